@@ -1,0 +1,47 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+// A module imports only from the rows below its own.
+const LAYERS = [
+  ['cli'],
+  ['authorization'],
+  ['remote-consent'],
+  ['saved-consent'],
+  ['client-authentication', 'request-objects', 'acr-policy', 'scope-policy'],
+  ['realms'],
+  ['keys'],
+  ['oauth'],
+  ['platform'],
+];
+
+const layering = LAYERS.flatMap((row, depth) =>
+  row.map((module) => {
+    const closed = [...LAYERS.slice(0, depth + 1).flat(), 'demo'].filter((other) => other !== module);
+    const pattern = { regex: `^(\\.\\./)+(${closed.join('|')})/`, message: 'Imports point down the layers.' };
+    return {
+      files: [`src/${module}/**/*.ts`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+    };
+  }),
+);
+
+export default defineConfig(
+  { ignores: ['dist', '.data'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts', 'migrations/**/*.ts'],
+    ignores: ['**/*.spec.ts'],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+    },
+  },
+  layering,
+);
