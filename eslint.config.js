@@ -44,4 +44,5 @@ export default defineConfig(
     },
   },
   layering,
+  { files: ['src/cli/demo.ts'], rules: { 'no-restricted-imports': 'off' } },
 );

@@ -1,0 +1,98 @@
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../../free-port.js';
+import { messageOf } from '../../quote.js';
+import { StartupError } from '../../startup-error.js';
+import { generatedSecrets } from './generated-secrets.js';
+import { own, reclaim } from './ownership.js';
+import { PostgresPrograms } from './programs.js';
+
+export interface EmbeddedPostgres {
+  url: string;
+  keyEncryptionSecret: string;
+  stop(): Promise<void>;
+}
+
+const USER = 'consentry';
+const LOG = 'server.log';
+const START_ATTEMPTS = 10;
+
+/** Starts a real Postgres on loopback, with its data and generated secrets in one folder. */
+export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPostgres> {
+  const programs = await PostgresPrograms.find();
+  try {
+    return await start(programs, resolve(dataDir));
+  } catch (error) {
+    throw new StartupError(`DATA_DIR: cannot start the embedded Postgres in ${dataDir}: ${messageOf(error)}`);
+  }
+}
+
+async function start(programs: PostgresPrograms, dataDir: string): Promise<EmbeddedPostgres> {
+  const cluster = join(dataDir, 'postgres');
+  const firstStart = !existsSync(cluster);
+  await mkdir(dataDir, { recursive: true, mode: 0o700 });
+  const secrets = await generatedSecrets(dataDir, firstStart);
+  const urlFor = (port: number) =>
+    `postgres://${USER}:${secrets.database_password}@127.0.0.1:${port}/postgres`;
+
+  if (firstStart) await createCluster(programs, cluster, secrets.database_password);
+  await reclaim(cluster, urlFor);
+  const url = urlFor(await launch(programs, cluster));
+  const disown = await own(cluster, url);
+  return {
+    url,
+    keyEncryptionSecret: secrets.key_encryption_secret,
+    async stop() {
+      // This fails only if the server is already gone.
+      await programs.run('pg_ctl', cluster, ['stop', '--mode=fast']).catch(() => undefined);
+      await disown();
+    },
+  };
+}
+
+/** The cluster gets its name only when it is whole, so an interrupted first start does no harm. */
+async function createCluster(programs: PostgresPrograms, cluster: string, password: string): Promise<void> {
+  const draft = await mkdtemp(`${cluster}-new-`);
+  const passwordDir = await mkdtemp(join(tmpdir(), 'consentry-'));
+  try {
+    const passwordFile = join(passwordDir, 'password');
+    await writeFile(passwordFile, password);
+    await Promise.all([draft, passwordDir, passwordFile].map((path) => programs.own(path)));
+    await programs.run('initdb', draft, [
+      `--username=${USER}`,
+      `--pwfile=${passwordFile}`,
+      '--auth=scram-sha-256',
+      '--encoding=UTF8',
+      '--locale=C',
+      '--set=listen_addresses=127.0.0.1',
+      '--set=unix_socket_directories=',
+      '--set=log_checkpoints=off',
+      // The longer forms quote rows.
+      '--set=log_error_verbosity=terse',
+    ]);
+    await rename(draft, cluster);
+  } finally {
+    await Promise.all([draft, passwordDir].map((path) => rm(path, { recursive: true, force: true })));
+  }
+}
+
+/** Tries more than once: the port may be taken meanwhile, or a killed server's workers still be leaving. */
+async function launch(programs: PostgresPrograms, cluster: string): Promise<number> {
+  const log = join(cluster, LOG);
+  for (let attempt = 1; ; attempt++) {
+    const port = await freePort();
+    await rename(log, `${log}.previous`).catch(() => undefined);
+    try {
+      await programs.run('pg_ctl', cluster, ['start', `--log=${LOG}`, `--options=-p ${port}`]);
+      return port;
+    } catch (cause) {
+      if (attempt === START_ATTEMPTS) {
+        throw new Error((await readFile(log, 'utf8').catch(() => messageOf(cause))).trim(), { cause });
+      }
+      await sleep(200);
+    }
+  }
+}

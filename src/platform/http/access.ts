@@ -1,0 +1,52 @@
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import type { FastifyRequest } from 'fastify';
+import { timingSafeEqual } from 'node:crypto';
+import { Settings } from '../config/settings.js';
+import { sha256 } from '../secrets.js';
+import { Problem } from './problem.js';
+
+export type Role = 'service' | 'admin';
+
+/** Who may call a route. An admin may call all that a service may. */
+export const Access = Reflector.createDecorator<'public' | Role>();
+
+/** Guards every route. One that declares no access is closed to everyone. */
+@Injectable()
+export class AccessGuard implements CanActivate {
+  private readonly tokens: { role: Role; digest: Buffer }[];
+
+  constructor(
+    private readonly reflector: Reflector,
+    settings: Settings,
+  ) {
+    const withRole = (role: Role) => (token: string) => ({ role, digest: sha256(token) });
+    this.tokens = [
+      ...settings.ADMIN_TOKENS.map(withRole('admin')),
+      ...settings.SERVICE_TOKENS.map(withRole('service')),
+    ];
+  }
+
+  canActivate(context: ExecutionContext): boolean {
+    const access = this.reflector.get(Access, context.getHandler()) as Role | 'public' | undefined;
+    if (access === 'public') return true;
+    if (!access) throw new Problem(403, 'forbidden', 'This route does not declare who may call it');
+
+    const role = this.roleOf(context.switchToHttp().getRequest<FastifyRequest>().headers.authorization);
+    if (!role) {
+      const headers = { 'www-authenticate': 'Bearer' };
+      const detail = 'A bearer token from SERVICE_TOKENS or ADMIN_TOKENS is required';
+      throw new Problem(401, 'unauthenticated', detail, { headers });
+    }
+    if (access === 'admin' && role !== 'admin') {
+      throw new Problem(403, 'forbidden', 'This route needs a token from ADMIN_TOKENS');
+    }
+    return true;
+  }
+
+  /** Compares with every token, so that the time taken does not tell which one matched. */
+  private roleOf(authorization = ''): Role | undefined {
+    const given = sha256(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
+    return this.tokens.filter(({ digest }) => timingSafeEqual(digest, given))[0]?.role;
+  }
+}

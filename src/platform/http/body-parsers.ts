@@ -1,0 +1,35 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { type Json, JsonError, parseJson } from '../json.js';
+import { Problem } from './problem.js';
+
+/** A body arrives as parsed JSON, as URLSearchParams for a form, or else as text. */
+export function addBodyParsers(server: FastifyInstance): void {
+  const add = (type: string, parse: (text: string) => unknown) =>
+    server.addContentTypeParser(type, { parseAs: 'buffer' }, (_: FastifyRequest, bytes: Buffer) =>
+      Promise.resolve(bytes).then(decode).then(parse),
+    );
+  server.removeAllContentTypeParsers();
+  add('application/json', (text) => (text === '' ? undefined : jsonBody(text)));
+  add('application/x-www-form-urlencoded', (text) => new URLSearchParams(text));
+  add('*', (text) => text);
+}
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+
+function decode(bytes: Buffer): string {
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    throw new Problem(400, 'malformed_body', 'The body is not UTF-8 text');
+  }
+}
+
+function jsonBody(text: string): Json {
+  try {
+    return parseJson(text);
+  } catch (error) {
+    throw error instanceof JsonError
+      ? new Problem(400, 'malformed_body', `The body ${error.message}`)
+      : error;
+  }
+}

@@ -1,0 +1,36 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { isObject, type JsonObject } from '../json.js';
+import { type DocumentClass, readDocument, type ReadOptions } from '../validation/document.js';
+import { invalid, Problem } from './problem.js';
+
+export function validated<T extends object>(
+  type: DocumentClass<T>,
+  input: unknown,
+  options?: ReadOptions,
+): T {
+  const { document, faults } = readDocument(type, input, options);
+  if (faults.length > 0) throw invalid(faults);
+  return document;
+}
+
+export function jsonBodyOf({ body, headers }: FastifyRequest): JsonObject {
+  if (!/^application\/json\b/i.test(headers['content-type'] ?? '')) {
+    throw new Problem(415, 'unsupported_media_type', 'The body must be application/json');
+  }
+  if (!isObject(body)) throw invalid(['the body must be a JSON object']);
+  return body;
+}
+
+/** Nest would take a bare class for a pipe, so the document's class travels in a wrapper. */
+function input(read: (type: DocumentClass, request: FastifyRequest) => object) {
+  const decorator = createParamDecorator(({ type }: { type: DocumentClass }, context: ExecutionContext) =>
+    read(type, context.switchToHttp().getRequest<FastifyRequest>()),
+  );
+  return (type: DocumentClass): ParameterDecorator => decorator({ type });
+}
+
+/** Parameter decorators that hand a route one part of its request as a validated document. */
+export const ValidBody = input((type, request) => validated(type, jsonBodyOf(request)));
+export const ValidQuery = input((type, request) => validated(type, request.query, { fromText: true }));
+export const ValidPath = input((type, request) => validated(type, request.params));

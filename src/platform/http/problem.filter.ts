@@ -1,0 +1,43 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { LIMITS } from '../limits.js';
+import { notFound, Problem } from './problem.js';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+/** Answers every error that no route handles itself. */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    sendProblem(error, host.switchToHttp().getResponse<FastifyReply>());
+  }
+}
+
+export function sendProblem(error: unknown, reply: FastifyReply): void {
+  const problem = reportProblem(error, reply);
+  void reply.type(PROBLEM_TYPE).send(problem.toDocument(reply.request.id));
+}
+
+/** Logs an error and sets the reply's status and headers, leaving the body to the caller. */
+export function reportProblem(error: unknown, reply: FastifyReply): Problem {
+  const problem = toProblem(error, reply);
+  const { status, code, detail, extras } = problem;
+  if (status === 500) reply.log.error({ err: error }, 'unexpected error');
+  else reply.log[status > 500 ? 'error' : 'info']({ code, detail, cause: extras.cause }, 'problem');
+  void reply.status(status).headers(extras.headers ?? {});
+  return problem;
+}
+
+/** The framework's own messages quote the URL, which may hold a JWT, so none is passed on. */
+function toProblem(error: unknown, { request }: FastifyReply): Problem {
+  if (error instanceof Problem) return error;
+  const status = error instanceof HttpException ? error.getStatus() : 500;
+  if (status === 404) return notFound('such route');
+  if (status === 413) {
+    const limit = request.routeOptions.bodyLimit || LIMITS.bodyBytes;
+    return new Problem(413, 'body_too_large', `The body is over the limit of ${limit} bytes`);
+  }
+  if (status === 415) return new Problem(415, 'unsupported_media_type', 'The Content-Type is not supported');
+  if (status < 500) return new Problem(status, 'malformed_request', 'The request is not well-formed HTTP');
+  return new Problem(500, 'internal_error', 'An unexpected error occurred; request_id finds it in the log');
+}

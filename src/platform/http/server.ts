@@ -1,0 +1,89 @@
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { type ConnectionError, fastify, type FastifyInstance, LogController } from 'fastify';
+import { randomUUID } from 'node:crypto';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import { LIMITS } from '../limits.js';
+import type { Logger } from '../logger.js';
+import { addBodyParsers } from './body-parsers.js';
+import { PROBLEM_TYPE, sendProblem } from './problem.filter.js';
+import { Problem } from './problem.js';
+
+const REQUEST_TIMEOUT_MS = 30_000;
+
+export function createHttpAdapter(logger: Logger): FastifyAdapter {
+  const server = fastify({
+    loggerInstance: logger,
+    // Fastify's own lines have the URL, which may hold a JWT or a subject.
+    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'request_id' }),
+    genReqId: requestId,
+    http: { maxHeaderSize: LIMITS.headerBytes },
+    bodyLimit: LIMITS.bodyBytes,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    routerOptions: { maxParamLength: LIMITS.headerBytes },
+    // Opening a consent request binds it to the caller, which a link checker's HEAD must not do.
+    exposeHeadRoutes: false,
+    clientErrorHandler: (error, socket) => answerUnreadable(error, socket, logger),
+    frameworkErrors: (_error, _request, reply) =>
+      sendProblem(new Problem(400, 'malformed_request', 'The URL is not validly encoded'), reply),
+  }) as unknown as FastifyInstance;
+
+  addBodyParsers(server);
+  server.addHook('onRequest', (request, reply, done) => {
+    void reply.headers({
+      'x-request-id': request.id,
+      'cache-control': 'no-store',
+      'x-content-type-options': 'nosniff',
+    });
+    done();
+  });
+  server.addHook('onResponse', ({ method, routeOptions: { url: route } }, reply, done) => {
+    const level = route?.startsWith('/health/') ? 'debug' : 'info';
+    reply.log[level](
+      { method, route, status: reply.statusCode, ms: Math.round(reply.elapsedTime) },
+      'request',
+    );
+    done();
+  });
+  return new FastifyAdapter(server);
+}
+
+/** The gateway's id is kept, so that one id finds a request in both logs. */
+function requestId({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w-]{8,64}$/.test(given) ? given : randomUUID();
+}
+
+function answerUnreadable(error: ConnectionError, socket: Socket, logger: Logger): void {
+  if (error.code === 'ECONNRESET' || !socket.writable) {
+    socket.destroy();
+    return;
+  }
+  const problem = unreadable(error.code);
+  const id = randomUUID();
+  logger.info({ request_id: id, code: problem.code, detail: problem.detail }, 'problem');
+  const body = JSON.stringify(problem.toDocument(id));
+  const head = [
+    `HTTP/1.1 ${problem.status} ${STATUS_CODES[problem.status] ?? ''}`,
+    `Content-Type: ${PROBLEM_TYPE}`,
+    `Content-Length: ${Buffer.byteLength(body)}`,
+    `X-Request-Id: ${id}`,
+    'Connection: close',
+  ];
+  socket.end(`${head.join('\r\n')}\r\n\r\n${body}`, () => socket.destroy());
+}
+
+function unreadable(code: string): Problem {
+  if (code === 'HPE_HEADER_OVERFLOW') {
+    const detail = `The URL and headers are over the limit of ${LIMITS.headerBytes} bytes`;
+    return new Problem(431, 'headers_too_large', detail);
+  }
+  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') {
+    return new Problem(
+      408,
+      'request_timeout',
+      `The request took over ${REQUEST_TIMEOUT_MS / 1000} s to arrive`,
+    );
+  }
+  return new Problem(400, 'malformed_request', 'The request is not well-formed HTTP');
+}

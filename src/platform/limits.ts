@@ -1,0 +1,20 @@
+const KIB = 1024;
+
+/** What one request may cost. Past a limit the answer is quick and names it. */
+export const LIMITS = {
+  /** A front-channel JWT can embed a whole request object, which Node's default of 16 KiB would cut off. */
+  headerBytes: 64 * KIB,
+  bodyBytes: 256 * KIB,
+  adminBodyBytes: 1024 * KIB,
+  inflatedJwtBytes: 32 * KIB,
+  fetchedBytes: 256 * KIB,
+  fetchSeconds: 5,
+  jsonDepth: 32,
+  scopes: 500,
+  claims: 500,
+  authorizationDetails: 100,
+  /** The labels of all rows that details or claims make on a page, together. */
+  labelCharacters: 256 * KIB,
+  /** A subject and a client id share one index entry, which Postgres caps at about 2,700 bytes. */
+  identifierBytes: 1024,
+} as const;

@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Problem } from './http/problem.js';
+import type { Logger } from './logger.js';
+
+/** Background work that runs again after each pause, never overlaps itself, and outlives its failures. */
+export class Repeater {
+  private readonly stopping = new AbortController();
+  private loop?: Promise<void>;
+
+  constructor(
+    private readonly name: string,
+    private readonly logger: Logger,
+  ) {}
+
+  get stopped(): boolean {
+    return this.stopping.signal.aborted;
+  }
+
+  start(pauseMs: number, work: () => Promise<void>): void {
+    this.loop = this.repeat(pauseMs, work);
+  }
+
+  /** Waits for the run in progress. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.loop;
+  }
+
+  private async repeat(pauseMs: number, work: () => Promise<void>): Promise<void> {
+    const { signal } = this.stopping;
+    let failing = false;
+    while (await sleep(pauseMs, true, { signal, ref: false }).catch(() => false)) {
+      try {
+        await work();
+        if (failing) this.logger.info(`${this.name} works again`);
+        failing = false;
+      } catch (error) {
+        const why = error instanceof Problem ? { cause: error.extras.cause } : { err: error };
+        if (!failing) this.logger.error(why, `${this.name} failed, and will be tried until it works`);
+        failing = true;
+      }
+    }
+  }
+}
