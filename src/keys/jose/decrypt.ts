@@ -1,0 +1,49 @@
+import { compactDecrypt, errors } from 'jose';
+import type { KeyObject } from 'node:crypto';
+import { LIMITS } from '../../platform/limits.js';
+import { quote } from '../../platform/quote.js';
+import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../algorithms.js';
+import type { KeyRing } from '../own/key-ring.js';
+import { aesKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
+import { type Header, readHeader } from './compact.js';
+import { JoseFault } from './jose-fault.js';
+
+const OPTIONS = {
+  keyManagementAlgorithms: ENCRYPTION_ALGS,
+  contentEncryptionAlgorithms: CONTENT_ENCRYPTIONS,
+  maxDecompressedLength: LIMITS.inflatedJwtBytes,
+};
+
+/** Opens a compact JWE with one of our keys or the shared secret, inflating it within the limit. */
+export async function decrypt(jwe: string, ring: KeyRing, secret?: string): Promise<string> {
+  const header = readHeader(jwe);
+  for (const key of keysFor(header, ring, secret)) {
+    try {
+      return Buffer.from((await compactDecrypt(jwe, key, OPTIONS)).plaintext).toString();
+    } catch (error) {
+      rethrowUnlessWrongKey(error);
+    }
+  }
+  throw new JoseFault('decryption', `no key decrypts the JWE (alg ${header.alg}, kid ${quote(header.kid)})`);
+}
+
+function keysFor({ alg, enc = '', kid }: Header, ring: KeyRing, secret?: string): (KeyObject | Uint8Array)[] {
+  if (!ENCRYPTION_ALGS.includes(alg) || !CONTENT_ENCRYPTIONS.includes(enc)) {
+    throw new JoseFault(
+      'algorithm',
+      `encryption with alg ${quote(alg)} and enc ${quote(enc)} is not accepted`,
+    );
+  }
+  if (!usesSecret(alg)) return ring.decryptionKeys(alg, kid).map((key) => key.object);
+  if (isKeyStrength(secret)) return [aesKey(secret, alg, enc)];
+  throw new JoseFault('decryption', `${alg} needs a shared secret of at least ${SHORTEST_KEY_SECRET} octets`);
+}
+
+function rethrowUnlessWrongKey(error: unknown): void {
+  if (!(error instanceof errors.JWEInvalid || error instanceof errors.JOSENotSupported)) return;
+  // jose has no code of its own for this fault.
+  if (error.message.includes('exceeded the configured limit')) {
+    throw new JoseFault('too_large', `the JWT expands past the limit of ${LIMITS.inflatedJwtBytes} bytes`);
+  }
+  throw new JoseFault('malformed', error.message);
+}

@@ -1,0 +1,27 @@
+import type { RuleId } from '../../oauth/rules/catalogue.js';
+import { Refusal } from '../../oauth/refusal.js';
+
+export type JoseFaultKind =
+  'malformed' | 'too_large' | 'algorithm' | 'decryption' | 'key' | 'keys_unavailable' | 'signature';
+
+/** Why a JWT could not be read or made. It replaces jose's errors, which carry the payload. */
+export class JoseFault extends Error {
+  constructor(
+    readonly kind: JoseFaultKind,
+    detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+/** Runs JOSE work and turns its faults into the caller's own rules. */
+export async function refusing<T>(
+  ruleFor: (kind: JoseFaultKind) => RuleId,
+  work: () => T | Promise<T>,
+): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof JoseFault ? new Refusal(ruleFor(error.kind), error.message) : error;
+  }
+}

@@ -1,0 +1,111 @@
+import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
+import { isObject, type JsonObject, own } from '../platform/json.js';
+import {
+  CURVE_OF_ALG,
+  ECDH_ALGS,
+  EDWARDS_ALGS,
+  RSA_ENCRYPTION_ALGS,
+  RSA_SIGNING_ALGS,
+  SIGNING_ALGS,
+} from './algorithms.js';
+
+export type Use = 'sig' | 'enc';
+
+/** An asymmetric key, imported once, with what its owner says about it. */
+export interface Key {
+  kid?: string;
+  use?: string;
+  alg?: string;
+  /** `RSA`, or the name of the curve. */
+  kind: string;
+  object: KeyObject;
+}
+
+export interface JwkSet {
+  keys: JsonObject[];
+}
+
+/** Its message completes a sentence about the key. */
+export class UnusableKey extends Error {}
+
+const SMALLEST_RSA_BITS = 2048;
+const NIST_CURVES = Object.values(CURVE_OF_ALG);
+
+/** Certificates in `x5c` are not read: Ping's have often expired, and trust comes from where the set is. */
+export function importJwk(jwk: unknown, half: 'public' | 'private'): Key {
+  if (!isObject(jwk)) throw new UnusableKey('is not a JSON Web Key');
+  if (half === 'public' && ('d' in jwk || 'k' in jwk)) {
+    throw new UnusableKey('is a private or secret key; give the public key alone');
+  }
+  const create = half === 'public' ? createPublicKey : createPrivateKey;
+  const key = importKey(
+    () => create({ key: jwk as JsonWebKey, format: 'jwk' }),
+    `${half} RSA, EC or OKP key`,
+  );
+  return { ...key, kid: textOf(jwk.kid), alg: textOf(jwk.alg), use: textOf(jwk.use) ?? useOf(jwk) };
+}
+
+export function importPem(pem: string): Key {
+  if (pem.includes('PRIVATE KEY')) throw new UnusableKey('is a private key; give the public key alone');
+  if (pem.split('-----BEGIN').length > 2) throw new UnusableKey('holds more than one certificate or key');
+  const lines = pem.replace(/\s*(-----(?:BEGIN|END) [A-Z ]+-----)\s*/g, '\n$1\n').replace(/^[ \t]+/gm, '');
+  return importKey(() => createPublicKey(lines), 'PEM certificate or public key');
+}
+
+function importKey(create: () => KeyObject, expected: string): Key {
+  let object: KeyObject;
+  let kind: string;
+  try {
+    object = create();
+    kind = object.export({ format: 'jwk' }).crv ?? 'RSA';
+  } catch {
+    throw new UnusableKey(`is not a valid ${expected}`);
+  }
+  const { modulusLength = Infinity, publicExponent = 65_537n } = object.asymmetricKeyDetails ?? {};
+  if (modulusLength < SMALLEST_RSA_BITS) {
+    throw new UnusableKey(
+      `is an RSA key of ${modulusLength} bits; at least ${SMALLEST_RSA_BITS} are required`,
+    );
+  }
+  if (publicExponent < 3n) throw new UnusableKey('is an RSA key whose exponent lets anyone sign');
+  if (!['RSA', 'Ed25519', 'X25519', ...NIST_CURVES].includes(kind)) {
+    throw new UnusableKey(`is on the curve ${kind}, which is not supported`);
+  }
+  return { kind, object };
+}
+
+const textOf = (value: unknown) => (typeof value === 'string' && value !== '' ? value : undefined);
+
+function useOf({ key_ops: operations, alg }: JsonObject): Use | undefined {
+  if (Array.isArray(operations) && operations.length > 0) {
+    return operations.includes('verify') || operations.includes('sign') ? 'sig' : 'enc';
+  }
+  if (typeof alg !== 'string') return undefined;
+  return SIGNING_ALGS.includes(alg) ? 'sig' : 'enc';
+}
+
+/** A label that names no signing algorithm binds nothing: Ping's own sample has `sig` with `RSA-OAEP-256`. */
+export function fitsSigning(key: Key, alg: string): boolean {
+  const names = EDWARDS_ALGS.includes(alg) ? EDWARDS_ALGS : [alg];
+  const boundToAnother = key.alg !== undefined && SIGNING_ALGS.includes(key.alg) && !names.includes(key.alg);
+  return (key.use ?? 'sig') === 'sig' && !boundToAnother && key.kind === signingKind(alg);
+}
+
+function signingKind(alg: string): string | undefined {
+  if (RSA_SIGNING_ALGS.includes(alg)) return 'RSA';
+  return EDWARDS_ALGS.includes(alg) ? 'Ed25519' : own(CURVE_OF_ALG, alg);
+}
+
+/** The keys that can serve a key management algorithm, those labelled for it first. */
+export function encryptionKeys<K extends Key>(keys: readonly K[], alg: string): K[] {
+  const kinds = RSA_ENCRYPTION_ALGS.includes(alg)
+    ? ['RSA']
+    : ECDH_ALGS.includes(alg)
+      ? [...NIST_CURVES, 'X25519']
+      : [];
+  const distance = (key: Key) =>
+    key.alg === alg ? 0 : key.use === undefined ? 3 : key.alg === undefined ? 1 : 2;
+  return keys
+    .filter((key) => (key.use ?? 'enc') === 'enc' && kinds.includes(key.kind))
+    .sort((a, b) => distance(a) - distance(b));
+}

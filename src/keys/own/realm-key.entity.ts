@@ -1,0 +1,12 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { Use } from '../key.js';
+
+@Entity('realm_keys')
+export class RealmKeyRow {
+  @PrimaryColumn('text') realm_id!: string;
+  @PrimaryColumn('text') kid!: string;
+  @Column('text') use!: Use;
+  @Column('text') alg!: string;
+  @Column('text') sealed_jwk!: string;
+  @Column('timestamptz') created_at!: Date;
+}

@@ -1,0 +1,55 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Clock } from '../../platform/clock.js';
+import { LOGGER, type Logger } from '../../platform/logger.js';
+import { Fetcher } from '../../platform/outbound/fetcher.js';
+import { importJwk, importPem, type Key } from '../key.js';
+import { PeerKeyProvider, type PeerKeys, type PeerKeySource, type PublicKeys } from './peer-key.provider.js';
+import { RemoteJwks } from './remote-jwks.js';
+
+const MOST_CACHED_SETS = 10_000;
+
+/** Imports inline keys on first use, and shares one cache between all who name the same JWKS URI. */
+@Injectable()
+export class CachingPeerKeyProvider extends PeerKeyProvider {
+  private readonly remote = new LRUCache<string, RemoteJwks>({ max: MOST_CACHED_SETS });
+  private readonly inline = new WeakMap<PeerKeySource, PublicKeys>();
+
+  constructor(
+    private readonly fetcher: Fetcher,
+    private readonly clock: Clock,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {
+    super();
+  }
+
+  keysOf(source: PeerKeySource): PeerKeys {
+    const publicKeys = source.jwks_uri ? this.remoteKeys(source.jwks_uri) : this.inlineKeys(source);
+    return { publicKeys, secret: source.secret };
+  }
+
+  private remoteKeys(uri: string): PublicKeys {
+    let keys = this.remote.get(uri);
+    if (!keys) {
+      const fetchText = () => this.fetcher.text(uri, 'application/jwk-set+json, application/json');
+      keys = new RemoteJwks(fetchText, this.clock, this.logger.child({ jwks_host: new URL(uri).host }));
+      this.remote.set(uri, keys);
+    }
+    return keys;
+  }
+
+  private inlineKeys(source: PeerKeySource): PublicKeys {
+    let keys = this.inline.get(source);
+    if (!keys) {
+      const { public_key: pem, jwks } = source;
+      keys = fixed(pem ? [importPem(pem)] : (jwks?.keys ?? []).map((jwk) => importJwk(jwk, 'public')));
+      this.inline.set(source, keys);
+    }
+    return keys;
+  }
+}
+
+const fixed = (keys: Key[]): PublicKeys => ({
+  current: () => Promise.resolve(keys),
+  newerThan: () => Promise.resolve(undefined),
+});

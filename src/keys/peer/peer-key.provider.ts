@@ -1,0 +1,25 @@
+import type { JwkSet, Key } from '../key.js';
+
+/** What the documents say about the other side's keys. At most one source of public keys is set. */
+export interface PeerKeySource {
+  jwks_uri?: string;
+  jwks?: JwkSet;
+  public_key?: string;
+  secret?: string;
+}
+
+export interface PublicKeys {
+  current(): Promise<readonly Key[]>;
+  /** Called when no key would do. Gives a newer set if one can be had. */
+  newerThan(tried: readonly Key[]): Promise<readonly Key[] | undefined>;
+}
+
+export interface PeerKeys {
+  publicKeys: PublicKeys;
+  secret?: string;
+}
+
+/** Where the other side's keys come from. The class is the DI token. */
+export abstract class PeerKeyProvider {
+  abstract keysOf(source: PeerKeySource): PeerKeys;
+}

@@ -1,0 +1,36 @@
+import { ANY_LOCALE, isLocale, type Localized, normalLocale } from './locales.js';
+
+/** A scope or claim in Ping's extended format: `name`, `name|text`, `name|locale|text` or `name|`. */
+export interface DisplayEntry {
+  name: string;
+  locale: string;
+  /** Empty for one that is granted but not shown. */
+  text?: string;
+}
+
+/** RFC 6749 §3.3. */
+export const isScopeToken = (name: string): boolean => /^[\x21\x23-\x5B\x5D-\x7E]+$/.test(name);
+
+export function parseDisplayEntry(entry: string): DisplayEntry | undefined {
+  const [first = '', ...rest] = entry.split('|');
+  const name = first.trim();
+  if (!isScopeToken(name)) return undefined;
+  if (rest.length < 2) return { name, locale: ANY_LOCALE, text: rest[0]?.trim() };
+
+  const locale = rest.shift()?.trim() ?? '';
+  if (locale !== ANY_LOCALE && !isLocale(locale)) return undefined;
+  return { name, locale: normalLocale(locale), text: rest.join('|').trim() };
+}
+
+/** The names in a list of entries, each with its texts. */
+export type DisplayList = ReadonlyMap<string, Localized>;
+
+export function displayList(entries: string[]): DisplayList {
+  const list = new Map<string, Map<string, string>>();
+  for (const { name, locale, text } of entries.flatMap((entry) => parseDisplayEntry(entry) ?? [])) {
+    const texts = list.get(name) ?? new Map<string, string>();
+    if (text !== undefined && !texts.has(locale)) texts.set(locale, text);
+    list.set(name, texts);
+  }
+  return list;
+}

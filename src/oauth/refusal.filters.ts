@@ -1,0 +1,38 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
+import type { FastifyBaseLogger, FastifyReply } from 'fastify';
+import { Refusal, type RefusalDocument } from './refusal.js';
+
+export function logRefusal(
+  log: FastifyBaseLogger,
+  { status, rule, detail }: Refusal | RefusalDocument,
+): void {
+  log[status >= 500 ? 'error' : 'warn']({ rule, detail }, 'refused');
+}
+
+/** Logs a refusal on a public route and sets the reply's status and headers, leaving the body to the caller. */
+export function reportRefusal(refusal: Refusal, reply: FastifyReply): void {
+  logRefusal(reply.log, refusal);
+  if (refusal.status === 401) void reply.header('www-authenticate', 'Basic realm="consentry"');
+  if (refusal.status === 503) void reply.header('retry-after', '5');
+  void reply.status(refusal.status);
+}
+
+/** For public routes: an RFC 6749 error, without the rule or the detail. */
+@Catch(Refusal)
+export class OAuthErrorFilter implements ExceptionFilter {
+  catch(refusal: Refusal, host: ArgumentsHost): void {
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    reportRefusal(refusal, reply);
+    void reply.send({ error: refusal.error, error_description: refusal.description });
+  }
+}
+
+/** For service routes, where a refusal is a successful evaluation. */
+@Catch(Refusal)
+export class EvaluationFilter implements ExceptionFilter {
+  catch(refusal: Refusal, host: ArgumentsHost): void {
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    logRefusal(reply.log, refusal);
+    void reply.status(200).send(refusal.toDocument());
+  }
+}

@@ -1,0 +1,34 @@
+import { type RuleId, RULES } from './rules/catalogue.js';
+
+export interface RefusalDocument {
+  allowed: false;
+  status: number;
+  error: string;
+  error_description: string;
+  rule: RuleId;
+  detail: string;
+}
+
+/** A "no" by one rule. The client may hear the description; the detail is for the operator alone. */
+export class Refusal extends Error {
+  readonly status: number;
+  readonly error: string;
+  readonly description: string;
+
+  constructor(
+    readonly rule: RuleId,
+    readonly detail: string,
+    description = RULES[rule].description,
+  ) {
+    super(`${rule}: ${detail}`);
+    this.status = RULES[rule].status;
+    this.error = RULES[rule].error;
+    // RFC 6749 §5.2 allows printable ASCII, without quotes or backslashes.
+    this.description = description.replace(/[^\x20\x21\x23-\x5B\x5D-\x7E]/gu, '?');
+  }
+
+  toDocument(): RefusalDocument {
+    const { status, error, description, rule, detail } = this;
+    return { allowed: false, status, error, error_description: description, rule, detail };
+  }
+}
