@@ -1,0 +1,49 @@
+import type { Environment } from '../platform/config/env-file.js';
+import type { Settings } from '../platform/config/settings.js';
+import { readYamlFile } from '../platform/config/yaml-file.js';
+import { Nested, readDocument, repeats, Required } from '../platform/validation/document.js';
+import { pathOf, RealmDocument } from './documents/realm.document.js';
+
+/** The realms that the settings define, or null if the settings leave realms to the database. */
+export const CONFIGURED_REALMS = Symbol('ConfiguredRealms');
+export type ConfiguredRealms = RealmDocument[] | null;
+
+const SHORTCUT_ID = 'default';
+
+class ConfigDocument {
+  @Required() @Nested(RealmDocument, 'list') realms!: RealmDocument[];
+
+  conflicts(): string[] {
+    const sameId = repeats('realms', this.realms, 'id', ({ id }) => id);
+    return sameId.length > 0 ? sameId : repeats('realms', this.realms, 'path', pathOf);
+  }
+}
+
+export function readConfiguredRealms(
+  settings: Settings,
+  environment: Environment,
+): { realms: ConfiguredRealms; faults: string[] } {
+  const shortcut = shortcutRealm(settings);
+  const path = settings.CONFIG_FILE;
+  if (!path) return { realms: shortcut ? [shortcut] : null, faults: [] };
+
+  const file = readYamlFile(path, environment);
+  const { document, faults } = readDocument(ConfigDocument, file.content ?? {}, { fromText: true });
+  if (faults.length === 0 && shortcut && document.realms.some(({ id }) => id === SHORTCUT_ID)) {
+    faults.push(`the realm ${SHORTCUT_ID} is also defined by AS_ISSUER; keep one of the two`);
+  }
+  const allFaults = [...file.faults, ...faults.map((fault) => `${path}: ${fault}`)];
+  if (allFaults.length > 0) return { realms: null, faults: allFaults };
+  return { realms: shortcut ? [...document.realms, shortcut] : document.realms, faults: [] };
+}
+
+/** The variables have been checked as settings, and are reported there under their own names. */
+function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: Settings): RealmDocument | undefined {
+  if (!AS_ISSUER) return undefined;
+  const realm = {
+    id: SHORTCUT_ID,
+    issuer: AS_ISSUER,
+    consent: { name: AS_AGENT_ID ?? null, jwks_uri: AS_JWKS_URI },
+  };
+  return readDocument(RealmDocument, realm, { trusted: true }).document;
+}

@@ -1,0 +1,73 @@
+import { Injectable } from '@nestjs/common';
+import { SecretBox } from '../keys/secret-box.js';
+import { readDocument } from '../platform/validation/document.js';
+import { ClientDocument } from './documents/client.document.js';
+import { RealmDocument } from './documents/realm.document.js';
+import type { ClientRow, DocumentRow, RealmRow } from './realm.entity.js';
+
+export interface StoredDocument {
+  json: string;
+  sealedSecrets: string | null;
+}
+
+/** Turns documents into rows and back, keeping their secrets apart and encrypted. */
+@Injectable()
+export class DocumentCodec {
+  constructor(private readonly box: SecretBox) {}
+
+  encodeRealm(realm: RealmDocument): Promise<StoredDocument> {
+    return this.encode(
+      publicRealm(realm),
+      { shared_secret: realm.consent.shared_secret },
+      realmPlace(realm.id),
+    );
+  }
+
+  encodeClient(realmId: string, client: ClientDocument): Promise<StoredDocument> {
+    const place = clientPlace(realmId, client.client_id);
+    return this.encode(publicClient(client), { client_secret: client.client_secret }, place);
+  }
+
+  async decodeRealm(row: RealmRow): Promise<RealmDocument> {
+    const { document } = readDocument(RealmDocument, row.document, { trusted: true });
+    document.consent.shared_secret = (await this.secretsOf(row, realmPlace(row.id))).shared_secret;
+    return document;
+  }
+
+  async decodeClient(row: ClientRow): Promise<ClientDocument> {
+    const { document } = readDocument(ClientDocument, row.document, { trusted: true });
+    document.client_secret = (
+      await this.secretsOf(row, clientPlace(row.realm_id, row.client_id))
+    ).client_secret;
+    return document;
+  }
+
+  private async encode(document: object, secrets: Secrets, place: string): Promise<StoredDocument> {
+    const hasSecrets = Object.values(secrets).some((secret) => secret !== undefined);
+    return {
+      json: JSON.stringify(document),
+      sealedSecrets: hasSecrets ? await this.box.seal(secrets, place) : null,
+    };
+  }
+
+  private async secretsOf({ sealed_secrets }: DocumentRow, place: string): Promise<Secrets> {
+    return sealed_secrets ? ((await this.box.open(sealed_secrets, place)) as Secrets) : {};
+  }
+}
+
+type Secrets = Record<string, string | undefined>;
+
+const realmPlace = (id: string) => `secrets of realm ${id}`;
+const clientPlace = (realmId: string, clientId: string) =>
+  `secrets of client ${clientId} of realm ${realmId}`;
+
+const without = (document: object, ...keys: string[]) =>
+  Object.fromEntries(Object.entries(document).filter(([key]) => !keys.includes(key)));
+
+/** A realm's document without its secrets or its clients. */
+export const publicRealm = (realm: RealmDocument): object => ({
+  ...without(realm, 'clients'),
+  consent: without(realm.consent, 'shared_secret'),
+});
+
+export const publicClient = (client: ClientDocument): object => without(client, 'client_secret');

@@ -1,0 +1,26 @@
+import { isScopeToken, parseDisplayEntry } from '../../oauth/display-entry.js';
+import { isLocale } from '../../oauth/locales.js';
+import { type Check, listOf, mapOf, text, textThat } from '../../platform/validation/checks.js';
+
+export const scopeNames = listOf(
+  textThat('be a scope name: printable ASCII without spaces, quotes or backslashes', isScopeToken),
+);
+
+export const displayEntries = listOf(
+  textThat(
+    'be name, name|text, name|locale|text or name|, with no spaces or quotes in the name',
+    (entry) => parseDisplayEntry(entry) !== undefined,
+  ),
+);
+
+export const locale = textThat('be a locale, such as en or en-GB', isLocale);
+
+/** One text for every reader, or one for each locale. */
+export type LocalizedText = string | Record<string, string>;
+export const localizedText: Check = (value) =>
+  (typeof value === 'object' ? mapOf(text, locale) : text)(value);
+
+export function atMostOne<T extends object>(document: T, keys: (keyof T & string)[]): string[] {
+  const [first, ...others] = keys.filter((key) => document[key] !== undefined);
+  return others.map((key) => `${key} cannot be set together with ${first ?? ''}`);
+}

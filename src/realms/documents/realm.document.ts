@@ -1,0 +1,76 @@
+import {
+  baseUrl,
+  flag,
+  httpUrl,
+  identifier,
+  listOf,
+  mapOf,
+  matching,
+  oneOf,
+  seconds,
+} from '../../platform/validation/checks.js';
+import { Is, Nested, repeats, Required } from '../../platform/validation/document.js';
+import { AgentDocument } from './agent.document.js';
+import { displayEntries } from './checks.js';
+import { ClientDocument } from './client.document.js';
+import { ConsentDocument } from './consent.document.js';
+import { DetailTypeDocument } from './detail-type.document.js';
+
+const PROFILES = ['ping', 'fapi1-advanced', 'fapi2'] as const;
+export type Profile = (typeof PROFILES)[number];
+
+const realmId = matching(
+  /^[a-z\d][\w-]{0,63}$/i,
+  'be 1 to 64 letters, digits, - or _, starting with a letter or digit',
+);
+const realmPath = matching(
+  /^\/$|^(?:\/[^\s/\p{C}]+)+$/u,
+  'be / or a path such as /customers/NA, with no / at the end',
+);
+const acrKey = matching(/^\S+$/, 'have no spaces');
+
+class RequestObjectsDocument {
+  @Is(oneOf(['oidc', 'jar'])) processing: 'oidc' | 'jar' = 'oidc';
+  @Is(flag) require_exp = false;
+  @Is(flag) require_nbf = false;
+  @Is(seconds()) max_lifetime_seconds?: number;
+  @Is(seconds()) max_age_seconds?: number;
+}
+
+class ParDocument {
+  @Is(flag) required = false;
+  @Is(seconds(1, 3600)) lifetime_seconds = 90;
+}
+
+export class RealmDocument {
+  @Required() @Is(realmId) id!: string;
+  @Is(realmPath) path?: string;
+  @Required() @Is(baseUrl) issuer!: string;
+  @Is(oneOf(PROFILES)) profile: Profile = 'ping';
+  @Is(httpUrl) token_endpoint?: string;
+  @Is(httpUrl) approval_endpoint?: string;
+  @Is(listOf(identifier)) additional_audiences: string[] = [];
+  @Is(seconds(0, 600)) clock_skew_seconds = 30;
+
+  @Is(displayEntries) supported_scopes: string[] = [];
+  @Is(displayEntries) default_scopes: string[] = [];
+  @Is(displayEntries) supported_claims: string[] = [];
+  @Is(flag) claims_parameter_supported = true;
+
+  @Is(identifier) default_journey = 'Login';
+  @Is(mapOf(identifier, acrKey)) acr_journeys: Record<string, string> = {};
+  @Is(mapOf(identifier)) amr_values: Record<string, string> = {};
+
+  @Nested(RequestObjectsDocument) request_objects = new RequestObjectsDocument();
+  @Nested(ParDocument) par = new ParDocument();
+  @Nested(DetailTypeDocument, 'map') authorization_details_types: Record<string, DetailTypeDocument> = {};
+  @Nested(ConsentDocument) consent = new ConsentDocument();
+  @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
+  @Nested(ClientDocument, 'list') clients?: ClientDocument[];
+
+  conflicts(): string[] {
+    return repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id);
+  }
+}
+
+export const pathOf = ({ id, path }: RealmDocument): string => path ?? `/${id}`;

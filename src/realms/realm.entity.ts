@@ -1,0 +1,29 @@
+import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
+import type { JsonObject } from '../platform/json.js';
+
+/** Who wrote a document: the settings at start, or an administrator over REST. */
+export type Source = 'config' | 'api';
+
+export abstract class DocumentRow {
+  @Column('text') source!: Source;
+  /** Without its secrets. The type is json, not jsonb, which keeps the order of keys and accepts any text. */
+  @Column('json') document!: JsonObject;
+  @Column('text', { nullable: true }) sealed_secrets!: string | null;
+  /** From one sequence, and different after every write. */
+  @Column('bigint') revision!: string;
+}
+
+@Entity('realms')
+export class RealmRow extends DocumentRow {
+  @PrimaryColumn('text') id!: string;
+}
+
+@Entity('clients')
+export class ClientRow extends DocumentRow {
+  @PrimaryColumn('text') realm_id!: string;
+  @PrimaryColumn('text') client_id!: string;
+
+  @ManyToOne(() => RealmRow, { onDelete: 'CASCADE' })
+  @JoinColumn({ name: 'realm_id', foreignKeyConstraintName: 'clients_realm_id_fkey' })
+  realm?: RealmRow;
+}

@@ -1,0 +1,83 @@
+import type { Texts } from './en.js';
+
+/** Machine-made, and not reviewed by a native speaker. */
+export const GERMAN: Texts = {
+  heading: '{client} bittet um Ihre Zustimmung',
+  signed_in_as: 'Angemeldet als {subject}',
+  scopes_heading: 'Wenn Sie zustimmen, darf die Anwendung',
+  scopes_hint: 'Wählen Sie ab, was Sie nicht erlauben möchten.',
+  scope_required: 'Erforderlich',
+  claims_heading: 'Die Anwendung erhält',
+  nothing_listed: 'Die Anwendung möchte mit Ihrem Konto verbunden werden.',
+  remember: 'Meine Auswahl merken',
+  remember_for: 'Meine Auswahl bis zu {duration} lang merken',
+  allow: 'Erlauben',
+  deny: 'Ablehnen',
+  caution: 'Stimmen Sie nur zu, wenn Sie diesen Vorgang selbst begonnen haben und {client} vertrauen.',
+  privacy_policy: 'Datenschutzerklärung',
+  terms: 'Nutzungsbedingungen',
+
+  value_yes: 'Ja',
+  value_no: 'Nein',
+  value_none: 'Keine Angabe',
+  field_actions: 'Aktionen',
+  field_locations: 'Adresse des Dienstes',
+  field_datatypes: 'Datenarten',
+  field_identifier: 'Kennung',
+  field_privileges: 'Berechtigungen',
+
+  returning_heading: 'Sie werden zurückgeleitet',
+  returning_body: 'Wenn nichts geschieht, wählen Sie „Weiter“.',
+  answered_heading: 'Diese Anfrage wurde bereits beantwortet',
+  answered_body:
+    'Wenn Sie nicht zur Anwendung zurückgeleitet wurden, wählen Sie „Weiter“. Andernfalls können Sie diese Seite schließen.',
+  continue: 'Weiter',
+
+  error_invalid_heading: 'Diese Anfrage kann nicht fortgesetzt werden',
+  error_invalid_body:
+    'Wir konnten nicht bestätigen, dass sie echt und vollständig ist. Kehren Sie zur Anwendung zurück und beginnen Sie erneut.',
+  error_expired_heading: 'Diese Anfrage ist abgelaufen',
+  error_expired_body:
+    'Zu Ihrer Sicherheit ist eine Anfrage nur kurze Zeit gültig. Kehren Sie zur Anwendung zurück und beginnen Sie erneut.',
+  error_used_heading: 'Diese Anfrage wurde bereits verwendet',
+  error_used_body:
+    'Sie wurde schon beantwortet oder in einem anderen Browser geöffnet. Kehren Sie zur Anwendung zurück und beginnen Sie erneut.',
+  error_browser_heading: 'Ihre Antwort konnte nicht angenommen werden',
+  error_browser_body:
+    'Wir konnten nicht bestätigen, dass sie von dieser Seite stammt. Erlauben Sie Cookies für diese Website, kehren Sie zur Anwendung zurück und beginnen Sie erneut.',
+  error_unavailable_heading: 'Bei uns ist ein Fehler aufgetreten',
+  error_unavailable_body: 'Warten Sie einen Moment und laden Sie diese Seite dann neu.',
+  error_reference: 'Wenn Sie sich an den Support wenden, nennen Sie diese Referenz:',
+
+  scope_openid: 'Ihre Identität bestätigen',
+  scope_profile: 'Ihren Namen und Ihre Profildaten sehen',
+  scope_email: 'Ihre E-Mail-Adresse sehen',
+  scope_address: 'Ihre Postanschrift sehen',
+  scope_phone: 'Ihre Telefonnummer sehen',
+  scope_offline_access: 'Diesen Zugriff behalten, auch wenn Sie sie nicht nutzen',
+
+  claim_sub: 'Ihre Kontokennung',
+  claim_name: 'Ihren vollständigen Namen',
+  claim_given_name: 'Ihren Vornamen',
+  claim_family_name: 'Ihren Nachnamen',
+  claim_middle_name: 'Ihren zweiten Vornamen',
+  claim_nickname: 'Ihren Spitznamen',
+  claim_preferred_username: 'Ihren Benutzernamen',
+  claim_profile: 'Die Adresse Ihrer Profilseite',
+  claim_picture: 'Ihr Profilbild',
+  claim_website: 'Ihre Website',
+  claim_email: 'Ihre E-Mail-Adresse',
+  claim_email_verified: 'Die Angabe, ob Ihre E-Mail-Adresse bestätigt ist',
+  claim_gender: 'Ihr Geschlecht',
+  claim_birthdate: 'Ihr Geburtsdatum',
+  claim_zoneinfo: 'Ihre Zeitzone',
+  claim_locale: 'Ihre Sprache und Region',
+  claim_phone_number: 'Ihre Telefonnummer',
+  claim_phone_number_verified: 'Die Angabe, ob Ihre Telefonnummer bestätigt ist',
+  claim_address: 'Ihre Postanschrift',
+  claim_updated_at: 'Den Zeitpunkt Ihrer letzten Profiländerung',
+  claim_acr: 'Die Sicherheitsstufe Ihrer Anmeldung',
+  claim_amr: 'Die Art Ihrer Anmeldung',
+  claim_auth_time: 'Den Zeitpunkt Ihrer Anmeldung',
+  claim_openbanking_intent_id: 'Die Open-Banking-Referenz dieser Anfrage',
+};

@@ -1,0 +1,83 @@
+import type { Texts } from './en.js';
+
+/** Machine-made, and not reviewed by a native speaker. */
+export const SPANISH: Texts = {
+  heading: '{client} solicita su permiso',
+  signed_in_as: 'Sesión iniciada como {subject}',
+  scopes_heading: 'Si lo permite, la aplicación podrá',
+  scopes_hint: 'Desmarque lo que no quiera permitir.',
+  scope_required: 'Obligatorio',
+  claims_heading: 'La aplicación recibirá',
+  nothing_listed: 'La aplicación solicita conectarse a su cuenta.',
+  remember: 'Recordar mi elección',
+  remember_for: 'Recordar mi elección durante un máximo de {duration}',
+  allow: 'Permitir',
+  deny: 'Denegar',
+  caution: 'Permítalo solo si usted inició esta solicitud y confía en {client}.',
+  privacy_policy: 'Política de privacidad',
+  terms: 'Condiciones de uso',
+
+  value_yes: 'Sí',
+  value_no: 'No',
+  value_none: 'Sin valor',
+  field_actions: 'Acciones',
+  field_locations: 'Dirección del servicio',
+  field_datatypes: 'Tipos de datos',
+  field_identifier: 'Identificador',
+  field_privileges: 'Privilegios',
+
+  returning_heading: 'Le estamos redirigiendo',
+  returning_body: 'Si no ocurre nada, seleccione «Continuar».',
+  answered_heading: 'Esta solicitud ya se ha respondido',
+  answered_body:
+    'Si no ha vuelto a la aplicación, seleccione «Continuar». En caso contrario, puede cerrar esta página.',
+  continue: 'Continuar',
+
+  error_invalid_heading: 'No podemos continuar con esta solicitud',
+  error_invalid_body:
+    'No hemos podido confirmar que sea auténtica y esté completa. Vuelva a la aplicación y empiece de nuevo.',
+  error_expired_heading: 'Esta solicitud ha caducado',
+  error_expired_body:
+    'Por su seguridad, las solicitudes solo son válidas durante poco tiempo. Vuelva a la aplicación y empiece de nuevo.',
+  error_used_heading: 'Esta solicitud ya se ha utilizado',
+  error_used_body:
+    'Ya se ha respondido o se abrió en otro navegador. Vuelva a la aplicación y empiece de nuevo.',
+  error_browser_heading: 'No hemos podido aceptar su respuesta',
+  error_browser_body:
+    'No hemos podido confirmar que proceda de esta página. Permita las cookies de este sitio, vuelva a la aplicación y empiece de nuevo.',
+  error_unavailable_heading: 'Se ha producido un error en nuestro sistema',
+  error_unavailable_body: 'Espere un momento y vuelva a cargar esta página.',
+  error_reference: 'Si contacta con el servicio de asistencia, indique esta referencia:',
+
+  scope_openid: 'Confirmar su identidad',
+  scope_profile: 'Ver su nombre y los datos de su perfil',
+  scope_email: 'Ver su dirección de correo electrónico',
+  scope_address: 'Ver su dirección postal',
+  scope_phone: 'Ver su número de teléfono',
+  scope_offline_access: 'Mantener este acceso cuando usted no la esté usando',
+
+  claim_sub: 'El identificador de su cuenta',
+  claim_name: 'Su nombre completo',
+  claim_given_name: 'Su nombre',
+  claim_family_name: 'Sus apellidos',
+  claim_middle_name: 'Su segundo nombre',
+  claim_nickname: 'Su apodo',
+  claim_preferred_username: 'Su nombre de usuario',
+  claim_profile: 'La dirección de su página de perfil',
+  claim_picture: 'Su foto de perfil',
+  claim_website: 'Su sitio web',
+  claim_email: 'Su dirección de correo electrónico',
+  claim_email_verified: 'Si su correo electrónico está verificado',
+  claim_gender: 'Su género',
+  claim_birthdate: 'Su fecha de nacimiento',
+  claim_zoneinfo: 'Su zona horaria',
+  claim_locale: 'Su idioma y región',
+  claim_phone_number: 'Su número de teléfono',
+  claim_phone_number_verified: 'Si su número de teléfono está verificado',
+  claim_address: 'Su dirección postal',
+  claim_updated_at: 'La fecha del último cambio en su perfil',
+  claim_acr: 'El nivel de seguridad de su inicio de sesión',
+  claim_amr: 'Su método de inicio de sesión',
+  claim_auth_time: 'La hora de su inicio de sesión',
+  claim_openbanking_intent_id: 'La referencia de Open Banking de esta solicitud',
+};

@@ -1,0 +1,83 @@
+import type { Texts } from './en.js';
+
+/** Machine-made, and not reviewed by a native speaker. */
+export const FRENCH: Texts = {
+  heading: '{client} demande votre autorisation',
+  signed_in_as: 'Connexion en tant que {subject}',
+  scopes_heading: 'Si vous acceptez, l’application pourra',
+  scopes_hint: 'Décochez ce que vous ne souhaitez pas autoriser.',
+  scope_required: 'Obligatoire',
+  claims_heading: 'L’application recevra',
+  nothing_listed: 'L’application demande à être associée à votre compte.',
+  remember: 'Mémoriser mon choix',
+  remember_for: 'Mémoriser mon choix pendant {duration} au plus',
+  allow: 'Autoriser',
+  deny: 'Refuser',
+  caution: 'N’acceptez que si vous êtes à l’origine de cette demande et faites confiance à {client}.',
+  privacy_policy: 'Politique de confidentialité',
+  terms: 'Conditions d’utilisation',
+
+  value_yes: 'Oui',
+  value_no: 'Non',
+  value_none: 'Aucune valeur',
+  field_actions: 'Actions',
+  field_locations: 'Adresse du service',
+  field_datatypes: 'Types de données',
+  field_identifier: 'Identifiant',
+  field_privileges: 'Privilèges',
+
+  returning_heading: 'Redirection en cours',
+  returning_body: 'Si rien ne se passe, sélectionnez « Continuer ».',
+  answered_heading: 'Cette demande a déjà reçu une réponse',
+  answered_body:
+    'Si le retour à l’application n’a pas eu lieu, sélectionnez « Continuer ». Sinon, vous pouvez fermer cette page.',
+  continue: 'Continuer',
+
+  error_invalid_heading: 'Impossible de poursuivre cette demande',
+  error_invalid_body:
+    'Nous n’avons pas pu confirmer qu’elle est authentique et complète. Retournez à l’application et recommencez.',
+  error_expired_heading: 'Cette demande a expiré',
+  error_expired_body:
+    'Pour votre sécurité, une demande n’est valable que peu de temps. Retournez à l’application et recommencez.',
+  error_used_heading: 'Cette demande a déjà été utilisée',
+  error_used_body:
+    'Elle a déjà reçu une réponse ou a été ouverte dans un autre navigateur. Retournez à l’application et recommencez.',
+  error_browser_heading: 'Votre réponse n’a pas pu être acceptée',
+  error_browser_body:
+    'Nous n’avons pas pu confirmer qu’elle provient de cette page. Autorisez les cookies pour ce site, puis retournez à l’application et recommencez.',
+  error_unavailable_heading: 'Un problème est survenu de notre côté',
+  error_unavailable_body: 'Patientez un instant, puis actualisez cette page.',
+  error_reference: 'Si vous contactez l’assistance, indiquez cette référence :',
+
+  scope_openid: 'Confirmer votre identité',
+  scope_profile: 'Voir votre nom et les informations de votre profil',
+  scope_email: 'Voir votre adresse e-mail',
+  scope_address: 'Voir votre adresse postale',
+  scope_phone: 'Voir votre numéro de téléphone',
+  scope_offline_access: 'Conserver cet accès lorsque vous ne l’utilisez pas',
+
+  claim_sub: 'L’identifiant de votre compte',
+  claim_name: 'Votre nom complet',
+  claim_given_name: 'Votre prénom',
+  claim_family_name: 'Votre nom de famille',
+  claim_middle_name: 'Votre deuxième prénom',
+  claim_nickname: 'Votre surnom',
+  claim_preferred_username: 'Votre nom d’utilisateur',
+  claim_profile: 'L’adresse de votre page de profil',
+  claim_picture: 'Votre photo de profil',
+  claim_website: 'Votre site web',
+  claim_email: 'Votre adresse e-mail',
+  claim_email_verified: 'L’état de vérification de votre adresse e-mail',
+  claim_gender: 'Votre genre',
+  claim_birthdate: 'Votre date de naissance',
+  claim_zoneinfo: 'Votre fuseau horaire',
+  claim_locale: 'Votre langue et votre région',
+  claim_phone_number: 'Votre numéro de téléphone',
+  claim_phone_number_verified: 'L’état de vérification de votre numéro de téléphone',
+  claim_address: 'Votre adresse postale',
+  claim_updated_at: 'La date de dernière modification de votre profil',
+  claim_acr: 'Le niveau de sécurité de votre connexion',
+  claim_amr: 'Votre méthode de connexion',
+  claim_auth_time: 'L’heure de votre connexion',
+  claim_openbanking_intent_id: 'La référence Open Banking de cette demande',
+};

@@ -1,0 +1,68 @@
+import { FALLBACK_LOCALE, lookupOrder, normalLocale, truncations } from '../../oauth/locales.js';
+import { ARABIC } from './ar.js';
+import { GERMAN } from './de.js';
+import { ENGLISH, type Texts } from './en.js';
+import { SPANISH } from './es.js';
+import { FRENCH } from './fr.js';
+
+export const SHIPPED: ReadonlyMap<string, Texts> = new Map(
+  Object.entries({ en: ENGLISH, de: GERMAN, fr: FRENCH, es: SPANISH, ar: ARABIC }),
+);
+
+const RIGHT_TO_LEFT_SCRIPTS = ['Arab', 'Hebr', 'Thaa', 'Syrc', 'Nkoo', 'Adlm', 'Rohg'];
+
+/** How to address one person. */
+export interface Reader {
+  /** The language of our own texts. */
+  language: string;
+  direction: 'ltr' | 'rtl';
+  texts: Texts;
+  /** The locales in which to look for the operator's texts, most wanted first. */
+  locales: string[];
+  /** The locale for amounts and dates: the language, with the reader's region if they named one. */
+  formatLocale: string;
+}
+
+type Language = Pick<Reader, 'language' | 'direction' | 'texts'>;
+
+/** The shipped languages, with a realm's own texts laid over them. Texts for another language add it. */
+export class Languages {
+  private readonly byLocale: ReadonlyMap<string, Language>;
+  private readonly fallback: Language;
+
+  constructor(overrides: Record<string, Partial<Texts>> = {}) {
+    const own = new Map(Object.entries(overrides).map(([locale, texts]) => [normalLocale(locale), texts]));
+    const compose = (locale: string): Language => {
+      const layers = [FALLBACK_LOCALE, ...truncations(locale).reverse()].flatMap((tag) => [
+        SHIPPED.get(tag),
+        own.get(tag),
+      ]);
+      const texts = layers.reduce<Texts>((below, layer) => ({ ...below, ...layer }), ENGLISH);
+      const tag = intlLocale(locale);
+      const direction = RIGHT_TO_LEFT_SCRIPTS.includes(tag.maximize().script ?? '') ? 'rtl' : 'ltr';
+      return { language: tag.baseName, direction, texts };
+    };
+    this.byLocale = new Map([...SHIPPED.keys(), ...own.keys()].map((locale) => [locale, compose(locale)]));
+    this.fallback = compose(FALLBACK_LOCALE);
+  }
+
+  readerFor(preferences: string[]): Reader {
+    const locales = lookupOrder(preferences);
+    const chosen = locales.find((locale) => this.byLocale.has(locale)) ?? FALLBACK_LOCALE;
+    const regional = locales.find((locale) => truncations(locale).includes(chosen)) ?? chosen;
+    return {
+      ...(this.byLocale.get(chosen) ?? this.fallback),
+      locales,
+      formatLocale: intlLocale(regional).baseName,
+    };
+  }
+}
+
+/** A tag can have the right shape and still be refused by Intl. Its language alone never is. */
+function intlLocale(locale: string): Intl.Locale {
+  try {
+    return new Intl.Locale(locale);
+  } catch {
+    return new Intl.Locale(locale.replace(/-.*/, ''));
+  }
+}
