@@ -1,0 +1,76 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type { RequestedClaim } from '../oauth/requested-claims.js';
+import type { SavedConsent } from './saved-consent.entity.js';
+
+export interface Permissions {
+  scopes: string[];
+  claims: RequestedClaim[];
+}
+
+/** Whose consent, and to whom. */
+export interface Parties {
+  realm_id: string;
+  subject: string;
+  client_id: string;
+}
+
+export interface Verdict {
+  requested: Permissions;
+  /** Absent for a denial. */
+  granted?: Permissions;
+  /** Present if the person asked us to remember. */
+  save?: { expires_at: Date | null };
+}
+
+export const isLive = ({ expires_at }: SavedConsent, now: Date): boolean =>
+  expires_at === null || expires_at > now;
+
+export function missingScopes(held: Permissions | undefined, scopes: string[]): string[] {
+  const holds = new Set(held?.scopes);
+  return [...new Set(scopes)].filter((scope) => !holds.has(scope));
+}
+
+/** A claim is held with its value: consent to one payment's id is no consent to another's. */
+export function covers(held: Permissions, { scopes, claims }: Permissions): boolean {
+  const holdsClaim = (claim: RequestedClaim) => held.claims.some((other) => isDeepStrictEqual(other, claim));
+  return missingScopes(held, scopes).length === 0 && claims.every(holdsClaim);
+}
+
+/** The record as a decision leaves it: what was refused leaves it, and what was saved joins it. */
+export function afterVerdict(
+  record: SavedConsent | undefined,
+  parties: Parties,
+  { requested, granted, save }: Verdict,
+  now: Date,
+): SavedConsent | undefined {
+  if (granted && save) {
+    if (!record)
+      return { id: randomUUID(), ...parties, ...granted, created_at: now, updated_at: now, ...save };
+    const unasked = without(record, requested);
+    return {
+      ...record,
+      scopes: [...unasked.scopes, ...granted.scopes],
+      claims: [...unasked.claims, ...granted.claims],
+      updated_at: now,
+      // Saving one scope must not prolong another that the person was not asked about again.
+      expires_at: isEmpty(unasked) ? save.expires_at : earlier(record.expires_at, save.expires_at),
+    };
+  }
+  if (!record) return undefined;
+  const refused = granted ? without(requested, granted) : requested;
+  const kept = without(record, refused);
+  if (covers(kept, record)) return granted || !isEmpty(kept) ? record : undefined;
+  return isEmpty(kept) ? undefined : { ...record, ...kept, updated_at: now };
+}
+
+function without(held: Permissions, { scopes, claims }: Permissions): Permissions {
+  return {
+    scopes: held.scopes.filter((scope) => !scopes.includes(scope)),
+    claims: held.claims.filter(({ name }) => !claims.some((claim) => claim.name === name)),
+  };
+}
+
+const isEmpty = ({ scopes, claims }: Permissions) => scopes.length === 0 && claims.length === 0;
+
+const earlier = (a: Date | null, b: Date | null) => (a === null || (b !== null && b < a) ? b : a);

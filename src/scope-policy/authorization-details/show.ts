@@ -1,0 +1,33 @@
+import type { DetailType } from '../../realms/detail-type.js';
+import type { Realm } from '../../realms/realm.js';
+import type { Reader } from '../../realms/texts/languages.js';
+import { fill, placeholdersOf } from '../../realms/texts/placeholders.js';
+import { FieldWriter, type ShownField } from '../display/fields.js';
+import { inWords, isolated, textFor } from '../display/text.js';
+import type { AuthorizationDetail } from './check.js';
+
+export interface ShownDetail {
+  type: string;
+  title: string;
+  summary: string | null;
+  fields: ShownField[];
+}
+
+export function showDetail(realm: Realm, detail: AuthorizationDetail, reader: Reader): ShownDetail {
+  const { type: name, ...members } = detail;
+  const type = realm.detailTypes.get(name);
+  const fields = new FieldWriter(reader, type).memberRows(members);
+  const title = textFor(type?.title, reader) ?? inWords(name);
+  return { type: name, title, summary: summarize(type, fields, reader), fields };
+}
+
+/** A sentence that would tell half the story, for lack of a value or for one of several, is left out. */
+function summarize(type: DetailType | undefined, fields: ShownField[], reader: Reader): string | null {
+  const sentence = textFor(type?.summary, reader);
+  if (sentence === undefined) return null;
+  const valueOf = (path: string) => {
+    const [only, ...others] = fields.filter((field) => field.path === path).flatMap((field) => field.values);
+    return only?.sent && others.length === 0 ? isolated(only.text, reader) : undefined;
+  };
+  return placeholdersOf(sentence).every(valueOf) ? fill(sentence, valueOf) : null;
+}
