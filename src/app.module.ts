@@ -1,0 +1,28 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { Settings } from './platform/config/settings.js';
+import { Database } from './platform/database/database.js';
+import { LOGGER, type Logger } from './platform/logger.js';
+import { PlatformModule } from './platform/platform.module.js';
+import { CONFIGURED_REALMS, type ConfiguredRealms } from './realms/configured-realms.js';
+import { RemoteConsentModule } from './remote-consent/remote-consent.module.js';
+
+/** What exists before the application does, and outlasts it. */
+export interface Surroundings {
+  settings: Settings;
+  realms: ConfiguredRealms;
+  logger: Logger;
+  database: Database;
+}
+
+@Module({ imports: [RemoteConsentModule, PlatformModule] })
+export class AppModule {
+  static within({ settings, realms, logger, database }: Surroundings): DynamicModule {
+    const providers = [
+      { provide: Settings, useValue: settings },
+      { provide: CONFIGURED_REALMS, useValue: realms },
+      { provide: LOGGER, useValue: logger },
+      { provide: Database, useValue: database },
+    ];
+    return { module: AppModule, global: true, providers, exports: providers };
+  }
+}

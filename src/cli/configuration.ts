@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { FileKeyProvider } from '../keys/own/file-key.provider.js';
+import { type Environment, readEnvFile } from '../platform/config/env-file.js';
+import { readSettings, type Settings } from '../platform/config/settings.js';
+import { freePort } from '../platform/free-port.js';
+import { StartupError } from '../platform/startup-error.js';
+import { type ConfiguredRealms, readConfiguredRealms } from '../realms/configured-realms.js';
+import { keyNeedsOf } from '../realms/realm.js';
+
+export interface Configuration {
+  settings: Settings;
+  realms: ConfiguredRealms;
+}
+
+/** The file of variables to read: ENV_FILE, or else `.env` if there is one. */
+export function envFileOf({ ENV_FILE }: Environment): string | undefined {
+  if (ENV_FILE) return ENV_FILE;
+  return existsSync('.env') ? '.env' : undefined;
+}
+
+/** Reads the settings and every file that they name, and throws all their faults at once. */
+export async function readConfiguration(variables: Environment, envFile?: string): Promise<Configuration> {
+  const faults: string[] = [];
+  const attempt = async <T extends { faults: string[] }>(
+    read: () => T | Promise<T>,
+  ): Promise<T | undefined> => {
+    try {
+      const result = await read();
+      faults.push(...result.faults);
+      return result;
+    } catch (error) {
+      if (!(error instanceof StartupError)) throw error;
+      faults.push(...error.faults);
+      return undefined;
+    }
+  };
+
+  const file = envFile ? await attempt(() => readEnvFile(envFile)) : undefined;
+  const environment = { ...file?.variables, ...variables };
+  const { settings, faults: settingFaults } = readSettings(environment);
+  faults.push(...settingFaults);
+  const realms = (await attempt(() => readConfiguredRealms(settings, environment)))?.realms ?? null;
+
+  const { KEYS_FILE } = settings;
+  if (KEYS_FILE) {
+    await attempt(async () => {
+      const keys = await FileKeyProvider.read(KEYS_FILE);
+      return { faults: (realms ?? []).flatMap((realm) => keys.faultsFor(realm.id, keyNeedsOf(realm))) };
+    });
+  }
+  if (faults.length > 0) throw new StartupError(...faults);
+  // The default PUBLIC_URL needs the port before the service listens.
+  if (settings.PORT === 0) settings.PORT = await freePort();
+  return { settings, realms };
+}

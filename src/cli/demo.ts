@@ -1,0 +1,34 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { StandInServer } from '../demo/stand-in-server.js';
+import { freePort } from '../platform/free-port.js';
+import { createLogger } from '../platform/logger.js';
+import { readConfiguration } from './configuration.js';
+import { stopSignal, withService } from './service.js';
+
+const EXAMPLE_REALM = fileURLToPath(new URL('../../../examples/bank.yaml', import.meta.url));
+
+/** The demo takes no settings from the environment, so it cannot touch a real database. */
+export async function demo(): Promise<void> {
+  const stopped = stopSignal();
+  const port = await freePort();
+  const standIn = await StandInServer.start(`http://127.0.0.1:${port}/realms/bank`);
+  const dataDir = await mkdtemp(join(tmpdir(), 'consentry-demo-'));
+  try {
+    const configuration = await readConfiguration({
+      PORT: String(port),
+      DATA_DIR: dataDir,
+      CONFIG_FILE: EXAMPLE_REALM,
+      BANK_ISSUER: standIn.issuer,
+    });
+    await withService(configuration, createLogger('warn', process.stderr), async () => {
+      console.log(`The demo is running. Open ${standIn.url} and press Ctrl-C when you are done.`);
+      await stopped;
+    });
+  } finally {
+    await standIn.stop();
+    await rm(dataDir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,64 @@
+import { Body, Controller, Get, Headers, Post, UseFilters } from '@nestjs/common';
+import { readBasicCredentials } from '../oauth/basic-credentials.js';
+import { OAuthErrorFilter } from '../oauth/refusal.filters.js';
+import { Refusal } from '../oauth/refusal.js';
+import { Access } from '../platform/http/access.js';
+import { isObject } from '../platform/json.js';
+import { sameSecret } from '../platform/secrets.js';
+import { CurrentRealm } from '../realms/current-realm.js';
+import { Realm } from '../realms/realm.js';
+import { ConsentIntake } from './consent-intake.js';
+
+/** The routes that Ping's agent calls, server to server. */
+@Controller('realms/:realm/consent')
+@UseFilters(OAuthErrorFilter)
+export class AgentController {
+  constructor(private readonly intake: ConsentIntake) {}
+
+  @Post('requests')
+  @Access('public')
+  async push(
+    @CurrentRealm() realm: Realm,
+    @Headers('authorization') authorization: string | undefined,
+    @Body() body: unknown,
+  ): Promise<{ consent_request_uri: string }> {
+    checkPushCredentials(realm, authorization);
+    return { consent_request_uri: await this.intake.push(realm, pushedJwt(body)) };
+  }
+
+  @Get('metadata')
+  @Access('public')
+  metadata(@CurrentRealm() realm: Realm): { authorization_details_types_supported: string[] } {
+    return { authorization_details_types_supported: [...realm.detailTypes.keys()] };
+  }
+}
+
+function checkPushCredentials({ consent }: Realm, authorization?: string): void {
+  if (consent.push_authentication === 'none') return;
+  const readings = readBasicCredentials(authorization);
+  const { name, shared_secret: expected } = consent;
+  if (expected && readings.some(({ id, secret }) => sameSecret(secret, expected) && id === name)) return;
+  const found =
+    readings.length === 0
+      ? 'no Basic credentials'
+      : 'other credentials than consent.name and consent.shared_secret';
+  throw new Refusal('consent_push.authentication', `the push has ${found}`);
+}
+
+/** Ping does not document the body, so each likely form is taken: JSON, a form, or the bare JWT. */
+function pushedJwt(body: unknown): string {
+  const [jwt, ...repeated] =
+    body instanceof URLSearchParams ? inForm(body) : [isObject(body) ? body.consent_request : body];
+  if (typeof jwt === 'string' && jwt.trim() !== '' && repeated.length === 0) return jwt.trim();
+  throw new Refusal(
+    'consent_request.parameter',
+    'expected one consent_request in JSON or a form, or a bare JWT',
+  );
+}
+
+/** A bare JWT that is labelled as a form, as curl labels any body, arrives as a name with no value. */
+function inForm(form: URLSearchParams): string[] {
+  return form.has('consent_request')
+    ? form.getAll('consent_request')
+    : [...form].map(([name, value]) => (value ? '' : name));
+}

@@ -1,0 +1,162 @@
+import { Injectable } from '@nestjs/common';
+import { Refusal } from '../oauth/refusal.js';
+import { addSeconds, Clock } from '../platform/clock.js';
+import { Database, type Sql } from '../platform/database/database.js';
+import type { Realm } from '../realms/realm.js';
+import { ConsentLedger } from '../saved-consent/consent-ledger.js';
+import { type Choice, type Outcome, outcomeOf } from './choice.js';
+import { ConsentIntake, type Visitor } from './consent-intake.js';
+import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
+import { ApprovalParameters } from './request/approval-uri.js';
+import { type ConsentRequest, questionOf } from './request/consent-request.js';
+import type { RequestReference } from './request/reference.js';
+import { RESPONSE_LIFE_SECONDS, Responder } from './responder.js';
+
+/** What the browser posts to the authorization server, and where. */
+export interface Handoff {
+  post_to: string;
+  consent_response: string;
+}
+
+/** Without a handoff, the person has to be asked. */
+export type Step = OpenedRequest & { handoff?: Handoff };
+
+class NoLongerCovered extends Error {}
+
+/** Opening and deciding a request: the same code for the page and for a front end of one's own. */
+@Injectable()
+export class ConsentFlow {
+  constructor(
+    private readonly intake: ConsentIntake,
+    private readonly store: ConsentRequestStore,
+    private readonly responder: Responder,
+    private readonly ledger: ConsentLedger,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  async open(realm: Realm, reference: RequestReference, visitor: Visitor): Promise<Step> {
+    const opened = await this.intake.open(realm, reference, visitor);
+    return { ...opened, handoff: this.firstAnswer(opened) ?? (await this.answerUnasked(realm, opened)) };
+  }
+
+  async decide(
+    realm: Realm,
+    id: string,
+    holder: string,
+    choice: Choice,
+  ): Promise<Required<Pick<Step, 'view' | 'handoff'>>> {
+    const opened = await this.find(realm, id);
+    if (opened.holder !== holder)
+      throw new Refusal('consent_decision.browser', 'the request was opened by another browser');
+    return {
+      view: opened.view,
+      handoff: this.firstAnswer(opened) ?? (await this.record(realm, opened, choice)),
+    };
+  }
+
+  /** Answers where there is nothing to ask: the details are invalid, or a saved consent covers the request. */
+  private async answerUnasked(realm: Realm, opened: OpenedRequest): Promise<Handoff | undefined> {
+    const { request } = opened;
+    this.checkInTime(opened);
+    if (request.invalid_details) return this.commit(realm, request, { save: false });
+    // Nobody should be asked for a decision that could not be delivered.
+    await this.responder.recipient(realm, request);
+    return maySkip(realm, request) ? this.reuse(realm, request) : undefined;
+  }
+
+  private async reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
+    const question = questionOf(request);
+    if (!(await this.ledger.covers(realm, question))) return undefined;
+    try {
+      return await this.commit(
+        realm,
+        request,
+        { granted: question.requested.scopes, save: false },
+        async (sql) => {
+          if (!(await this.ledger.reuse(sql, realm, question))) throw new NoLongerCovered();
+        },
+      );
+    } catch (error) {
+      if (error instanceof NoLongerCovered) return undefined;
+      throw error;
+    }
+  }
+
+  private record(realm: Realm, opened: OpenedRequest, choice: Choice): Promise<Handoff> {
+    const { request, view } = opened;
+    this.checkInTime(opened);
+    if (request.invalid_details) return this.commit(realm, request, { save: false });
+
+    const question = questionOf(request);
+    const outcome = outcomeOf(question.requested.scopes, view, choice);
+    return this.commit(realm, request, outcome, (sql) =>
+      this.ledger.decide(sql, realm, {
+        ...question,
+        granted: outcome.granted && { ...question.requested, scopes: outcome.granted },
+        save: outcome.save,
+        authorization_details: request.authorization_details,
+        shown: view,
+      }),
+    );
+  }
+
+  /** The response is made first: if that fails nothing is recorded, and no lock is held while it is signed. */
+  private async commit(
+    realm: Realm,
+    request: ConsentRequest,
+    outcome: Outcome,
+    record?: (sql: Sql) => Promise<void>,
+  ): Promise<Handoff> {
+    const at = this.clock.now();
+    const response = await this.responder.respond(realm, request, outcome);
+    const first = await this.database.transaction(async (sql) => {
+      const unanswered = await this.store.answer(sql, realm.id, request.id, response, at);
+      if (unanswered) await record?.(sql);
+      return unanswered;
+    });
+    const winner = first ? response : (await this.find(realm, request.id)).answer?.response;
+    if (winner === undefined) throw unknownRequest();
+    return { post_to: request.approval_uri, consent_response: winner };
+  }
+
+  /** The first response is never signed anew, which would let a grant be replayed after its revocation. */
+  private firstAnswer({ request, answer }: OpenedRequest): Handoff | undefined {
+    if (!answer) return undefined;
+    if (addSeconds(answer.at, RESPONSE_LIFE_SECONDS) <= this.clock.now()) {
+      throw new Refusal(
+        'consent_decision.already_made',
+        `decided at ${answer.at.toISOString()}, and that response has expired`,
+      );
+    }
+    return { post_to: request.approval_uri, consent_response: answer.response };
+  }
+
+  private checkInTime({ decide_by }: OpenedRequest): void {
+    if (decide_by <= this.clock.now()) {
+      throw new Refusal(
+        'consent_request.page_expired',
+        `the time to decide ended at ${decide_by.toISOString()}`,
+      );
+    }
+  }
+
+  private async find(realm: Realm, id: string): Promise<OpenedRequest> {
+    const opened = await this.store.findOpened(realm.id, id);
+    if (!opened) throw unknownRequest();
+    return opened;
+  }
+}
+
+const unknownRequest = () =>
+  new Refusal('consent_decision.unknown_request', 'no open request of this realm has that id');
+
+/** Ping asks only when it has no saved consent itself, so where it owns them, skipping would undo its revocations. */
+function maySkip({ consent }: Realm, request: ConsentRequest): boolean {
+  return (
+    consent.saved_by === 'service' &&
+    request.save_consent_enabled &&
+    !request.authorization_details?.length &&
+    !new ApprovalParameters(request.approval_uri).mayInsistOnConsent
+  );
+}

@@ -1,0 +1,78 @@
+import { Injectable } from '@nestjs/common';
+import { expiredDetail, hasExpired } from '../oauth/jwt-claims.js';
+import { Refusal } from '../oauth/refusal.js';
+import { addSeconds, Clock, epochSeconds } from '../platform/clock.js';
+import type { Realm } from '../realms/realm.js';
+import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
+import { viewOf } from './consent-view.js';
+import { ApprovalParameters } from './request/approval-uri.js';
+import type { ConsentRequest } from './request/consent-request.js';
+import type { RequestReference } from './request/reference.js';
+import { RequestVerifier } from './request/request.verifier.js';
+
+/** Who is opening a request. */
+export interface Visitor {
+  /** The holders that this visitor can prove to be. A request that has none yet gets the first. */
+  holders: [string, ...string[]];
+  /** Their languages, given those that the client asked for. */
+  languages(uiLocales: string[]): string[];
+}
+
+/** Takes requests in by either channel, and gives each to the first visitor who opens it in time. */
+@Injectable()
+export class ConsentIntake {
+  constructor(
+    private readonly verifier: RequestVerifier,
+    private readonly store: ConsentRequestStore,
+    private readonly clock: Clock,
+  ) {}
+
+  async push(realm: Realm, jwt: string): Promise<string> {
+    const request = await this.verifier.verify(realm, jwt);
+    const expired = this.expiry(realm, request);
+    if (expired) throw expired;
+    const token = await this.store.push(realm.id, request);
+    if (!token) throw new Refusal('consent_request.replayed', 'the pushed request has already been decided');
+    return token;
+  }
+
+  async open(realm: Realm, reference: RequestReference, visitor: Visitor): Promise<OpenedRequest> {
+    const request = await this.resolve(realm, reference);
+    const expired = this.expiry(realm, request);
+    if (!expired) {
+      const opened = this.firstOpening(realm, request, visitor);
+      if (await this.store.open(realm.id, opened)) return opened;
+    }
+    // Once a request has arrived in time, its holder may reload it after `exp`.
+    const earlier = await this.store.findOpened(realm.id, request.id);
+    if (earlier && visitor.holders.includes(earlier.holder)) return earlier;
+    throw (
+      expired ?? new Refusal('consent_request.replayed', 'the request was first opened by another browser')
+    );
+  }
+
+  private async resolve(realm: Realm, reference: RequestReference): Promise<ConsentRequest> {
+    if ('jwt' in reference) return this.verifier.verify(realm, reference.jwt);
+    const request = await this.store.findPushed(realm.id, reference.token);
+    if (!request)
+      throw new Refusal('consent_request.unknown_uri', 'no pushed request of this realm has that token');
+    return request;
+  }
+
+  private expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {
+    const times = [exp, epochSeconds(this.clock.now()), document.clock_skew_seconds] as const;
+    return hasExpired(...times) ? new Refusal('consent_request.expired', expiredDetail(...times)) : undefined;
+  }
+
+  private firstOpening(realm: Realm, request: ConsentRequest, visitor: Visitor): OpenedRequest {
+    const reader = realm.languages.readerFor(
+      visitor.languages(new ApprovalParameters(request.approval_uri).uiLocales),
+    );
+    return {
+      request,
+      holder: visitor.holders[0],
+      view: viewOf(realm, request, reader),
+      decide_by: addSeconds(this.clock.now(), realm.consent.page_lifetime_seconds),
+    };
+  }
+}

@@ -1,0 +1,67 @@
+import { Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { acceptedLanguages } from '../../oauth/locales.js';
+import { logRefusal } from '../../oauth/refusal.filters.js';
+import { Access } from '../../platform/http/access.js';
+import { PublicUrl } from '../../platform/http/public-url.js';
+import { CurrentRealm } from '../../realms/current-realm.js';
+import { Realm } from '../../realms/realm.js';
+import { ConsentFlow } from '../consent-flow.js';
+import { readReference } from '../request/reference.js';
+import { BrowserBinding } from './browser-binding.js';
+import { DecisionForm } from './decision-form.js';
+import { ErrorPageFilter } from './error-page.filter.js';
+import { Pages } from './pages.js';
+
+@Controller('realms/:realm/consent')
+@UseFilters(ErrorPageFilter)
+export class PageController {
+  constructor(
+    private readonly flow: ConsentFlow,
+    private readonly binding: BrowserBinding,
+    private readonly pages: Pages,
+    private readonly publicUrl: PublicUrl,
+  ) {}
+
+  @Get()
+  @Access('public')
+  async show(
+    @CurrentRealm() realm: Realm,
+    @Req() http: FastifyRequest,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const { request, holder, view, answer, handoff } = await this.flow.open(
+      realm,
+      readReference(http.query as object),
+      {
+        holders: this.binding.identify(http, reply),
+        languages: (uiLocales) => [...uiLocales, ...acceptedLanguages(http.headers['accept-language'])],
+      },
+    );
+    if (request.invalid_details) logRefusal(reply.log, request.invalid_details);
+    if (handoff) {
+      this.pages.handoff(reply, realm, view, handoff, answer !== undefined);
+    } else {
+      const action = `${this.publicUrl.prefix}/realms/${realm.id}/consent`;
+      this.pages.consent(reply, realm, view, {
+        action,
+        requestId: request.id,
+        token: this.binding.formToken(holder, request.id),
+      });
+    }
+  }
+
+  @Post()
+  @HttpCode(200)
+  @Access('public')
+  async submit(
+    @CurrentRealm() realm: Realm,
+    @Req() http: FastifyRequest,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const form = new DecisionForm(http.body);
+    const holder = this.binding.submitter(http, form.requestId, form.token);
+    const { view, handoff } = await this.flow.decide(realm, form.requestId, holder, form.choice);
+    this.pages.handoff(reply, realm, view, handoff);
+  }
+}

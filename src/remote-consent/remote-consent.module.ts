@@ -1,0 +1,29 @@
+import { Module } from '@nestjs/common';
+import { KeysModule } from '../keys/keys.module.js';
+import { PlatformModule } from '../platform/platform.module.js';
+import { RealmsModule } from '../realms/realms.module.js';
+import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
+import { AgentController } from './agent.controller.js';
+import { ConsentFlow } from './consent-flow.js';
+import { ConsentIntake } from './consent-intake.js';
+import { ConsentRequestStore } from './consent-request.store.js';
+import { BrowserBinding } from './page/browser-binding.js';
+import { PageController } from './page/page.controller.js';
+import { Pages } from './page/pages.js';
+import { RequestVerifier } from './request/request.verifier.js';
+import { Responder } from './responder.js';
+
+@Module({
+  imports: [SavedConsentModule, RealmsModule, KeysModule, PlatformModule],
+  controllers: [PageController, AgentController],
+  providers: [
+    ConsentFlow,
+    ConsentIntake,
+    ConsentRequestStore,
+    RequestVerifier,
+    Responder,
+    BrowserBinding,
+    Pages,
+  ],
+})
+export class RemoteConsentModule {}

@@ -1,0 +1,54 @@
+import { readSignedJwt } from '../../keys/jose/compact.js';
+import { words } from '../../oauth/words.js';
+import type { Json, JsonObject } from '../../platform/json.js';
+
+/** The client's own request, as far as Ping's approval URI shows it. */
+export class ApprovalParameters {
+  private readonly query: URLSearchParams;
+  /** Null for one that cannot be read. None is verified here: the server did that, and signed the URI. */
+  private readonly requestObjects: (JsonObject | null)[];
+
+  constructor(uri: string) {
+    // Not parsed as a URL: an unescaped # in one value would hide every parameter after it.
+    this.query = new URLSearchParams(uri.replace(/^[^?]*/, ''));
+    this.requestObjects = [
+      ...this.query.getAll('request').filter(Boolean).map(readRequestObject),
+      ...this.query
+        .getAll('request_uri')
+        .filter(Boolean)
+        .map(() => null),
+    ];
+  }
+
+  get state(): string | undefined {
+    return this.first('state');
+  }
+
+  get uiLocales(): string[] {
+    return words(this.first('ui_locales'));
+  }
+
+  /** True unless it is certain that the client did not send `prompt=consent`. */
+  get mayInsistOnConsent(): boolean {
+    const asks = (prompt: Json) => typeof prompt !== 'string' || /consent/.test(prompt);
+    return this.requestObjects.includes(null) || this.all('prompt').some(asks);
+  }
+
+  /** The request object's values come before the query's (OpenID Connect Core §6.3.3). */
+  private all(name: string): Json[] {
+    const inObjects = this.requestObjects.map((claims) => claims?.[name] ?? null);
+    return [...inObjects.filter((value) => value !== null), ...this.query.getAll(name)];
+  }
+
+  private first(name: string): string | undefined {
+    return this.all(name).find((value): value is string => typeof value === 'string' && value !== '');
+  }
+}
+
+function readRequestObject(jwt: string): JsonObject | null {
+  try {
+    return readSignedJwt(jwt).claims;
+  } catch {
+    return null;
+  }
+}

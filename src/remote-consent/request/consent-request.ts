@@ -1,0 +1,105 @@
+import { Refusal, type RefusalDocument } from '../../oauth/refusal.js';
+import { requestedClaims } from '../../oauth/requested-claims.js';
+import { hasInexactNumber, isObject, type Json, type JsonObject } from '../../platform/json.js';
+import { LIMITS } from '../../platform/limits.js';
+import { IDENTIFIER, isIdentifier } from '../../platform/validation/checks.js';
+import type { Realm } from '../../realms/realm.js';
+import type { Question } from '../../saved-consent/consent-ledger.js';
+import {
+  type AuthorizationDetail,
+  checkAuthorizationDetails,
+} from '../../scope-policy/authorization-details/check.js';
+import { labelCharacters } from '../../scope-policy/display/fields.js';
+
+/** A verified consent request, as it is stored. */
+export interface ConsentRequest {
+  /** A hash of the signed content. There is no `jti`, and ciphertexts and signatures can be varied. */
+  id: string;
+  encrypted: boolean;
+  exp: number;
+  subject: string;
+  client_id: string;
+  client_name?: string;
+  client_description?: string;
+  csrf: string;
+  approval_uri: string;
+  scopes: { name: string; description?: string }[];
+  claims: JsonObject;
+  save_consent_enabled: boolean;
+  authorization_details?: AuthorizationDetail[];
+  /** Invalid details do not refuse the request: they are answered, with a signed error. */
+  invalid_details?: RefusalDocument;
+}
+
+export const questionOf = ({ subject, client_id, scopes, claims }: ConsentRequest): Question => ({
+  subject,
+  client_id,
+  requested: { scopes: scopes.map(({ name }) => name), claims: requestedClaims(claims) },
+});
+
+/** Reads what is asked, of whom and for whom. A null stands for an absent claim. */
+export function readContent(
+  realm: Realm,
+  claims: JsonObject,
+): Omit<ConsentRequest, 'id' | 'encrypted' | 'exp'> {
+  const optional = <T extends Json>(name: string, expected: string, is: (value: Json) => value is T) =>
+    (claims[name] ?? null) === null ? undefined : required(name, expected, is);
+  const required = <T extends Json>(name: string, expected: string, is: (value: Json) => value is T): T => {
+    const value = claims[name] ?? null;
+    if (!is(value)) throw wrongClaim(`${name} ${value === null ? 'is absent, and ' : ''}must be ${expected}`);
+    return value;
+  };
+  return {
+    subject: required('username', IDENTIFIER, isIdentifier),
+    client_id: required('clientId', IDENTIFIER, isIdentifier),
+    client_name: optional('client_name', 'a string', isString),
+    client_description: optional('client_description', 'a string', isString),
+    csrf: required('csrf', 'a string that is not empty', isFilled),
+    approval_uri: required('consentApprovalRedirectUri', 'a URL', isFilled),
+    scopes: readScopes(optional('scopes', 'an object whose keys are the scopes', isObject)),
+    claims: checkClaims(optional('claims', 'an object', isObject)),
+    save_consent_enabled: optional('save_consent_enabled', 'a boolean', isBoolean) ?? false,
+    ...readDetails(realm, claims.authorization_details),
+  };
+}
+
+const isString = (value: Json) => typeof value === 'string';
+const isFilled = (value: Json): value is string => isString(value) && value !== '';
+const isBoolean = (value: Json) => typeof value === 'boolean';
+
+const wrongClaim = (detail: string) => new Refusal('consent_request.claims', detail);
+const overLimit = (detail: string) =>
+  new Refusal('consent_request.limit', detail, `The request has ${detail}`);
+
+/** Ping fills the values with null, a description, or the name again. */
+function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {
+  const entries = Object.entries(scopes);
+  if (entries.length > LIMITS.scopes)
+    throw overLimit(`${entries.length} scopes; the limit is ${LIMITS.scopes}`);
+  return entries.map(([name, text]) => {
+    if (!isIdentifier(name)) throw wrongClaim(`each key of scopes must be ${IDENTIFIER}`);
+    return isString(text) && text.trim() !== '' && text !== name ? { name, description: text } : { name };
+  });
+}
+
+function checkClaims(claims: JsonObject = {}): JsonObject {
+  if (hasInexactNumber(claims)) throw wrongClaim('claims has a number too long to be read exactly');
+  const count = requestedClaims(claims).length;
+  if (count > LIMITS.claims) throw overLimit(`${count} claims; the limit is ${LIMITS.claims}`);
+  if (labelCharacters(claims) > LIMITS.labelCharacters) {
+    throw overLimit(`claims over the limit of ${LIMITS.labelCharacters} characters of labels`);
+  }
+  return claims;
+}
+
+function readDetails(
+  realm: Realm,
+  details: Json = null,
+): Pick<ConsentRequest, 'authorization_details' | 'invalid_details'> {
+  try {
+    return details === null ? {} : { authorization_details: checkAuthorizationDetails(realm, details) };
+  } catch (error) {
+    if (error instanceof Refusal) return { invalid_details: error.toDocument() };
+    throw error;
+  }
+}

@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { usesSecret } from '../keys/algorithms.js';
+import { encrypt, type Recipient, recipientOf } from '../keys/jose/encrypt.js';
+import { refusing } from '../keys/jose/jose-fault.js';
+import { sign } from '../keys/jose/sign.js';
+import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
+import { hmacKey } from '../keys/shared-secret.js';
+import { Clock, epochSeconds } from '../platform/clock.js';
+import type { Realm } from '../realms/realm.js';
+import type { Outcome } from './choice.js';
+import { ApprovalParameters } from './request/approval-uri.js';
+import type { ConsentRequest } from './request/consent-request.js';
+
+export const RESPONSE_LIFE_SECONDS = 180;
+
+/** Makes consent responses: signed, then encrypted. */
+@Injectable()
+export class Responder {
+  constructor(
+    private readonly peerKeys: PeerKeyProvider,
+    private readonly clock: Clock,
+  ) {}
+
+  async respond(realm: Realm, request: ConsentRequest, outcome: Outcome): Promise<string> {
+    const recipient = await this.recipient(realm, request);
+    const { response, shared_secret = '' } = realm.consent;
+    const alg = response.signing_alg;
+    const signer = usesSecret(alg) ? { alg, object: hmacKey(shared_secret) } : realm.keys.signing;
+    const signed = await sign(claimsOf(realm, request, outcome, epochSeconds(this.clock.now())), signer);
+    return recipient ? encrypt(signed, recipient) : signed;
+  }
+
+  /** Whom the response is encrypted to, if anyone. Where it should be and cannot be, there is no response. */
+  async recipient(realm: Realm, request: ConsentRequest): Promise<Recipient | undefined> {
+    const { encrypt: when, encryption_alg, encryption_enc } = realm.consent.response;
+    if (when === 'never' || (when === 'auto' && !request.encrypted)) return undefined;
+    return refusing(
+      () => 'consent_response.encryption_key',
+      () => recipientOf(this.peerKeys.keysOf(realm.serverKeys), encryption_alg, encryption_enc),
+    );
+  }
+}
+
+function claimsOf(
+  { issuer, consent }: Realm,
+  request: ConsentRequest,
+  { granted, save }: Outcome,
+  now: number,
+): object {
+  const { invalid_details: invalid, approval_uri } = request;
+  return {
+    iss: consent.name,
+    aud: issuer,
+    iat: now,
+    exp: now + RESPONSE_LIFE_SECONDS,
+    clientId: request.client_id,
+    client_name: request.client_name,
+    client_description: request.client_description,
+    consentApprovalRedirectUri: approval_uri,
+    csrf: request.csrf,
+    username: request.subject,
+    claims: request.claims,
+    decision: granted !== undefined,
+    scopes: granted ?? [],
+    // Newer Ping releases put what is returned here in the token.
+    authorization_details: granted && request.authorization_details,
+    // A server that saved it too would stop asking, and a revocation here would never take effect.
+    save_consent: save && consent.saved_by === 'authorization_server',
+    ...(invalid && {
+      error: invalid.error,
+      error_description: invalid.error_description,
+      state: new ApprovalParameters(approval_uri).state,
+    }),
+  };
+}
