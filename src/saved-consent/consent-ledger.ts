@@ -42,6 +42,10 @@ export class ConsentLedger {
     private readonly clock: Clock,
   ) {}
 
+  list(realm: Realm, filter: ConsentFilter, limit: number, after: string[]): Promise<SavedConsent[]> {
+    return this.consents.list(realm.id, filter, this.clock.now(), limit, after);
+  }
+
   async find(realm: Realm, filter: ConsentFilter): Promise<SavedConsent | undefined> {
     return (await this.consents.list(realm.id, filter, this.clock.now()))[0];
   }

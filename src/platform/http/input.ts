@@ -1,6 +1,7 @@
-import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { createParamDecorator, type ExecutionContext, Param } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { isObject, type JsonObject } from '../json.js';
+import { identifier } from '../validation/checks.js';
 import { type DocumentClass, readDocument, type ReadOptions } from '../validation/document.js';
 import { invalid, Problem } from './problem.js';
 
@@ -33,4 +34,13 @@ function input(read: (type: DocumentClass, request: FastifyRequest) => object) {
 /** Parameter decorators that hand a route one part of its request as a validated document. */
 export const ValidBody = input((type, request) => validated(type, jsonBodyOf(request)));
 export const ValidQuery = input((type, request) => validated(type, request.query, { fromText: true }));
-export const ValidPath = input((type, request) => validated(type, request.params));
+
+/** A path parameter that Postgres can store and compare. */
+export const IdentifierParam = (name: string): ParameterDecorator =>
+  Param(name, {
+    transform(value: string): string {
+      const complaints = identifier(value);
+      if (complaints.length > 0) throw invalid(complaints.map((complaint) => name + complaint));
+      return value;
+    },
+  });

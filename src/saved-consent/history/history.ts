@@ -1,0 +1,79 @@
+import { Injectable } from '@nestjs/common';
+import { isUUID } from 'class-validator';
+import { addSeconds } from '../../platform/clock.js';
+import { Sweeper } from '../../platform/database/sweeper.js';
+import type { Page } from '../../platform/http/paging.js';
+import { notFound } from '../../platform/http/problem.js';
+import type { Realm } from '../../realms/realm.js';
+import { RealmRegistry } from '../../realms/realm.registry.js';
+import type { ConsentEventRow, EventFacts } from './consent-event.entity.js';
+import { EventStore } from './event.store.js';
+
+export type ConsentEvent = Pick<
+  ConsentEventRow,
+  'id' | 'type' | 'occurred_at' | 'subject' | 'client_id' | 'consent_id'
+> &
+  (EventFacts | { erased: true });
+
+export interface EventPage extends Page<ConsentEvent> {
+  has_more: boolean;
+}
+
+/** A read places at most this many waiting events. The sweeper keeps the wait short when nobody reads. */
+const PLACED_PER_READ = 5000;
+
+/** The history as its readers see it: a feed per realm, oldest first, kept for the realm's retention. */
+@Injectable()
+export class History {
+  constructor(
+    private readonly events: EventStore,
+    private readonly realms: RealmRegistry,
+    sweeper: Sweeper,
+  ) {
+    sweeper.add((now, limit) => this.tidy(now, limit));
+  }
+
+  /** A feed has no end, so `next_cursor` is never null: at the end it is where to ask again. */
+  async page(realm: Realm, position: string, limit: number, subject?: string): Promise<EventPage> {
+    const placed = await this.events.place(realm.id, PLACED_PER_READ);
+    const rows = await this.events.after(realm.id, position, limit + 1, subject);
+    const shown = rows.slice(0, limit);
+    return {
+      items: shown.map(present),
+      next_cursor: shown.at(-1)?.position ?? position,
+      has_more: rows.length > limit || placed === PLACED_PER_READ,
+    };
+  }
+
+  async get(realm: Realm, id: string): Promise<ConsentEvent> {
+    const row = isUUID(id) ? await this.events.find(realm.id, id) : undefined;
+    if (!row) throw notFound('consent event with that id');
+    return present(row);
+  }
+
+  private async tidy(now: Date, limit: number): Promise<number> {
+    let most = 0;
+    for (const { id, consent } of this.realms.all()) {
+      const placed = await this.events.place(id, limit);
+      const deleted = await this.events.deleteOlder(
+        id,
+        addSeconds(now, -consent.history_retention_seconds),
+        limit,
+      );
+      most = Math.max(most, placed, deleted);
+    }
+    return most;
+  }
+}
+
+function present({
+  id,
+  type,
+  occurred_at,
+  subject,
+  client_id,
+  consent_id,
+  facts,
+}: ConsentEventRow): ConsentEvent {
+  return { id, type, occurred_at, subject, client_id, consent_id, ...(facts ?? { erased: true }) };
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
+import { sign } from '../../keys/jose/sign.js';
+import type { JwkSet } from '../../keys/key.js';
+import { publicJwk } from '../../keys/own/key-ring.js';
+import { Clock, epochSeconds } from '../../platform/clock.js';
+import { PublicUrl } from '../../platform/http/public-url.js';
+import type { Realm } from '../../realms/realm.js';
+import { History } from '../history/history.js';
+import { ReceiptKeyStore } from './receipt-key.store.js';
+
+/** With no `aud` or `exp` and a type of its own, a receipt cannot pass for a consent response (RFC 8725 §3.11). */
+const RECEIPT_TYPE = 'consent-receipt+jwt';
+
+@Injectable()
+export class Receipts {
+  constructor(
+    private readonly history: History,
+    private readonly keys: ReceiptKeyStore,
+    private readonly publicUrl: PublicUrl,
+    private readonly clock: Clock,
+  ) {}
+
+  async issue(realm: Realm, eventId: string): Promise<string> {
+    const event = await this.history.get(realm, eventId);
+    const key = realm.keys.signing;
+    await this.keys.keep(realm.id, publicJwk(key));
+    const claims = {
+      iss: this.publicUrl.of(`/realms/${realm.id}`),
+      iat: epochSeconds(this.clock.now()),
+      jti: event.id,
+      sub: event.subject ?? undefined,
+      authorization_server: realm.issuer,
+      event,
+    };
+    return sign(claims, key, RECEIPT_TYPE);
+  }
+
+  /** The key that signs now, and every key that ever signed a receipt. */
+  async verificationKeys(realm: Realm): Promise<JwkSet> {
+    const current = publicJwk(realm.keys.signing);
+    return {
+      keys: [current, ...(await this.keys.all(realm.id)).filter((jwk) => !isDeepStrictEqual(jwk, current))],
+    };
+  }
+}
