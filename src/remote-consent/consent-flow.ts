@@ -45,12 +45,12 @@ export class ConsentFlow {
     id: string,
     holder: string,
     choice: Choice,
-  ): Promise<Required<Pick<Step, 'view' | 'handoff'>>> {
+  ): Promise<Step & { handoff: Handoff }> {
     const opened = await this.find(realm, id);
     if (opened.holder !== holder)
       throw new Refusal('consent_decision.browser', 'the request was opened by another browser');
     return {
-      view: opened.view,
+      ...opened,
       handoff: this.firstAnswer(opened) ?? (await this.record(realm, opened, choice)),
     };
   }

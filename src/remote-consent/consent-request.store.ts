@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { randomToken } from '../platform/secrets.js';
+import { Erasure } from '../saved-consent/erasure.js';
 import type { ConsentRequestRow } from './consent-request.entity.js';
 import type { ConsentView } from './consent-view.js';
 import type { ConsentRequest } from './request/consent-request.js';
@@ -28,7 +29,9 @@ export class ConsentRequestStore {
   constructor(
     private readonly database: Database,
     sweeper: Sweeper,
+    erasure: Erasure,
   ) {
+    erasure.add((sql, realmId, subject) => this.erase(sql, realmId, subject));
     sweeper.add((now, limit) => this.deleteExpired(now, limit));
   }
 
@@ -111,7 +114,7 @@ export class ConsentRequestStore {
   }
 
   /** The bare row stays, so that erasure does not let a request be used again. */
-  async erase(sql: Sql, realmId: string, subject: string): Promise<void> {
+  private async erase(sql: Sql, realmId: string, subject: string): Promise<void> {
     await sql.query(
       `UPDATE consent_requests SET subject = NULL, request = NULL, holder = NULL, view = NULL, response = NULL
        WHERE realm_id = $1 AND subject = $2`,

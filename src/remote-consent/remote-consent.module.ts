@@ -7,6 +7,7 @@ import { AgentController } from './agent.controller.js';
 import { ConsentFlow } from './consent-flow.js';
 import { ConsentIntake } from './consent-intake.js';
 import { ConsentRequestStore } from './consent-request.store.js';
+import { HeadlessController } from './headless.controller.js';
 import { BrowserBinding } from './page/browser-binding.js';
 import { PageController } from './page/page.controller.js';
 import { Pages } from './page/pages.js';
@@ -15,7 +16,7 @@ import { Responder } from './responder.js';
 
 @Module({
   imports: [SavedConsentModule, RealmsModule, KeysModule, PlatformModule],
-  controllers: [PageController, AgentController],
+  controllers: [PageController, AgentController, HeadlessController],
   providers: [
     ConsentFlow,
     ConsentIntake,
