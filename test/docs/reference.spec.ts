@@ -1,0 +1,62 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { RULES } from '../../src/oauth/rules/catalogue.js';
+import { Settings } from '../../src/platform/config/settings.js';
+import { readDocument } from '../../src/platform/validation/document.js';
+import { RealmDocument } from '../../src/realms/documents/realm.document.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => `docs/${file}`),
+];
+const read = (page) => readFileSync(page, 'utf8');
+
+const RULES_INTRODUCTION = `# Rules
+
+<!-- Generated from src/oauth/rules by "npm run docs:generate". -->
+
+Every refusal names one of these rules. Service routes return it as \`rule\`, with a \`detail\` that says what was
+found and what was expected. Public routes log both under the request's id, and send neither. Rule ids are stable.
+`;
+
+it('has a rule reference that is up to date', async () => {
+  const sections = new Map();
+  for (const [id, { status, error, source, fix }] of Object.entries(RULES)) {
+    const area = id.split('.')[0];
+    const head = `\n## \`${area}\`\n\n| Rule | Answer | Source | What to do |\n|---|---|---|---|\n`;
+    sections.set(
+      area,
+      `${sections.get(area) ?? head}| \`${id}\` | ${status} \`${error}\` | ${source} | ${fix} |\n`,
+    );
+  }
+  await expect([RULES_INTRODUCTION, ...sections.values()].join('')).toMatchFileSnapshot(
+    '../../docs/rules.md',
+  );
+});
+
+it('documents every setting, and every key of the documents', () => {
+  const keysOf = (value) =>
+    value && typeof value === 'object'
+      ? Object.entries(value).flatMap(([key, member]) => [key, ...keysOf(member)])
+      : [];
+  const whole = {
+    clients: [{}],
+    remote_consent_agent: {},
+    authorization_details_types: { 0: { fields: [{}] } },
+  };
+  const keys = [...keysOf(new Settings()), ...keysOf(readDocument(RealmDocument, whole).document)].filter(
+    (key) => key !== '0',
+  );
+  const text = PAGES.map(read).join();
+  expect(keys.filter((key) => !new RegExp(`[\`.]${key}[\`.]`).test(text))).toEqual([]);
+});
+
+it.each(PAGES)('%s links only to files that exist', (page) => {
+  const targets = [...read(page).matchAll(/(?:]\(|src=")(?!https?:|#)([^)"#]+)/g)].map(
+    ([, target]) => target,
+  );
+  expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
+});

@@ -1,0 +1,38 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { resolve } from 'node:path';
+import { afterAll, vi } from 'vitest';
+import { tempFolder } from './files.js';
+
+export const MAIN = resolve('dist/src/main.js');
+
+const started = [];
+afterAll(() => Promise.all(started.map((command) => command.stop())));
+
+/** Runs the built `consentry` with these variables alone. */
+export function consentry(args, env = {}, { cwd = tempFolder(), nodeArgs = [] } = {}) {
+  const child = spawn(process.execPath, [...nodeArgs, MAIN, ...args], {
+    cwd,
+    env: { PATH: process.env.PATH, ...env },
+  });
+  const command = {
+    stdout: '',
+    stderr: '',
+    exited: once(child, 'close').then(([code]) => code),
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return command.exited;
+    },
+    /** Waits for the output to match, and returns the first group. */
+    prints: (pattern) =>
+      Promise.race([
+        vi.waitUntil(() => pattern.exec(command.stdout)?.[1], { timeout: 45_000 }),
+        command.exited.then(() => Promise.reject(new Error(`It exited: ${command.stderr}`))),
+      ]),
+    ready: () => command.prints(/"url":"([^"]+)","msg":"ready"/),
+  };
+  child.stdout.on('data', (chunk) => (command.stdout += chunk));
+  child.stderr.on('data', (chunk) => (command.stderr += chunk));
+  started.push(command);
+  return command;
+}

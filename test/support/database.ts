@@ -1,0 +1,33 @@
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+import { inject } from 'vitest';
+
+export async function sql(url, text, values = undefined) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(text, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+export async function emptyDatabase() {
+  const url = new URL(inject('postgresUrl'));
+  const name = `test_${randomBytes(8).toString('hex')}`;
+  await sql(url.href, `CREATE DATABASE ${name}`);
+  url.pathname = name;
+  return url.href;
+}
+
+/** Every row of every table as text, for tests of what must not be stored. */
+export async function dump(url) {
+  const tables = await sql(url, `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`);
+  const rows = await Promise.all(
+    tables.map(({ tablename }) => sql(url, `SELECT t::text FROM ${tablename} t`)),
+  );
+  return rows
+    .flat()
+    .map(({ t }) => t)
+    .join('\n');
+}

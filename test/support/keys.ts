@@ -1,0 +1,32 @@
+import { createHash, generateKeyPairSync } from 'node:crypto';
+
+/** A real key pair, with its halves as JWKs. */
+export function keyPair(kind = 'RSA', members = {}, modulusLength = 2048) {
+  const { publicKey, privateKey } =
+    kind === 'RSA'
+      ? generateKeyPairSync('rsa', { modulusLength })
+      : kind === 'Ed25519'
+        ? generateKeyPairSync('ed25519')
+        : generateKeyPairSync('ec', { namedCurve: kind });
+  return {
+    publicKey,
+    privateKey,
+    kid: members.kid,
+    jwk: { ...publicKey.export({ format: 'jwk' }), ...members },
+    privateJwk: { ...privateKey.export({ format: 'jwk' }), ...members },
+  };
+}
+
+/** OpenID Connect Core §10.2, worked out from the algorithm's name. */
+export function secretKey(secret, alg, enc) {
+  const bits = Number((alg === 'dir' ? (/HS(\d+)/.exec(enc) ?? /\d+/.exec(enc)) : /\d+/.exec(alg)).at(-1));
+  return createHash(bits <= 256 ? 'sha256' : `sha${bits}`)
+    .update(secret)
+    .digest()
+    .subarray(0, bits / 8);
+}
+
+export const base64url = (value) =>
+  Buffer.from(typeof value === 'string' ? value : JSON.stringify(value)).toString('base64url');
+
+export const unsigned = (claims) => `${base64url({ alg: 'none' })}.${base64url(claims)}.`;
