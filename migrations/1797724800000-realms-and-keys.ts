@@ -10,7 +10,8 @@ export class RealmsAndKeys1797724800000 implements MigrationInterface {
         source text NOT NULL,
         document json NOT NULL,
         sealed_secrets text,
-        revision bigint NOT NULL
+        revision bigint NOT NULL,
+        clients_revision bigint NOT NULL
       );
 
       CREATE TABLE clients (
@@ -22,6 +23,7 @@ export class RealmsAndKeys1797724800000 implements MigrationInterface {
         revision bigint NOT NULL,
         PRIMARY KEY (realm_id, client_id)
       );
+      CREATE INDEX clients_by_revision ON clients (realm_id, revision);
 
       CREATE TABLE realm_keys (
         realm_id text NOT NULL,

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { FileKeyProvider } from '../keys/own/file-key.provider.js';
-import { type Environment, readEnvFile } from '../platform/config/env-file.js';
+import { type Environment, readEnvFile, tidied } from '../platform/config/env-file.js';
 import { readSettings, type Settings } from '../platform/config/settings.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
@@ -36,7 +36,7 @@ export async function readConfiguration(variables: Environment, envFile?: string
   };
 
   const file = envFile ? await attempt(() => readEnvFile(envFile)) : undefined;
-  const environment = { ...file?.variables, ...variables };
+  const environment = { ...tidied(file?.variables ?? {}), ...tidied(variables) };
   const { settings, faults: settingFaults } = readSettings(environment);
   faults.push(...settingFaults);
   const realms = (await attempt(() => readConfiguredRealms(settings, environment)))?.realms ?? null;

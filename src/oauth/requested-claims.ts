@@ -34,7 +34,9 @@ function claim(name: string, request: Json): RequestedClaim {
 
 /** OpenID Connect Core §5.5.1. Whether a claim is essential changes nothing that the person is asked. */
 function constraintOf(request: JsonObject): Json {
-  const members = Object.entries(request).filter(([key, value]) => key !== 'essential' && !isEmpty(value));
+  const members = Object.entries(request).filter(
+    ([key, value]) => !(key === 'essential' && typeof value === 'boolean') && !isEmpty(value),
+  );
   const [first, ...others] = members;
   if (!first) return null;
   return others.length === 0 && ['value', 'values'].includes(first[0])

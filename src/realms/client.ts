@@ -1,3 +1,4 @@
+import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
 import { type DisplayList, displayList } from '../oauth/display-entry.js';
 import type { ClientDocument } from './documents/client.document.js';
 
@@ -6,11 +7,16 @@ export class Client {
   readonly id: string;
   /** All that it may request: its scopes and its default scopes. */
   readonly scopes: DisplayList;
+  readonly defaultScopes: string[];
   readonly claims: DisplayList;
+  readonly keys: PeerKeySource;
 
   constructor(readonly document: ClientDocument) {
-    this.id = document.client_id;
-    this.scopes = displayList([...document.scopes, ...document.default_scopes]);
-    this.claims = displayList(document.claims);
+    const { client_id, scopes, default_scopes, claims, jwks, jwks_uri, public_key, client_secret } = document;
+    this.id = client_id;
+    this.scopes = displayList([...scopes, ...default_scopes]);
+    this.defaultScopes = [...displayList(default_scopes).keys()];
+    this.claims = displayList(claims);
+    this.keys = { owner: 'client', jwks, jwks_uri, public_key, secret: client_secret };
   }
 }

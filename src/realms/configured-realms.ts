@@ -2,7 +2,7 @@ import type { Environment } from '../platform/config/env-file.js';
 import type { Settings } from '../platform/config/settings.js';
 import { readYamlFile } from '../platform/config/yaml-file.js';
 import { Nested, readDocument, repeats, Required } from '../platform/validation/document.js';
-import { pathOf, RealmDocument } from './documents/realm.document.js';
+import { RealmDocument } from './documents/realm.document.js';
 
 /** The realms that the settings define, or null if the settings leave realms to the database. */
 export const CONFIGURED_REALMS = Symbol('ConfiguredRealms');
@@ -14,8 +14,7 @@ class ConfigDocument {
   @Required() @Nested(RealmDocument, 'list') realms!: RealmDocument[];
 
   conflicts(): string[] {
-    const sameId = repeats('realms', this.realms, 'id', ({ id }) => id);
-    return sameId.length > 0 ? sameId : repeats('realms', this.realms, 'path', pathOf);
+    return repeats('realms', this.realms, 'id', ({ id }) => id);
   }
 }
 

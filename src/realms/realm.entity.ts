@@ -1,8 +1,8 @@
-import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
 import type { JsonObject } from '../platform/json.js';
 
-/** Who wrote a document: the settings at start, or an administrator over REST. */
-export type Source = 'config' | 'api';
+/** Who wrote a document: the settings at start, or an administrator. A realm that left the settings is retired. */
+export type Source = 'config' | 'api' | 'retired';
 
 export abstract class DocumentRow {
   @Column('text') source!: Source;
@@ -16,9 +16,12 @@ export abstract class DocumentRow {
 @Entity('realms')
 export class RealmRow extends DocumentRow {
   @PrimaryColumn('text') id!: string;
+  /** Higher than the revision of any of its clients, and different after each change to them. */
+  @Column('bigint') clients_revision!: string;
 }
 
 @Entity('clients')
+@Index('clients_by_revision', ['realm_id', 'revision'])
 export class ClientRow extends DocumentRow {
   @PrimaryColumn('text') realm_id!: string;
   @PrimaryColumn('text') client_id!: string;

@@ -1,22 +1,34 @@
 import { usesSecret } from '../keys/algorithms.js';
 import type { KeyNeeds, KeyRing } from '../keys/own/key-ring.js';
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
+import { type ClaimsParameter, readClaimsParameter } from '../oauth/claims-parameter.js';
 import { type DisplayList, displayList } from '../oauth/display-entry.js';
+import type { Parameters } from '../oauth/parameters.js';
+import { Refusal } from '../oauth/refusal.js';
+import { quote } from '../platform/quote.js';
 import type { Client } from './client.js';
 import { DetailType } from './detail-type.js';
 import type { ConsentDocument } from './documents/consent.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
+import { type ProfileName, PROFILES } from './profiles.js';
 import { Languages } from './texts/languages.js';
 
-/** A realm's document, keys and clients, compiled for the hot path. A change makes a new Realm. */
+/** A realm's document, keys and clients, compiled for the hot path. A change to the document makes a new Realm. */
 export class Realm {
   readonly id: string;
   readonly issuer: string;
+  readonly path: string;
+  readonly tokenEndpoint: string;
+  readonly profile: (typeof PROFILES)[ProfileName];
+  /** How far ahead a client's `iat` or `nbf` may be. */
+  readonly skewAheadSeconds: number;
+  readonly acrJourneys: ReadonlyMap<string, string>;
   readonly consent: ConsentDocument;
   /** The authorization server's keys for remote consent. */
   readonly serverKeys: PeerKeySource;
   readonly approvalOrigins: ReadonlySet<string>;
   readonly scopes: DisplayList;
+  readonly defaultScopes: string[];
   readonly claims: DisplayList;
   readonly detailTypes: ReadonlyMap<string, DetailType>;
   readonly languages: Languages;
@@ -26,13 +38,25 @@ export class Realm {
     readonly keys: KeyRing,
     readonly clients: ReadonlyMap<string, Client>,
   ) {
-    const { id, issuer, consent } = document;
+    const { id, issuer, consent, clock_skew_seconds: skew } = document;
     this.id = id;
     this.issuer = issuer;
+    this.path = document.path ?? `/${id}`;
+    this.tokenEndpoint = document.token_endpoint ?? `${issuer.replace(/\/$/, '')}/access_token`;
+    this.profile = PROFILES[document.profile];
+    // FAPI 2.0 §5.3.2.1: up to 10 s must pass, and over 60 s must not.
+    this.skewAheadSeconds = document.profile === 'fapi2' ? Math.min(Math.max(skew, 10), 60) : skew;
+    this.acrJourneys = new Map(Object.entries(document.acr_journeys));
     this.consent = consent;
-    this.serverKeys = { jwks_uri: consent.jwks_uri, jwks: consent.jwks, secret: consent.shared_secret };
+    this.serverKeys = {
+      owner: 'operator',
+      jwks_uri: consent.jwks_uri,
+      jwks: consent.jwks,
+      secret: consent.shared_secret,
+    };
     this.approvalOrigins = new Set([issuer, ...consent.approval_origins].map((url) => new URL(url).origin));
     this.scopes = displayList([...document.supported_scopes, ...document.default_scopes]);
+    this.defaultScopes = [...displayList(document.default_scopes).keys()];
     this.claims = displayList(document.supported_claims);
     this.detailTypes = new Map(
       Object.entries(document.authorization_details_types).map(([name, type]) => [
@@ -41,6 +65,17 @@ export class Realm {
       ]),
     );
     this.languages = new Languages(consent.theme.texts);
+  }
+
+  client(id: string): Client {
+    const client = this.clients.get(id);
+    if (!client) throw new Refusal('client.unknown', `the realm has no client ${quote(id)}`);
+    return client;
+  }
+
+  /** A realm that does not support the `claims` parameter ignores it. */
+  claimsAskedIn(params: Parameters): ClaimsParameter {
+    return this.document.claims_parameter_supported ? readClaimsParameter(params) : {};
   }
 
   /** How long a saved consent for this client lasts, if not for ever. */

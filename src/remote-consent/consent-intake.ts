@@ -14,8 +14,8 @@ import { RequestVerifier } from './request/request.verifier.js';
 export interface Visitor {
   /** The holders that this visitor can prove to be. A request that has none yet gets the first. */
   holders: [string, ...string[]];
-  /** Their languages, given those that the client asked for. */
-  languages(uiLocales: string[]): string[];
+  /** Their own preferences, which come after the client's `ui_locales`. */
+  locales: string[];
 }
 
 /** Takes requests in by either channel, and gives each to the first visitor who opens it in time. */
@@ -66,7 +66,8 @@ export class ConsentIntake {
 
   private firstOpening(realm: Realm, request: ConsentRequest, visitor: Visitor): OpenedRequest {
     const reader = realm.languages.readerFor(
-      visitor.languages(new ApprovalParameters(request.approval_uri).uiLocales),
+      new ApprovalParameters(request.approval_uri).uiLocales,
+      visitor.locales,
     );
     return {
       request,

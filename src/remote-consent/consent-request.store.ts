@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { randomToken } from '../platform/secrets.js';
+import { Dependants } from '../realms/dependants.js';
 import { Erasure } from '../saved-consent/erasure.js';
 import type { ConsentRequestRow } from './consent-request.entity.js';
 import type { ConsentView } from './consent-view.js';
@@ -30,9 +31,11 @@ export class ConsentRequestStore {
     private readonly database: Database,
     sweeper: Sweeper,
     erasure: Erasure,
+    dependants: Dependants,
   ) {
     erasure.add((sql, realmId, subject) => this.erase(sql, realmId, subject));
-    sweeper.add((now, limit) => this.deleteExpired(now, limit));
+    sweeper.addTable('consent_requests', 'keep_until');
+    dependants.addRealmTables('consent_requests');
   }
 
   /** Returns the request's token, the same one for a retry, or undefined if the request is spent. */
@@ -120,15 +123,5 @@ export class ConsentRequestStore {
        WHERE realm_id = $1 AND subject = $2`,
       [realmId, subject],
     );
-  }
-
-  private async deleteExpired(now: Date, limit: number): Promise<number> {
-    const deleted = await this.database.query(
-      `DELETE FROM consent_requests WHERE (realm_id, id) IN (
-         SELECT realm_id, id FROM consent_requests WHERE keep_until <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED
-       ) RETURNING 1`,
-      [now, limit],
-    );
-    return deleted.length;
   }
 }

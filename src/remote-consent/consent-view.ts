@@ -6,7 +6,7 @@ import { showDetail, type ShownDetail } from '../scope-policy/authorization-deta
 import { Descriptions } from '../scope-policy/display/descriptions.js';
 import { FieldWriter, type ShownField } from '../scope-policy/display/fields.js';
 import { formatDuration } from '../scope-policy/display/formats.js';
-import { isolated, visible } from '../scope-policy/display/text.js';
+import { isBlank, isolated, visible } from '../scope-policy/display/text.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
 /**
@@ -96,7 +96,7 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
   return { ...content, texts: textsOf(realm, content, reader) };
 }
 
-const shown = (text = '') => (text.trim() === '' ? undefined : visible(text.trim()));
+const shown = (text = '') => (isBlank(text) ? undefined : visible(text.trim()));
 
 /** Advanced Identity Cloud sends a UUID for the username, which tells a person nothing. */
 const OPAQUE_SUBJECT = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;

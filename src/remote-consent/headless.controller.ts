@@ -48,7 +48,7 @@ export class HeadlessController {
     const locales = [body.locales].flat().flatMap((list) => words(list));
     const { request, view, decide_by, handoff } = await this.flow.open(realm, readReference(body), {
       holders: [holderOf(body)],
-      languages: (uiLocales) => [...uiLocales, ...locales],
+      locales,
     });
     const result = request.invalid_details ?? { allowed: true, expires_at: decide_by, ...view };
     return { id: request.id, ...result, ...handoff };

@@ -2,11 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import type { Json } from '../platform/json.js';
+import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
 import {
   afterVerdict,
   covers,
   isLive,
+  missingClaims,
   missingScopes,
   type Parties,
   type Permissions,
@@ -40,7 +42,11 @@ export class ConsentLedger {
     private readonly consents: SavedConsentStore,
     private readonly events: EventStore,
     private readonly clock: Clock,
-  ) {}
+    dependants: Dependants,
+  ) {
+    dependants.addRealmTables('saved_consents', 'consent_events', 'consent_event_feeds', 'receipt_keys');
+    dependants.addClientCleanup((realmId, client_id) => this.revoke(realmId, { client_id }));
+  }
 
   list(realm: Realm, filter: ConsentFilter, limit: number, after: string[]): Promise<SavedConsent[]> {
     return this.consents.list(realm.id, filter, this.clock.now(), limit, after);
@@ -61,7 +67,7 @@ export class ConsentLedger {
     const record = await this.consents.lock(sql, parties);
     const now = this.clock.now();
     if (!record || !isLive(record, now) || !covers(record, question.requested)) return false;
-    const facts = { ...question.requested, requested_scopes: question.requested.scopes };
+    const facts = question.requested;
     await this.events.append(sql, [
       { ...parties, type: 'reuse', occurred_at: now, consent_id: record.id, facts },
     ]);
@@ -84,7 +90,9 @@ export class ConsentLedger {
     const facts = {
       ...(granted ?? { scopes: [], claims: [] }),
       requested_scopes: requested.scopes,
+      requested_claims: requested.claims,
       withdrawn_scopes: missingScopes(after, before?.scopes ?? []),
+      withdrawn_claims: missingClaims(after, before?.claims ?? []),
       authorization_details,
       save_consent: save,
       expires_at: save ? after?.expires_at : undefined,
@@ -97,20 +105,20 @@ export class ConsentLedger {
   }
 
   /** Returns how many live records it revoked. A client may have millions, so it works in batches. */
-  async revoke(realm: Realm, filter: ConsentFilter): Promise<number> {
+  async revoke(realmId: string, filter: ConsentFilter): Promise<number> {
     let revoked = 0;
     for (;;) {
-      const batch = await this.database.transaction((sql) => this.revokeBatch(sql, realm.id, filter));
+      const batch = await this.database.transaction((sql) => this.revokeBatch(sql, realmId, filter));
       revoked += batch.live;
       if (!batch.more) return revoked;
     }
   }
 
   /** Revokes all of a subject's consents, then takes the subject out of the history. */
-  async erase(sql: Sql, realm: Realm, subject: string): Promise<void> {
+  async erase(sql: Sql, realmId: string, subject: string): Promise<void> {
     let more = true;
-    while (more) ({ more } = await this.revokeBatch(sql, realm.id, { subject }));
-    await this.events.erase(sql, realm.id, subject);
+    while (more) ({ more } = await this.revokeBatch(sql, realmId, { subject }));
+    await this.events.erase(sql, realmId, subject);
   }
 
   private async revokeBatch(

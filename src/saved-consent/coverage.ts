@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
 import type { RequestedClaim } from '../oauth/requested-claims.js';
+import { LIMITS } from '../platform/limits.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 
 export interface Permissions {
@@ -32,10 +32,13 @@ export function missingScopes(held: Permissions | undefined, scopes: string[]): 
 }
 
 /** A claim is held with its value: consent to one payment's id is no consent to another's. */
-export function covers(held: Permissions, { scopes, claims }: Permissions): boolean {
-  const holdsClaim = (claim: RequestedClaim) => held.claims.some((other) => isDeepStrictEqual(other, claim));
-  return missingScopes(held, scopes).length === 0 && claims.every(holdsClaim);
+export function missingClaims(held: Permissions | undefined, claims: RequestedClaim[]): RequestedClaim[] {
+  const holds = new Set(held?.claims.map((claim) => JSON.stringify(claim)));
+  return claims.filter((claim) => !holds.has(JSON.stringify(claim)));
 }
+
+export const covers = (held: Permissions, { scopes, claims }: Permissions): boolean =>
+  missingScopes(held, scopes).length === 0 && missingClaims(held, claims).length === 0;
 
 /** The record as a decision leaves it: what was refused leaves it, and what was saved joins it. */
 export function afterVerdict(
@@ -47,7 +50,9 @@ export function afterVerdict(
   if (granted && save) {
     if (!record)
       return { id: randomUUID(), ...parties, ...granted, created_at: now, updated_at: now, ...save };
-    const unasked = without(record, requested);
+    const others = without(record, requested);
+    // A record cannot grow without end. Past the size of one request, it starts afresh.
+    const unasked = JSON.stringify(others).length > LIMITS.bodyBytes ? { scopes: [], claims: [] } : others;
     return {
       ...record,
       scopes: [...unasked.scopes, ...granted.scopes],
@@ -64,10 +69,11 @@ export function afterVerdict(
   return isEmpty(kept) ? undefined : { ...record, ...kept, updated_at: now };
 }
 
-function without(held: Permissions, { scopes, claims }: Permissions): Permissions {
+function without(held: Permissions, removed: Permissions): Permissions {
+  const claimNames = new Set(removed.claims.map(({ name }) => name));
   return {
-    scopes: held.scopes.filter((scope) => !scopes.includes(scope)),
-    claims: held.claims.filter(({ name }) => !claims.some((claim) => claim.name === name)),
+    scopes: missingScopes(removed, held.scopes),
+    claims: held.claims.filter(({ name }) => !claimNames.has(name)),
   };
 }
 

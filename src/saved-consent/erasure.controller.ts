@@ -1,8 +1,6 @@
 import { Controller, Delete, HttpCode } from '@nestjs/common';
 import { Access } from '../platform/http/access.js';
 import { IdentifierParam } from '../platform/http/input.js';
-import { CurrentRealm } from '../realms/current-realm.js';
-import { Realm } from '../realms/realm.js';
 import { Erasure } from './erasure.js';
 
 @Controller('v1/realms/:realm/subjects')
@@ -12,7 +10,10 @@ export class ErasureController {
   @Delete(':subject')
   @HttpCode(204)
   @Access('admin')
-  erase(@CurrentRealm() realm: Realm, @IdentifierParam('subject') subject: string): Promise<void> {
-    return this.erasure.erase(realm, subject);
+  erase(
+    @IdentifierParam('realm') realmId: string,
+    @IdentifierParam('subject') subject: string,
+  ): Promise<void> {
+    return this.erasure.erase(realmId, subject);
   }
 }

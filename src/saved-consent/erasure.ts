@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '../platform/database/database.js';
-import type { Realm } from '../realms/realm.js';
+import { notFound } from '../platform/http/problem.js';
+import { quote } from '../platform/quote.js';
+import { RealmRegistry } from '../realms/realm.registry.js';
 import { ConsentLedger } from './consent-ledger.js';
 
 export type Eraser = (sql: Sql, realmId: string, subject: string) => Promise<void>;
@@ -13,6 +15,7 @@ export class Erasure {
   constructor(
     private readonly database: Database,
     private readonly ledger: ConsentLedger,
+    private readonly realms: RealmRegistry,
   ) {}
 
   add(eraser: Eraser): void {
@@ -20,10 +23,11 @@ export class Erasure {
   }
 
   /** Flows go first: that waits for any decision being committed, whose records are then erased too. */
-  erase(realm: Realm, subject: string): Promise<void> {
+  erase(realmId: string, subject: string): Promise<void> {
+    if (!this.realms.documents().some(({ id }) => id === realmId)) throw notFound(`realm ${quote(realmId)}`);
     return this.database.transaction(async (sql) => {
-      for (const eraser of this.erasers) await eraser(sql, realm.id, subject);
-      await this.ledger.erase(sql, realm, subject);
+      for (const eraser of this.erasers) await eraser(sql, realmId, subject);
+      await this.ledger.erase(sql, realmId, subject);
     });
   }
 }

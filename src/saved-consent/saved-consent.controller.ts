@@ -76,7 +76,7 @@ export class SavedConsentController {
   @HttpCode(204)
   @Access('service')
   async revoke(@CurrentRealm() realm: Realm, @Param('id') id: string): Promise<void> {
-    if (!isUUID(id) || (await this.ledger.revoke(realm, { id })) === 0) throw noSuchConsent();
+    if (!isUUID(id) || (await this.ledger.revoke(realm.id, { id })) === 0) throw noSuchConsent();
   }
 
   @Delete()
@@ -84,6 +84,6 @@ export class SavedConsentController {
   @Access('service')
   async revokeAll(@CurrentRealm() realm: Realm, @ValidQuery(RevokeQuery) filter: RevokeQuery): Promise<void> {
     if (!filter.subject && !filter.client_id) throw invalid(['subject or client_id is required']);
-    await this.ledger.revoke(realm, filter);
+    await this.ledger.revoke(realm.id, filter);
   }
 }

@@ -19,7 +19,7 @@ export class SavedConsentStore {
     private readonly database: Database,
     sweeper: Sweeper,
   ) {
-    sweeper.add((now, limit) => this.deleteExpired(now, limit));
+    sweeper.addTable('saved_consents', 'expires_at');
   }
 
   /** Holds the record, live or not, until the transaction ends. */
@@ -75,16 +75,6 @@ export class SavedConsentStore {
        ORDER BY subject, client_id LIMIT $3`,
       values,
     );
-  }
-
-  private async deleteExpired(now: Date, limit: number): Promise<number> {
-    const deleted = await this.database.query(
-      `DELETE FROM saved_consents WHERE id IN (
-         SELECT id FROM saved_consents WHERE expires_at <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED
-       ) RETURNING 1`,
-      [now, limit],
-    );
-    return deleted.length;
   }
 }
 

@@ -19,7 +19,7 @@ const batch = {
 const legacy = {
   schema: {
     $schema: 'http://json-schema.org/draft-07/schema#',
-    properties: { pair: { items: [{ multipleOf: 0.01 }] } },
+    properties: { pair: { items: [{ multipleOf: 0.01 }] }, set: { uniqueItems: true } },
   },
 };
 
@@ -69,7 +69,7 @@ describe('a payment', () => {
     ['fr', '1234.5', 'EUR', /^Payer 1\s234,50\s€ à/],
     ['en', '0.005', 'EUR', /€0\.005 /],
     ['en', '99999999999999.99999', 'GBP', /£99,999,999,999,999\.99999 /],
-    ['en', '100.5', 'JPY', /¥100\.5 /],
+    ['en', '100.5', 'JPY', /JPY\s100\.5 /],
     ['en', '1', 'KWD', /KWD\s1\.000 /],
   ])('in %s shows %s %s, never rounded', async (language, amount, currency, expected) => {
     expect(summaryOf(await show(payment({ instructedAmount: { amount, currency } }), language))).toMatch(
@@ -113,14 +113,39 @@ describe('fields', () => {
     expect(detailRows(page)).toEqual([
       ['Payments 1 › Sum', '€1.00'],
       ['Payments 1 › Ccy', 'EUR'],
-      ['Payments 2 › Sum', '$2.50'],
+      ['Payments 2 › Sum', 'USD\u00A02.50'],
       ['Payments 2 › Ccy', 'USD'],
+    ]);
+  });
+
+  it.each([
+    [[{ amount: 1, ccy: 'EUR' }, { to: 'B' }]],
+    [{ amount: { amount: '9999', currency: 'EUR', Amount: '1', Currency: 'EUR' } }],
+    [{ amount: { amount: '1', currency: 'EUR', times: 9999 } }],
+    [{ amount: [1, 9999], ccy: 'EUR' }],
+  ])('make no sentence that tells part of %j', async (payments) => {
+    expect(summaryOf(await show({ type: 'batch', payments }))).toBeUndefined();
+  });
+
+  it("are formatted for the browser's region, never for one that the client names", async () => {
+    const claims = {
+      authorization_details: [{ type: 'batch', fee: 5000 }],
+      consentApprovalRedirectUri: ping.approvalUri('&ui_locales=en-DK'),
+    };
+    expect(detailRows(await bank.ask(claims, { 'accept-language': 'en-GB' }))).toEqual([
+      ['Fee', 'JPY\u00A05,000'],
+    ]);
+  });
+
+  it('keep names that differ apart', async () => {
+    expect(await rowsOf({ datatypes: ['A-1', 'A_1', 'tax_records'] })).toEqual([
+      ['Kinds of data', 'A-1', 'A_1', 'Tax records'],
     ]);
   });
 
   it('beside an amount and its currency are not swallowed by it', async () => {
     expect(await rowsOf({ total: { Amount: '5', Currency: 'GBP', perMonth: true }, fee: 300 })).toEqual([
-      ['Fee', '¥300'],
+      ['Fee', 'JPY\u00A0300'],
       ['Total', '£5.00'],
       ['Total › Per month', 'Yes'],
     ]);
@@ -168,7 +193,7 @@ describe('invalid details get a signed error and no page', () => {
   it.each([
     ['an unknown type', bank, [payment(), { type: 'constructor' }], 'type', /\[1].type is "constructor"/],
     ['a missing member', bank, [payment({ instructedAmount: undefined })], 'schema', /instructedAmount/],
-    ['an extra member', bank, [payment({ tip: '5' })], 'schema', /"tip"/],
+    ['an extra member', bank, [payment({ tip: '5' })], 'schema', /additionalProperties/],
     [
       'a wrong format',
       bank,
@@ -177,6 +202,13 @@ describe('invalid details get a signed error and no page', () => {
       /requestedExecutionDate/,
     ],
     ['a fault by a draft-07 schema', bank, [{ type: 'legacy', pair: [0.001] }], 'schema', /multiple/],
+    [
+      'members that upset a comparison',
+      bank,
+      [{ type: 'legacy', set: [{ valueOf: 1 }, { valueOf: 1 }] }],
+      'schema',
+      /compared/,
+    ],
     ['an object for the list', open, { type: 'a' }, 'malformed', /not a list/],
     ['an item that is no object', open, ['a'], 'malformed', /not an object/],
     ['no type', open, [{ actions: [] }], 'malformed', /no type/],

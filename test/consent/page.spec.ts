@@ -36,7 +36,7 @@ describe('who asks', () => {
   });
 
   it("falls back to the client's document, then to its id", async () => {
-    expect((await alpha.ask({ client_name: ' ' })).shown).toContain('From Document is asking');
+    expect((await alpha.ask({ client_name: ' \u200B' })).shown).toContain('From Document is asking');
     expect((await alpha.ask({ client_name: null, clientId: 'other' })).shown).toContain('other is asking');
   });
 
@@ -98,7 +98,7 @@ it.each(['userinfo', 'user_info'])('lists each claim of id_token and %s once, in
         secret: null,
       },
       [userinfo]: { openbanking_intent_id: intent, email: null, department: null, shoeSize: {} },
-      transaction: { id: 7, recurring: false },
+      transaction: { id: 7, recurring: false, essential: 'pay now' },
     },
   });
   expect(page.html.querySelectorAll('li').map((item) => item.structuredText.split('\n'))).toEqual([
@@ -107,7 +107,7 @@ it.each(['userinfo', 'user_info'])('lists each claim of id_token and %s once, in
     ['Client email'],
     ['Your department'],
     ['Shoe size'],
-    ['Transaction', 'ID: 7', 'Recurring: No'],
+    ['Transaction', 'ID: 7', 'Recurring: No', 'Essential: pay now'],
   ]);
 });
 

@@ -106,6 +106,7 @@ describe('a .env file', () => {
 
   it('gives way to the environment', async () => {
     expect((await readConfiguration({ PORT: '1' }, tempFile('.env', TEXT))).settings.PORT).toBe(1);
+    expect((await readConfiguration({ PORT: '' }, tempFile('.env', TEXT))).settings.PORT).toBe(9000);
   });
 
   it('has each line that cannot be read reported', async () => {
@@ -142,7 +143,7 @@ describe('a config file', () => {
       BASE: 'https://as.example.com',
       SKEW: '5',
       SECRET: 'a: b, #c"} $&',
-      DIGITS: '007',
+      DIGITS: '"007"\r',
       FLAG: 'true',
     };
     expect((await readConfiguration({ ...inFile(text), ...env })).realms).toMatchObject([
@@ -249,6 +250,10 @@ describe('a config file', () => {
     [
       ofType({ schema: { requird: ['a'] } }),
       'authorization_details_types.pay.schema is not a usable JSON Schema',
+    ],
+    [
+      ofType({ summary: 'Pay {amout}', fields: [{ path: 'amount' }] }),
+      'authorization_details_types.pay.summary uses {amout}',
     ],
     [
       ofType({ schema: { $async: true } }),

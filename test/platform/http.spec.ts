@@ -93,6 +93,7 @@ describe('a fault in the call is a problem document that names it', () => {
       code,
       detail: expect.stringMatching(detail),
     });
+    expect(response.headers.get('x-request-id')).toBe(response.json.request_id);
     expect(response.text).not.toContain('eyJ');
     expect(service.logs).toContainEqual(
       expect.objectContaining({ request_id: response.json.request_id, code }),
@@ -108,10 +109,11 @@ it('takes a body just within the limit, and one with a byte-order mark', async (
 describe('the log', () => {
   it('has one line for a request, with its route and not its URL', async () => {
     const { logs } = await service.api('GET', '/alpha/consents?subject=private');
+    const misspelt = await service.api('GET', '/alpha/consents?private');
     expect(logs).toMatchObject([
       { level: 'info', msg: 'request', method: 'GET', route: '/v1/realms/:realm/consents', status: 200 },
     ]);
-    expect(JSON.stringify(logs)).not.toContain('private');
+    expect(JSON.stringify([logs, misspelt.logs])).not.toContain('private');
   });
 
   it("keeps the gateway's request id if it is a plain one", async () => {

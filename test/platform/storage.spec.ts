@@ -4,12 +4,13 @@ import { DataSource } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { MIGRATIONS } from '../../migrations/index.js';
 import { migrate } from '../../src/platform/database/schema.js';
+import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { consentAt } from '../support/consent.js';
 import { dump, emptyDatabase, sql } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { ENCRYPTION_SECRET, SHARED_SECRET, startService } from '../support/service.js';
+import { clock, ENCRYPTION_SECRET, SHARED_SECRET, startService } from '../support/service.js';
 
 const ping = await startPing();
 const realms = [
@@ -90,6 +91,21 @@ describe('realms', () => {
   });
 });
 
+it('goes on erasing and expiring history in a realm that has left the file, until it is deleted', async () => {
+  const first = await startService([ping.realm('alpha', { history_retention_seconds: 100 })]);
+  await consentAt(first, ping, 'alpha').save({ username: 'to-be-erased' });
+  await first.stop();
+  const without = await first.sibling([]);
+
+  expect((await without.admin('DELETE', '/alpha/subjects/to-be-erased')).status).toBe(204);
+  expect(await dump(first.databaseUrl)).not.toContain('to-be-erased');
+  clock.advance(101);
+  await without.app.get(Sweeper).sweep();
+  expect(await without.sql('SELECT * FROM consent_events')).toEqual([]);
+  expect((await without.admin('DELETE', '/alpha')).status).toBe(204);
+  expect(await dump(first.databaseUrl)).not.toContain('alpha');
+});
+
 describe('our keys', () => {
   it('are one set for each realm, though instances start together, and are stored encrypted', async () => {
     const DATABASE_URL = await emptyDatabase();
@@ -113,8 +129,10 @@ describe('our keys', () => {
     );
     expect(await dump(first.databaseUrl)).toBe(before);
 
+    const keys = await jwksOf(first);
+    await first.stop();
     const both = await first.sibling(realms, { KEY_ENCRYPTION_SECRET: `${newSecret},${ENCRYPTION_SECRET}` });
-    expect(await jwksOf(both)).toEqual(await jwksOf(first));
+    expect(await jwksOf(both)).toEqual(keys);
   });
 
   it('do not open when copied to another realm', async () => {

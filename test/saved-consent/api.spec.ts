@@ -77,6 +77,7 @@ describe('reading', () => {
     ['GET', 'consents?subject=%00', /subject must be/],
     ['GET', 'consents?subject=a&subject=b', /subject must be text/],
     ['GET', 'consent-events?cursor=-1', /cursor/],
+    ['GET', 'consent-events?cursor=999999', /past the end/],
     ['DELETE', 'consents', /subject or client_id is required/],
     ['DELETE', 'consents?subject=&client_id=myClient', /subject must be/],
     ['DELETE', 'consents?user=a&client_id=myClient', /user is not a known key/],

@@ -134,6 +134,28 @@ describe('a later decision', () => {
     ]);
   });
 
+  it('reports a claim that it withdraws', async () => {
+    const intent = (value) => ({ claims: { id_token: { intent: { value } } } });
+    const username = await someoneWhoSaved(ours, intent('one'));
+    await ours.decide({ username, scopes: {}, ...intent('two') }, { decision: 'deny' });
+    expect(
+      (await service.api('GET', `/ours/consent-events?subject=${username}`)).json.items[1],
+    ).toMatchObject({
+      requested_claims: [{ name: 'intent', value: 'two' }],
+      withdrawn_claims: [{ name: 'intent', value: 'one' }],
+    });
+  });
+
+  it('cannot grow the record without end', async () => {
+    const username = randomUUID();
+    for (let round = 0; round < 11; round++)
+      await ours.save({ username, claims: { [`claim${round}`]: 'x'.repeat(30_000) } });
+    expect((await recordsOf('ours', username))[0].claims.map(({ name }) => name)).toEqual([
+      'claim9',
+      'claim10',
+    ]);
+  });
+
   it('loses nothing when several first saves race', async () => {
     const username = randomUUID();
     const names = ['a', 'b', 'c', 'd', 'e', 'f'];

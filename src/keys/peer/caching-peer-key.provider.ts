@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Clock } from '../../platform/clock.js';
 import { LOGGER, type Logger } from '../../platform/logger.js';
-import { Fetcher } from '../../platform/outbound/fetcher.js';
+import { Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
 import { importJwk, importPem, type Key } from '../key.js';
 import { PeerKeyProvider, type PeerKeys, type PeerKeySource, type PublicKeys } from './peer-key.provider.js';
 import { RemoteJwks } from './remote-jwks.js';
@@ -24,16 +24,21 @@ export class CachingPeerKeyProvider extends PeerKeyProvider {
   }
 
   keysOf(source: PeerKeySource): PeerKeys {
-    const publicKeys = source.jwks_uri ? this.remoteKeys(source.jwks_uri) : this.inlineKeys(source);
+    const publicKeys = source.jwks_uri
+      ? this.remoteKeys(source.jwks_uri, source.owner)
+      : this.inlineKeys(source);
     return { publicKeys, secret: source.secret };
   }
 
-  private remoteKeys(uri: string): PublicKeys {
-    let keys = this.remote.get(uri);
+  private remoteKeys(uri: string, owner: UrlOwner): PublicKeys {
+    // A client must not get past the address guard by naming a URI that the operator has had fetched.
+    const name = `${owner} ${uri}`;
+    let keys = this.remote.get(name);
     if (!keys) {
-      const fetchText = () => this.fetcher.text(uri, 'application/jwk-set+json, application/json');
+      const fetchText = () =>
+        this.fetcher.text(uri, { owner, headers: { accept: 'application/jwk-set+json, application/json' } });
       keys = new RemoteJwks(fetchText, this.clock, this.logger.child({ jwks_host: new URL(uri).host }));
-      this.remote.set(uri, keys);
+      this.remote.set(name, keys);
     }
     return keys;
   }

@@ -1,7 +1,9 @@
+import type { UrlOwner } from '../../platform/outbound/fetcher.js';
 import type { JwkSet, Key } from '../key.js';
 
 /** What the documents say about the other side's keys. At most one source of public keys is set. */
 export interface PeerKeySource {
+  owner: UrlOwner;
   jwks_uri?: string;
   jwks?: JwkSet;
   public_key?: string;

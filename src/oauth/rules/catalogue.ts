@@ -1,10 +1,16 @@
 import { AUTHORIZATION_DETAILS_RULES } from './authorization-details.js';
+import { CLIENT_AUTHENTICATION_RULES } from './client-authentication.js';
 import { CONSENT_RULES } from './consent.js';
+import { PARAMETER_RULES } from './parameters.js';
+import { POLICY_RULES } from './policy.js';
 
 /** Every reason to refuse. The ids are public: programs match them, so they are never renamed. */
 export const RULES = {
   ...CONSENT_RULES,
   ...AUTHORIZATION_DETAILS_RULES,
+  ...PARAMETER_RULES,
+  ...CLIENT_AUTHENTICATION_RULES,
+  ...POLICY_RULES,
 };
 
 export type RuleId = keyof typeof RULES;

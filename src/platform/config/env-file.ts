@@ -31,3 +31,15 @@ function readValue(written: string): string | undefined {
   const [, double, single] = QUOTED.exec(written.trim()) ?? [];
   return double?.replaceAll('\\"', '"') ?? single;
 }
+
+/** `docker run --env-file` hands over quotes and carriage returns as part of a value. An empty one is unset. */
+export function tidied(variables: Environment): Environment {
+  const tidy = (value = '') =>
+    value
+      .trim()
+      .replace(/^(["'])(.*)\1$/s, '$2')
+      .trim();
+  return Object.fromEntries(
+    Object.entries(variables).flatMap(([name, value]) => (tidy(value) ? [[name, tidy(value)]] : [])),
+  );
+}

@@ -69,19 +69,9 @@ export class Settings {
 }
 
 export function readSettings(environment: Environment): { settings: Settings; faults: string[] } {
-  const given = Object.keys(new Settings()).map((name) => [name, tidy(environment[name])]);
+  const given = Object.keys(new Settings()).map((name) => [name, environment[name] ?? null]);
   const { document, faults } = readDocument(Settings, Object.fromEntries(given), { fromText: true });
   return { settings: document, faults: [...faults, ...missingCompanions(document)] };
-}
-
-/** `docker run --env-file` hands over quotes and carriage returns as part of the value. Empty means unset. */
-function tidy(value = ''): string | null {
-  return (
-    value
-      .trim()
-      .replace(/^(["'])(.*)\1$/s, '$2')
-      .trim() || null
-  );
 }
 
 function missingCompanions(settings: Settings): string[] {

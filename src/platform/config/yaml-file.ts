@@ -43,7 +43,7 @@ export function readYamlFile(path: string, environment: Environment): { content:
       if (node.type === 'PLAIN' && /^[“”„‘’]/.test(written)) fault('curled quotes; use straight ones');
       node.value = written.replace(MARKED_REFERENCE, (_whole, escape: string, name: string) => {
         if (escape) return `\${${name}}`;
-        const value = own(environment, name)?.trim();
+        const value = own(environment, name);
         if (!value) fault(`the variable ${name} is not set`);
         return value ?? '';
       });

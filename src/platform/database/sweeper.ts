@@ -2,6 +2,7 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy }
 import { Clock } from '../clock.js';
 import { LOGGER, type Logger } from '../logger.js';
 import { Repeater } from '../repeater.js';
+import { Database } from './database.js';
 
 /** Clears up to `limit` rows and says how many it cleared. */
 export type Sweep = (now: Date, limit: number) => Promise<number>;
@@ -16,6 +17,7 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly repeater: Repeater;
 
   constructor(
+    private readonly database: Database,
     private readonly clock: Clock,
     @Inject(LOGGER) logger: Logger,
   ) {
@@ -24,6 +26,13 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
 
   add(sweep: Sweep): void {
     this.sweeps.push(sweep);
+  }
+
+  /** Deletes a table's rows once the time in an indexed column has passed. */
+  addTable(table: string, column: string): void {
+    const expired = `SELECT ctid FROM ${table} WHERE ${column} <= $1 LIMIT $2 FOR UPDATE SKIP LOCKED`;
+    const text = `DELETE FROM ${table} WHERE ctid = ANY (ARRAY(${expired})) RETURNING 1`;
+    this.add(async (now, limit) => (await this.database.query(text, [now, limit])).length);
   }
 
   async sweep(): Promise<void> {

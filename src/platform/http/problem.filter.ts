@@ -18,12 +18,19 @@ export function sendProblem(error: unknown, reply: FastifyReply): void {
   void reply.type(PROBLEM_TYPE).send(problem.toDocument(reply.request.id));
 }
 
-/** Logs an error and sets the reply's status and headers, leaving the body to the caller. */
+/**
+ * Logs an error and sets the reply's status and headers, leaving the body to the caller. A list of faults
+ * is not logged: it has the caller's own keys, which may be anything.
+ */
 export function reportProblem(error: unknown, reply: FastifyReply): Problem {
   const problem = toProblem(error, reply);
   const { status, code, detail, extras } = problem;
   if (status === 500) reply.log.error({ err: error }, 'unexpected error');
-  else reply.log[status > 500 ? 'error' : 'info']({ code, detail, cause: extras.cause }, 'problem');
+  else
+    reply.log[status > 500 ? 'error' : 'info'](
+      { code, detail: extras.errors ? undefined : detail, cause: extras.cause },
+      'problem',
+    );
   void reply.status(status).headers(extras.headers ?? {});
   return problem;
 }

@@ -1,5 +1,11 @@
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { type ConnectionError, fastify, type FastifyInstance, LogController } from 'fastify';
+import {
+  type ConnectionError,
+  fastify,
+  type FastifyInstance,
+  type FastifyReply,
+  LogController,
+} from 'fastify';
 import { randomUUID } from 'node:crypto';
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
@@ -8,6 +14,12 @@ import type { Logger } from '../logger.js';
 import { addBodyParsers } from './body-parsers.js';
 import { PROBLEM_TYPE, sendProblem } from './problem.filter.js';
 import { Problem } from './problem.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    bodyLimit?: number;
+  }
+}
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
@@ -25,16 +37,19 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
     exposeHeadRoutes: false,
     clientErrorHandler: (error, socket) => answerUnreadable(error, socket, logger),
     frameworkErrors: (_error, _request, reply) =>
-      sendProblem(new Problem(400, 'malformed_request', 'The URL is not validly encoded'), reply),
+      sendProblem(
+        new Problem(400, 'malformed_request', 'The URL is not validly encoded'),
+        addStandardHeaders(reply),
+      ),
   }) as unknown as FastifyInstance;
 
   addBodyParsers(server);
-  server.addHook('onRequest', (request, reply, done) => {
-    void reply.headers({
-      'x-request-id': request.id,
-      'cache-control': 'no-store',
-      'x-content-type-options': 'nosniff',
-    });
+  // Nest passes a route's config on to Fastify, but has no way to set its body limit.
+  server.addHook('onRoute', (route) => {
+    route.bodyLimit = route.config?.bodyLimit;
+  });
+  server.addHook('onRequest', (_request, reply, done) => {
+    void addStandardHeaders(reply);
     done();
   });
   server.addHook('onResponse', ({ method, routeOptions: { url: route } }, reply, done) => {
@@ -47,6 +62,13 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
   });
   return new FastifyAdapter(server);
 }
+
+const addStandardHeaders = (reply: FastifyReply) =>
+  reply.headers({
+    'x-request-id': reply.request.id,
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+  });
 
 /** The gateway's id is kept, so that one id finds a request in both logs. */
 function requestId({ headers }: IncomingMessage): string {

@@ -1,7 +1,19 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { Agent, request } from 'undici';
+import { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
 import { codeOf, messageOf } from '../quote.js';
+import { guardedConnector } from './guarded-connector.js';
+
+/** Who chose a URL. The operator's may be private; a client's must be public or allowed. */
+export type UrlOwner = 'operator' | 'client';
+
+export interface Fetch {
+  owner: UrlOwner;
+  headers: Record<string, string>;
+  /** Makes it a POST. */
+  body?: string;
+}
 
 /** Its message says why, and quotes neither the URL's query nor the answer. */
 export class FetchError extends Error {}
@@ -9,17 +21,36 @@ export class FetchError extends Error {}
 /** The one way out of the service: bounded in size and time, and following no redirect. */
 @Injectable()
 export class Fetcher implements OnApplicationShutdown {
-  private readonly agent = new Agent({ maxResponseSize: LIMITS.fetchedBytes });
+  /** Apart, so that a client's fetch never reuses a connection that the operator's opened. */
+  private readonly agents: Record<UrlOwner, Agent>;
 
-  async text(url: string, accept: string): Promise<string> {
+  constructor(settings: Settings) {
+    const limits = { maxResponseSize: LIMITS.fetchedBytes };
+    this.agents = {
+      operator: new Agent(limits),
+      client: new Agent({ ...limits, connect: guardedConnector(settings.OUTBOUND_ALLOWED_HOSTS) }),
+    };
+  }
+
+  async text(url: string, { owner, headers, body }: Fetch): Promise<string> {
     const signal = AbortSignal.timeout(LIMITS.fetchSeconds * 1000);
-    try {
-      const headers = { accept, 'user-agent': 'consentry' };
-      const { statusCode, body } = await request(url, { dispatcher: this.agent, headers, signal });
-      if (statusCode === 200) return await body.text();
-      await body.dump();
+    const download = async () => {
+      const response = await request(url, {
+        dispatcher: this.agents[owner],
+        method: body === undefined ? 'GET' : 'POST',
+        headers: { ...headers, 'user-agent': 'consentry' },
+        body,
+        signal,
+      });
+      const { statusCode } = response;
+      if (statusCode === 200 || statusCode === 201) return response.body.text();
+      await response.body.dump();
       const redirected = statusCode >= 300 && statusCode < 400;
       throw new Error(`HTTP ${statusCode}${redirected ? ', and redirects are not followed' : ''}`);
+    };
+    try {
+      // undici heeds the signal only once it has a connection.
+      return await Promise.race([download(), rejectionBy(signal)]);
     } catch (error) {
       const { origin, pathname } = new URL(url);
       throw new FetchError(`fetching ${origin}${pathname} failed: ${explain(error, signal)}`);
@@ -27,9 +58,12 @@ export class Fetcher implements OnApplicationShutdown {
   }
 
   async onApplicationShutdown(): Promise<void> {
-    await this.agent.destroy();
+    await Promise.all(Object.values(this.agents).map((agent) => agent.destroy()));
   }
 }
+
+const rejectionBy = (signal: AbortSignal) =>
+  new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(new Error('too late'))));
 
 function explain(error: unknown, deadline: AbortSignal): string {
   if (deadline.aborted) return `no whole answer within the limit of ${LIMITS.fetchSeconds} s`;

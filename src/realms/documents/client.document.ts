@@ -1,5 +1,7 @@
+import { SIGNING_ALGS } from '../../keys/algorithms.js';
 import { publicJwkSet, publicPem } from '../../keys/key-checks.js';
-import type { JwkSet } from '../../keys/key.js';
+import { fitsSigning, importJwk, type JwkSet } from '../../keys/key.js';
+import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
 import { words } from '../../oauth/words.js';
 import {
   flag,
@@ -82,6 +84,21 @@ export class ClientDocument {
   @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
 
   conflicts(): string[] {
-    return atMostOne(this, ['jwks', 'jwks_uri', 'public_key']);
+    return [...atMostOne(this, ['jwks', 'jwks_uri', 'public_key']), ...this.missingCredential()];
+  }
+
+  /** The default method needs no secret here, since a document may exist for its texts alone. */
+  private missingCredential(): string[] {
+    const method = this.token_endpoint_auth_method;
+    if (method === 'client_secret_post' && !this.client_secret)
+      return [`client_secret is required for ${method}`];
+    if (isKeyStrength(this.client_secret)) return [];
+    if (method === 'client_secret_jwt') {
+      return [`client_secret of at least ${SHORTEST_KEY_SECRET} octets is required for ${method}`];
+    }
+    if (method !== 'private_key_jwt' || this.jwks_uri || this.public_key) return [];
+    const keys = this.jwks?.keys.map((jwk) => importJwk(jwk, 'public')) ?? [];
+    const canSign = keys.some((key) => SIGNING_ALGS.some((alg) => fitsSigning(key, alg)));
+    return canSign ? [] : [`jwks with a signing key, jwks_uri or public_key is required for ${method}`];
   }
 }

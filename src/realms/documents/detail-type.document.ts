@@ -1,8 +1,10 @@
+import { localized } from '../../oauth/locales.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { messageOf } from '../../platform/quote.js';
 import { type Check, mapOf, matching, object, oneOf } from '../../platform/validation/checks.js';
 import { Is, Nested, repeats, Required } from '../../platform/validation/document.js';
 import { compileSchema } from '../json-schema.js';
+import { placeholdersOf } from '../texts/placeholders.js';
 import { atMostOne, type LocalizedText, localizedText } from './checks.js';
 
 const fieldPath = matching(
@@ -48,6 +50,11 @@ export class DetailTypeDocument {
   @Nested(DetailFieldDocument, 'list') fields: DetailFieldDocument[] = [];
 
   conflicts(): string[] {
-    return repeats('fields', this.fields, 'path', ({ path }) => path);
+    const used = new Set([...localized(this.summary).values()].flatMap(placeholdersOf));
+    const unknown = [...used].filter((name) => !this.fields.some(({ path }) => path === name));
+    return [
+      ...repeats('fields', this.fields, 'path', ({ path }) => path),
+      ...unknown.map((name) => `summary uses {${name}}, which is not the path of one of the fields`),
+    ];
   }
 }

@@ -10,20 +10,18 @@ import {
   seconds,
 } from '../../platform/validation/checks.js';
 import { Is, Nested, repeats, Required } from '../../platform/validation/document.js';
+import { type ProfileName, PROFILES } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
 import { displayEntries } from './checks.js';
 import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
 import { DetailTypeDocument } from './detail-type.document.js';
 
-const PROFILES = ['ping', 'fapi1-advanced', 'fapi2'] as const;
-export type Profile = (typeof PROFILES)[number];
-
 const realmId = matching(
   /^[a-z\d][\w-]{0,63}$/i,
   'be 1 to 64 letters, digits, - or _, starting with a letter or digit',
 );
-const realmPath = matching(
+export const realmPath = matching(
   /^\/$|^(?:\/[^\s/\p{C}]+)+$/u,
   'be / or a path such as /customers/NA, with no / at the end',
 );
@@ -46,7 +44,7 @@ export class RealmDocument {
   @Required() @Is(realmId) id!: string;
   @Is(realmPath) path?: string;
   @Required() @Is(baseUrl) issuer!: string;
-  @Is(oneOf(PROFILES)) profile: Profile = 'ping';
+  @Is(oneOf(Object.keys(PROFILES))) profile: ProfileName = 'ping';
   @Is(httpUrl) token_endpoint?: string;
   @Is(httpUrl) approval_endpoint?: string;
   @Is(listOf(identifier)) additional_audiences: string[] = [];
@@ -72,5 +70,3 @@ export class RealmDocument {
     return repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id);
   }
 }
-
-export const pathOf = ({ id, path }: RealmDocument): string => path ?? `/${id}`;

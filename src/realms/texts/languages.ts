@@ -46,10 +46,11 @@ export class Languages {
     this.fallback = compose(FALLBACK_LOCALE);
   }
 
-  readerFor(preferences: string[]): Reader {
-    const locales = lookupOrder(preferences);
+  /** A client may choose the language, but not the region, in which 5.000 may be five or five thousand. */
+  readerFor(uiLocales: string[], ownLocales: string[] = []): Reader {
+    const locales = lookupOrder([...uiLocales, ...ownLocales]);
     const chosen = locales.find((locale) => this.byLocale.has(locale)) ?? FALLBACK_LOCALE;
-    const regional = locales.find((locale) => truncations(locale).includes(chosen)) ?? chosen;
+    const regional = lookupOrder(ownLocales).find((locale) => truncations(locale).includes(chosen)) ?? chosen;
     return {
       ...(this.byLocale.get(chosen) ?? this.fallback),
       locales,

@@ -35,7 +35,7 @@ export class PageController {
       readReference(http.query as object),
       {
         holders: this.binding.identify(http, reply),
-        languages: (uiLocales) => [...uiLocales, ...acceptedLanguages(http.headers['accept-language'])],
+        locales: acceptedLanguages(http.headers['accept-language']),
       },
     );
     if (request.invalid_details) logRefusal(reply.log, request.invalid_details);

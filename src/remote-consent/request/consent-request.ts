@@ -10,6 +10,7 @@ import {
   checkAuthorizationDetails,
 } from '../../scope-policy/authorization-details/check.js';
 import { labelCharacters } from '../../scope-policy/display/fields.js';
+import { isBlank } from '../../scope-policy/display/text.js';
 
 /** A verified consent request, as it is stored. */
 export interface ConsentRequest {
@@ -78,7 +79,7 @@ function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {
     throw overLimit(`${entries.length} scopes; the limit is ${LIMITS.scopes}`);
   return entries.map(([name, text]) => {
     if (!isIdentifier(name)) throw wrongClaim(`each key of scopes must be ${IDENTIFIER}`);
-    return isString(text) && text.trim() !== '' && text !== name ? { name, description: text } : { name };
+    return isString(text) && !isBlank(text) && text !== name ? { name, description: text } : { name };
   });
 }
 

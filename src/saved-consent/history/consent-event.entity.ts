@@ -10,8 +10,10 @@ export interface EventFacts {
   scopes: string[];
   claims: RequestedClaim[];
   requested_scopes?: string[];
+  requested_claims?: RequestedClaim[];
   /** What this decision took out of the saved consent. */
   withdrawn_scopes?: string[];
+  withdrawn_claims?: RequestedClaim[];
   authorization_details?: Json;
   save_consent?: boolean;
   expires_at?: Date | null;

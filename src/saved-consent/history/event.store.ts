@@ -61,6 +61,14 @@ export class EventStore {
     );
   }
 
+  async lastPosition(realmId: string): Promise<bigint> {
+    const [feed] = await this.database.query<EventFeedRow>(
+      'SELECT last_position FROM consent_event_feeds WHERE realm_id = $1',
+      [realmId],
+    );
+    return BigInt(feed?.last_position ?? 0);
+  }
+
   async find(realmId: string, id: string): Promise<ConsentEventRow | undefined> {
     const text = 'SELECT * FROM consent_events WHERE realm_id = $1 AND id = $2';
     return (await this.database.query<ConsentEventRow>(text, [realmId, id]))[0];

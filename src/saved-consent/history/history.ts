@@ -3,7 +3,7 @@ import { isUUID } from 'class-validator';
 import { addSeconds } from '../../platform/clock.js';
 import { Sweeper } from '../../platform/database/sweeper.js';
 import type { Page } from '../../platform/http/paging.js';
-import { notFound } from '../../platform/http/problem.js';
+import { invalid, notFound } from '../../platform/http/problem.js';
 import type { Realm } from '../../realms/realm.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
 import type { ConsentEventRow, EventFacts } from './consent-event.entity.js';
@@ -37,6 +37,10 @@ export class History {
   async page(realm: Realm, position: string, limit: number, subject?: string): Promise<EventPage> {
     const placed = await this.events.place(realm.id, PLACED_PER_READ);
     const rows = await this.events.after(realm.id, position, limit + 1, subject);
+    // After a restore from backup, a cursor past the end would skip the next events in silence.
+    if (rows.length === 0 && BigInt(position) > (await this.events.lastPosition(realm.id))) {
+      throw invalid(["cursor is past the end of this realm's history"]);
+    }
     const shown = rows.slice(0, limit);
     return {
       items: shown.map(present),
@@ -53,7 +57,7 @@ export class History {
 
   private async tidy(now: Date, limit: number): Promise<number> {
     let most = 0;
-    for (const { id, consent } of this.realms.all()) {
+    for (const { id, consent } of this.realms.documents()) {
       const placed = await this.events.place(id, limit);
       const deleted = await this.events.deleteOlder(
         id,

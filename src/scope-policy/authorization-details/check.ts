@@ -1,3 +1,4 @@
+import type { ValidateFunction } from 'ajv';
 import { Refusal } from '../../oauth/refusal.js';
 import { hasInexactNumber, isObject, isStringList, type Json, type JsonObject } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
@@ -51,9 +52,22 @@ function checkType({ detailTypes }: Realm, detail: AuthorizationDetail, at: stri
     const found = `${at}.type is ${quote(detail.type)}; the realm has ${quote([...detailTypes.keys()])}`;
     throw new Refusal('authorization_details.type', found, `${at} has an unknown type`);
   }
-  if (type.validate && !type.validate(detail)) {
-    const { instancePath = '', message = '', params } = type.validate.errors?.[0] ?? {};
-    const found = `${at} at ${quote(instancePath || '/')} ${message} ${quote(params)}`;
-    throw new Refusal('authorization_details.schema', found, `${at} does not fit the schema of its type`);
+  const fault = type.validate && schemaFault(type.validate, detail);
+  if (fault)
+    throw new Refusal(
+      'authorization_details.schema',
+      `${at} ${fault}`,
+      `${at} does not fit the schema of its type`,
+    );
+}
+
+/** Names the place in the schema, not in the detail, whose member names may be personal and would be logged. */
+function schemaFault(validate: ValidateFunction, detail: AuthorizationDetail): string | undefined {
+  try {
+    const [error] = validate(detail) ? [] : (validate.errors ?? []);
+    return error && `fails ${error.schemaPath}: ${error.message ?? ''}`;
+  } catch {
+    // Ajv's comparison of objects calls their valueOf and toString, which a client can overwrite.
+    return 'has a member that cannot be compared';
   }
 }

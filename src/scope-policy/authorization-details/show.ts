@@ -1,3 +1,4 @@
+import { isObject, type Json, own } from '../../platform/json.js';
 import type { DetailType } from '../../realms/detail-type.js';
 import type { Realm } from '../../realms/realm.js';
 import type { Reader } from '../../realms/texts/languages.js';
@@ -18,16 +19,30 @@ export function showDetail(realm: Realm, detail: AuthorizationDetail, reader: Re
   const type = realm.detailTypes.get(name);
   const fields = new FieldWriter(reader, type).memberRows(members);
   const title = textFor(type?.title, reader) ?? inWords(name);
-  return { type: name, title, summary: summarize(type, fields, reader), fields };
+  return { type: name, title, summary: summarize(type, detail, fields, reader), fields };
 }
 
 /** A sentence that would tell half the story, for lack of a value or for one of several, is left out. */
-function summarize(type: DetailType | undefined, fields: ShownField[], reader: Reader): string | null {
+function summarize(
+  type: DetailType | undefined,
+  detail: Json,
+  fields: ShownField[],
+  reader: Reader,
+): string | null {
   const sentence = textFor(type?.summary, reader);
   if (sentence === undefined) return null;
   const valueOf = (path: string) => {
-    const [only, ...others] = fields.filter((field) => field.path === path).flatMap((field) => field.values);
-    return only?.sent && others.length === 0 ? isolated(only.text, reader) : undefined;
+    const [row, ...others] = fields.filter((field) => `${field.path}.`.startsWith(`${path}.`));
+    const [value] =
+      row?.path === path && others.length === 0 && isSingle(detail, path.split('.')) ? row.values : [];
+    return value?.sent ? isolated(value.text, reader) : undefined;
   };
   return placeholdersOf(sentence).every(valueOf) ? fill(sentence, valueOf) : null;
+}
+
+/** Whether a path passes through no list of several items. */
+function isSingle(value: Json | undefined, path: string[]): boolean {
+  if (Array.isArray(value)) return value.length === 1 && isSingle(value[0], path);
+  const [name, ...rest] = path;
+  return name === undefined || (isObject(value) && isSingle(own(value, name), rest));
 }

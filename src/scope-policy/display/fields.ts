@@ -69,7 +69,10 @@ export class FieldWriter {
   /** An object of `amount` and `currency`, in either letter case, reads as one value. */
   private amountRows(object: JsonObject, place: Place): ShownField[] | undefined {
     if (this.type?.fields.get(place.path)?.format !== 'amount') return undefined;
-    const names = 'Amount' in object ? ['Amount', 'Currency'] : ['amount', 'currency'];
+    const names = Object.keys(object)
+      .filter((name) => /^(amount|currency)$/i.test(name))
+      .sort((a, b) => a.length - b.length);
+    if (names.join().toLowerCase() !== 'amount,currency') return undefined;
     const parts = names.map((name) => object[name]);
     const text = formatAmount(parts[0], parts[1], this.reader.formatLocale);
     if (text === undefined) return undefined;
@@ -94,7 +97,8 @@ export class FieldWriter {
     if (configured !== undefined) return configured;
     if (value === null || value === '') return texts.value_none;
     if (typeof value === 'boolean') return value ? texts.value_yes : texts.value_no;
-    return (WORD_LISTS.includes(path) ? inWords : visible)(String(value));
+    const sent = String(value);
+    return WORD_LISTS.includes(path) && /^[a-z]+(_[a-z]+)*$/.test(sent) ? inWords(sent) : visible(sent);
   }
 
   private formatted(value: Scalar, field: DetailField, parent: JsonObject = {}): string | undefined {

@@ -5,6 +5,9 @@ import { LRUCache } from 'lru-cache';
 const DECIMAL = /^-?\d{1,30}(?:\.\d{1,20})?$/;
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d)(?::(\d\d)(?:\.0+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
 
+/** Any other is shown by its code: $, kr and ¥ each stand for several currencies. */
+const SHOWN_BY_SYMBOL = ['EUR', 'GBP'];
+
 /** Making a formatter costs a hundred times as much as using one. */
 const formatters = new LRUCache<string, Intl.NumberFormat | Intl.DateTimeFormat>({ max: 500 });
 
@@ -24,7 +27,8 @@ export function formatAmount(amount: unknown, currency: unknown, locale: string)
   const decimal = typeof amount === 'number' || typeof amount === 'string' ? String(amount) : '';
   if (!DECIMAL.test(decimal) || typeof currency !== 'string' || !/^[A-Z]{3}$/.test(currency))
     return undefined;
-  const options = { style: 'currency', currency, maximumFractionDigits: 20 } as const;
+  const currencyDisplay = SHOWN_BY_SYMBOL.includes(currency) ? 'symbol' : 'code';
+  const options = { style: 'currency', currency, currencyDisplay, maximumFractionDigits: 20 } as const;
   return formatter(Intl.NumberFormat, locale, options).format(decimal as Intl.StringNumericLiteral);
 }
 

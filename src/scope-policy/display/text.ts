@@ -36,3 +36,6 @@ export function inWords(name: string): string {
     .replace(ACRONYMS, (acronym) => acronym.toUpperCase())
     .replace(/^./, (initial) => initial.toUpperCase());
 }
+
+/** Text that would leave an empty space on the page. */
+export const isBlank = (text: string): boolean => !/[^\s\p{Default_Ignorable_Code_Point}\u2800]/u.test(text);

@@ -1,0 +1,96 @@
+import { Refusal } from '../oauth/refusal.js';
+import type { Session } from '../oauth/session.js';
+import { own } from '../platform/json.js';
+import { quote } from '../platform/quote.js';
+import type { Realm } from '../realms/realm.js';
+import type { AcrRequest, Requirements } from './requirements.js';
+
+export type AcrDecision =
+  | { authenticate: true; journey: string; replace_session: boolean }
+  | { authenticate: false; journey: string | null; replace_session: false; acr?: string; amr?: string[] };
+
+export interface Login {
+  session?: Session;
+  /** The person signed in for this very request. It ends the loop that a demand for a fresh login would make. */
+  justAuthenticated: boolean;
+}
+
+/** OpenID Connect Core §2: the login met none of the classes asked for. */
+const NO_CLASS = '0';
+
+/** Ping's table of request processing, with `prompt`, `max_age` and `service`. */
+export function decideAuthentication(
+  realm: Realm,
+  required: Requirements,
+  login: Login,
+  now: number,
+): AcrDecision {
+  const { session, justAuthenticated } = login;
+  const reason =
+    session && (justAuthenticated ? undefined : reasonToSignInAgain(realm, required, session, now));
+  if (session && !reason) {
+    const journey = mappedJourney(realm, session);
+    const acr = required.acr && acrOf(realm, required.acr, journey);
+    return {
+      authenticate: false,
+      journey: journey ?? session.journeys.at(-1) ?? null,
+      replace_session: false,
+      acr,
+      amr: amrOf(realm, session),
+    };
+  }
+  if (required.prompt.includes('none'))
+    throw new Refusal('acr.login_required', `prompt is none, and ${reason ?? 'there is no session'}`);
+  const journey = required.acrJourney ?? required.service ?? realm.document.default_journey;
+  return { authenticate: true, journey, replace_session: session !== undefined };
+}
+
+function reasonToSignInAgain(
+  realm: Realm,
+  required: Requirements,
+  session: Session,
+  now: number,
+): string | undefined {
+  const { acr, acrJourney, service, prompt, maxAge } = required;
+  // Signing in is the only way to choose an account.
+  if (prompt.includes('login') || prompt.includes('select_account')) return 'a login is prompted for';
+  if (acr?.essential) return 'an essential acr always takes a new login';
+  if (maxAge !== undefined && (maxAge === 0 || now - (session.auth_time ?? -Infinity) > maxAge)) {
+    return `the login is not known to be within max_age, ${maxAge} s`;
+  }
+  const ran = acrJourney
+    ? mappedJourney(realm, session) === acrJourney
+    : !service || session.journeys.includes(service);
+  return ran ? undefined : `the session is not of the journey ${quote(acrJourney ?? service)}`;
+}
+
+function mappedJourney({ acrJourneys }: Realm, { journeys }: Session): string | undefined {
+  const mapped = new Set(acrJourneys.values());
+  return journeys.findLast((journey) => mapped.has(journey));
+}
+
+/** The claim tells what happened, which for a voluntary request need not be what was asked. */
+function acrOf({ acrJourneys }: Realm, { values, essential }: AcrRequest, journey?: string): string {
+  const isOfJourney = (key: string) => journey !== undefined && acrJourneys.get(key) === journey;
+  const asked = values.find(isOfJourney);
+  if (asked !== undefined) return asked;
+  if (essential)
+    throw new Refusal(
+      'acr.unmet',
+      `the essential acr is ${quote(values)}; the session's last mapped journey is ${quote(journey)}`,
+    );
+  const unmapped = values.length > 0 && !values.some((value) => acrJourneys.has(value));
+  return unmapped ? NO_CLASS : ([...acrJourneys.keys()].find(isOfJourney) ?? NO_CLASS);
+}
+
+/** `AuthType` holds one method, a list, or several joined by `|`. */
+function amrOf({ document }: Realm, { properties }: Session): string[] | undefined {
+  const types = [properties.AuthType]
+    .flat()
+    .flatMap((type) => (typeof type === 'string' ? type.split('|') : []));
+  const methods = types
+    .map((type) => type.trim())
+    .filter(Boolean)
+    .map((type) => own(document.amr_values, type) ?? type);
+  return methods.length > 0 ? [...new Set(methods)] : undefined;
+}

@@ -1,0 +1,55 @@
+import { valuesAsked } from '../oauth/claims-parameter.js';
+import type { Parameters } from '../oauth/parameters.js';
+import { type Prompt, readPrompt } from '../oauth/prompt.js';
+import { Refusal } from '../oauth/refusal.js';
+import { quote } from '../platform/quote.js';
+import type { Client } from '../realms/client.js';
+import type { Realm } from '../realms/realm.js';
+
+export interface AcrRequest {
+  /** Most wanted first. Empty if the client wants the claim, whatever its value. */
+  values: string[];
+  essential: boolean;
+}
+
+/** What a request demands of the person's login. */
+export interface Requirements {
+  acr?: AcrRequest;
+  /** The journey of the first `acr` value that has one. */
+  acrJourney?: string;
+  service?: string;
+  prompt: Prompt[];
+  maxAge?: number;
+}
+
+export function readRequirements(realm: Realm, client: Client, params: Parameters): Requirements {
+  const acr = acrRequest(realm, client, params);
+  const acrJourney = acr?.values
+    .map((value) => realm.acrJourneys.get(value))
+    .find((journey) => journey !== undefined);
+  if (acr?.essential && acrJourney === undefined) {
+    throw new Refusal(
+      'acr.unmapped',
+      `the essential acr is ${quote(acr.values)}; the realm maps ${quote([...realm.acrJourneys.keys()])}`,
+    );
+  }
+  return {
+    acr,
+    acrJourney,
+    service: params.text('service'),
+    prompt: readPrompt(params),
+    maxAge: params.seconds('max_age'),
+  };
+}
+
+/** The first source that names any value is the only one that counts. */
+function acrRequest(realm: Realm, client: Client, params: Parameters): AcrRequest | undefined {
+  const claim = realm.claimsAskedIn(params).id_token?.acr;
+  const claimed = valuesAsked(claim);
+  if (claim?.essential && claimed.length > 0) return { values: claimed, essential: true };
+
+  const values = [params.words('acr_values'), claimed, client.document.default_acr_values].find(
+    (source) => source.length > 0,
+  );
+  return values || claim !== undefined ? { values: values ?? [], essential: false } : undefined;
+}

@@ -1,0 +1,123 @@
+import {
+  isObject,
+  isStringList,
+  type Json,
+  JsonError,
+  type JsonObject,
+  parseJson,
+} from '../platform/json.js';
+import { quote } from '../platform/quote.js';
+import { type Check, must } from '../platform/validation/checks.js';
+import { Refusal } from './refusal.js';
+import type { RuleId } from './rules/catalogue.js';
+import { words } from './words.js';
+
+/** An OAuth request as a caller hands it over: an object, or the raw query or form string. */
+export type RawParameters = string | JsonObject;
+
+export const rawParameters: Check = must(
+  'be an object, or a query or form string',
+  (value) => typeof value === 'string' || isObject(value),
+);
+
+/** RFC 8707 §2 and RFC 8693 §2.1. */
+const REPEATABLE = ['resource', 'audience'];
+
+/** The parameters of one OAuth request. An empty one is absent (RFC 6749 §3.1). */
+export class Parameters {
+  private constructor(private readonly values: ReadonlyMap<string, Json>) {}
+
+  /** A repeat is refused. In an object it shows as a list of strings, which is how query parsers give it. */
+  static read(raw: RawParameters | URLSearchParams): Parameters {
+    const values = new Map<string, Json>();
+    for (const [name, value] of pairsOf(raw)) {
+      if (value === '' || value === null) continue;
+      const earlier = values.get(name);
+      if (!REPEATABLE.includes(name)) {
+        if (earlier !== undefined)
+          throw new Refusal('parameter.repeated', `${quote(name)} is sent more than once`);
+        values.set(name, value);
+      } else if (Array.isArray(earlier)) earlier.push(value);
+      else values.set(name, [value]);
+    }
+    return new Parameters(values);
+  }
+
+  /** From the claims of a request object, or from storage, where each value is what it seems. */
+  static of(values: JsonObject): Parameters {
+    return new Parameters(
+      new Map(Object.entries(values).filter(([, value]) => value !== '' && value !== null)),
+    );
+  }
+
+  get names(): string[] {
+    return [...this.values.keys()];
+  }
+
+  has(name: string): boolean {
+    return this.values.has(name);
+  }
+
+  text(name: string): string | undefined {
+    const value = this.values.get(name);
+    if (value === undefined || typeof value === 'string') return value;
+    throw wrongType(name, 'a string');
+  }
+
+  required(name: string): string {
+    const value = this.text(name);
+    if (value !== undefined) return value;
+    throw new Refusal('parameter.missing', `${name} is absent`, `Missing parameter: ${name}`);
+  }
+
+  words(name: string): string[] {
+    return words(this.text(name));
+  }
+
+  list(name: string): string[] {
+    const values = [this.values.get(name) ?? []].flat();
+    if (isStringList(values)) return values;
+    throw wrongType(name, 'one or more strings');
+  }
+
+  seconds(name: string): number | undefined {
+    const value = this.values.get(name);
+    if (value === undefined) return undefined;
+    if (typeof value !== 'object' && /^\d{1,15}$/.test(String(value))) return Number(value);
+    throw wrongType(name, 'a whole number of seconds');
+  }
+
+  /** A value that may come as JSON or as JSON text. Text that is not JSON is refused by the given rule. */
+  json(name: string, rule: RuleId): Json | undefined {
+    const value = this.values.get(name);
+    try {
+      return typeof value === 'string' ? parseJson(value) : value;
+    } catch (error) {
+      throw error instanceof JsonError ? new Refusal(rule, `${name} ${error.message}`) : error;
+    }
+  }
+
+  without(...names: string[]): Parameters {
+    return new Parameters(new Map([...this.values].filter(([name]) => !names.includes(name))));
+  }
+
+  overlaidWith(others: Parameters): Parameters {
+    return new Parameters(new Map([...this.values, ...others.values]));
+  }
+
+  toJSON(): JsonObject {
+    return Object.fromEntries(this.values);
+  }
+}
+
+function pairsOf(raw: RawParameters | URLSearchParams): Iterable<[string, Json]> {
+  if (typeof raw === 'string') return new URLSearchParams(raw);
+  if (raw instanceof URLSearchParams) return raw;
+  return Object.entries(raw).flatMap(([name, value]) =>
+    (isStringList(value) ? value : [value]).map((each): [string, Json] => [name, each]),
+  );
+}
+
+/** The value is not quoted: it may be a secret. */
+const wrongType = (name: string, expected: string) =>
+  new Refusal('parameter.type', `${name} must be ${expected}`, `Invalid parameter: ${name}`);

@@ -1,0 +1,44 @@
+import { validated } from '../../platform/http/input.js';
+import { invalid } from '../../platform/http/problem.js';
+import { isObject, type Json, type JsonObject } from '../../platform/json.js';
+import { ClientDocument } from '../documents/client.document.js';
+import { RealmDocument } from '../documents/realm.document.js';
+
+// Secrets are write-only, so a document that was just read has none. One that is left out is kept, and null removes it.
+
+export function readRealmBody(
+  id: string,
+  body: JsonObject,
+  stored?: RealmDocument,
+  storedClients: ClientDocument[] = [],
+): RealmDocument {
+  const consent = body.consent ?? {};
+  const whole = { ...named(body, 'id', id) };
+  if (isObject(consent)) whole.consent = { shared_secret: stored?.consent.shared_secret ?? null, ...consent };
+  if (Array.isArray(body.clients)) {
+    const byId = new Map<Json | undefined, ClientDocument>(
+      storedClients.map((client) => [client.client_id, client]),
+    );
+    whole.clients = body.clients.map((client) =>
+      isObject(client) ? withSecret(client, byId.get(client.client_id)) : client,
+    );
+  }
+  return validated(RealmDocument, whole, { fromText: true });
+}
+
+export function readClientBody(id: string, body: JsonObject, stored?: ClientDocument): ClientDocument {
+  return validated(ClientDocument, withSecret(named(body, 'client_id', id), stored), { fromText: true });
+}
+
+function named(body: JsonObject, key: string, id: string): JsonObject {
+  if ((body[key] ?? id) !== id) throw invalid([`${key} must be the one in the path, or be left out`]);
+  return { ...body, [key]: id };
+}
+
+/** A client that moves to a key pair loses its secret, which would otherwise go on working as an HMAC key. */
+function withSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
+  const method = client.token_endpoint_auth_method;
+  const givesUpSecret =
+    method !== stored?.token_endpoint_auth_method && (method === 'private_key_jwt' || method === 'none');
+  return { client_secret: givesUpSecret ? null : (stored?.client_secret ?? null), ...client };
+}
