@@ -31,7 +31,10 @@ export default defineConfig(
   { ignores: ['dist', '.data'] },
   js.configs.recommended,
   ts.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] },
+  },
   {
     files: ['src/**/*.ts', 'migrations/**/*.ts'],
     ignores: ['**/*.spec.ts'],

@@ -2,6 +2,7 @@ import { RealmsAndKeys1797724800000 } from './1797724800000-realms-and-keys.js';
 import { Consent1797728400000 } from './1797728400000-consent.js';
 import { ReceiptKeys1797732000000 } from './1797732000000-receipt-keys.js';
 import { UsedAssertions1797735600000 } from './1797735600000-used-assertions.js';
+import { Authorizations1797739200000 } from './1797739200000-authorizations.js';
 
 /** Oldest first. A released migration is never edited: a change to the schema is a new one. */
 export const MIGRATIONS = [
@@ -9,4 +10,5 @@ export const MIGRATIONS = [
   Consent1797728400000,
   ReceiptKeys1797732000000,
   UsedAssertions1797735600000,
+  Authorizations1797739200000,
 ];

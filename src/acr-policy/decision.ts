@@ -26,8 +26,15 @@ export function decideAuthentication(
   now: number,
 ): AcrDecision {
   const { session, justAuthenticated } = login;
-  const reason =
-    session && (justAuthenticated ? undefined : reasonToSignInAgain(realm, required, session, now));
+  // OpenID Connect Core §3.1.2.2: no token for another person than the one who was asked for.
+  const isAnother = session !== undefined && required.subjects.some((subject) => subject !== session.subject);
+  if (isAnother && justAuthenticated)
+    throw new Refusal('acr.login_required', 'another subject signed in than the request names');
+  const reason = isAnother
+    ? 'the request names another subject'
+    : session && !justAuthenticated
+      ? reasonToSignInAgain(realm, required, session, now)
+      : undefined;
   if (session && !reason) {
     const journey = mappedJourney(realm, session);
     const acr = required.acr && acrOf(realm, required.acr, journey);

@@ -1,4 +1,4 @@
-import { valuesAsked } from '../oauth/claims-parameter.js';
+import { type ClaimRequest, valuesAsked } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { type Prompt, readPrompt } from '../oauth/prompt.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -17,13 +17,16 @@ export interface Requirements {
   acr?: AcrRequest;
   /** The journey of the first `acr` value that has one. */
   acrJourney?: string;
+  /** The request is for these subjects alone, so if they differ, for nobody. */
+  subjects: string[];
   service?: string;
   prompt: Prompt[];
   maxAge?: number;
 }
 
 export function readRequirements(realm: Realm, client: Client, params: Parameters): Requirements {
-  const acr = acrRequest(realm, client, params);
+  const { acr: claim, sub } = realm.claimsAskedIn(params).id_token ?? {};
+  const acr = acrRequest(client, params, claim);
   const acrJourney = acr?.values
     .map((value) => realm.acrJourneys.get(value))
     .find((journey) => journey !== undefined);
@@ -36,6 +39,7 @@ export function readRequirements(realm: Realm, client: Client, params: Parameter
   return {
     acr,
     acrJourney,
+    subjects: typeof sub?.value === 'string' ? [sub.value] : [],
     service: params.text('service'),
     prompt: readPrompt(params),
     maxAge: params.seconds('max_age'),
@@ -43,8 +47,7 @@ export function readRequirements(realm: Realm, client: Client, params: Parameter
 }
 
 /** The first source that names any value is the only one that counts. */
-function acrRequest(realm: Realm, client: Client, params: Parameters): AcrRequest | undefined {
-  const claim = realm.claimsAskedIn(params).id_token?.acr;
+function acrRequest(client: Client, params: Parameters, claim?: ClaimRequest): AcrRequest | undefined {
   const claimed = valuesAsked(claim);
   if (claim?.essential && claimed.length > 0) return { values: claimed, essential: true };
 

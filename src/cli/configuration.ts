@@ -5,7 +5,7 @@ import { readSettings, type Settings } from '../platform/config/settings.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
 import { type ConfiguredRealms, readConfiguredRealms } from '../realms/configured-realms.js';
-import { keyNeedsOf } from '../realms/realm.js';
+import { keyNeedsOf } from '../realms/key-needs.js';
 
 export interface Configuration {
   settings: Settings;

@@ -1,7 +1,7 @@
-import { applyDecorators, HttpCode, Post, UseFilters } from '@nestjs/common';
+import { applyDecorators, type ExceptionFilter, HttpCode, Post, type Type, UseFilters } from '@nestjs/common';
 import { Access } from '../platform/http/access.js';
 import { EvaluationFilter } from './refusal.filters.js';
 
 /** A service route that evaluates a request, and answers 200 whether it allows or refuses it. */
-export const Evaluation = (path: string): MethodDecorator =>
-  applyDecorators(Post(path), HttpCode(200), Access('service'), UseFilters(EvaluationFilter));
+export const Evaluation = (path: string, filter: Type<ExceptionFilter> = EvaluationFilter): MethodDecorator =>
+  applyDecorators(Post(path), HttpCode(200), Access('service'), UseFilters(filter));

@@ -27,20 +27,24 @@ const REPEATABLE = ['resource', 'audience'];
 export class Parameters {
   private constructor(private readonly values: ReadonlyMap<string, Json>) {}
 
-  /** A repeat is refused. In an object it shows as a list of strings, which is how query parsers give it. */
   static read(raw: RawParameters | URLSearchParams): Parameters {
+    const { params, repeated } = Parameters.readApart(raw);
+    if (repeated[0] !== undefined) throw repeatedParameter(repeated[0]);
+    return params;
+  }
+
+  /** Leaves repeats for the caller to refuse. In an object they are lists of strings, as query parsers give them. */
+  static readApart(raw: RawParameters | URLSearchParams): { params: Parameters; repeated: string[] } {
     const values = new Map<string, Json>();
+    const repeated = new Set<string>();
     for (const [name, value] of pairsOf(raw)) {
       if (value === '' || value === null) continue;
       const earlier = values.get(name);
-      if (!REPEATABLE.includes(name)) {
-        if (earlier !== undefined)
-          throw new Refusal('parameter.repeated', `${quote(name)} is sent more than once`);
-        values.set(name, value);
-      } else if (Array.isArray(earlier)) earlier.push(value);
-      else values.set(name, [value]);
+      if (earlier === undefined) values.set(name, REPEATABLE.includes(name) ? [value] : value);
+      else if (REPEATABLE.includes(name) && Array.isArray(earlier)) earlier.push(value);
+      else repeated.add(name);
     }
-    return new Parameters(values);
+    return { params: new Parameters(values), repeated: [...repeated] };
   }
 
   /** From the claims of a request object, or from storage, where each value is what it seems. */
@@ -62,6 +66,12 @@ export class Parameters {
     const value = this.values.get(name);
     if (value === undefined || typeof value === 'string') return value;
     throw wrongType(name, 'a string');
+  }
+
+  /** For reading a request that has yet to be checked: a value of another type is taken for absent. */
+  textIfAny(name: string): string | undefined {
+    const value = this.values.get(name);
+    return typeof value === 'string' ? value : undefined;
   }
 
   required(name: string): string {
@@ -121,3 +131,6 @@ function pairsOf(raw: RawParameters | URLSearchParams): Iterable<[string, Json]>
 /** The value is not quoted: it may be a secret. */
 const wrongType = (name: string, expected: string) =>
   new Refusal('parameter.type', `${name} must be ${expected}`, `Invalid parameter: ${name}`);
+
+export const repeatedParameter = (name: string): Refusal =>
+  new Refusal('parameter.repeated', `${quote(name)} is sent more than once`);

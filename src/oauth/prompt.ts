@@ -2,7 +2,7 @@ import { quote } from '../platform/quote.js';
 import type { Parameters } from './parameters.js';
 import { Refusal } from './refusal.js';
 
-const PROMPTS = ['none', 'login', 'consent', 'select_account'] as const;
+export const PROMPTS = ['none', 'login', 'consent', 'select_account'] as const;
 export type Prompt = (typeof PROMPTS)[number];
 
 const isPrompt = (word: string): word is Prompt => PROMPTS.some((prompt) => prompt === word);

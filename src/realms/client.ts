@@ -1,5 +1,6 @@
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
 import { type DisplayList, displayList } from '../oauth/display-entry.js';
+import { Agent } from './agent.js';
 import type { ClientDocument } from './documents/client.document.js';
 
 /** A client's document, compiled for the hot path. */
@@ -10,6 +11,7 @@ export class Client {
   readonly defaultScopes: string[];
   readonly claims: DisplayList;
   readonly keys: PeerKeySource;
+  readonly agent?: Agent;
 
   constructor(readonly document: ClientDocument) {
     const { client_id, scopes, default_scopes, claims, jwks, jwks_uri, public_key, client_secret } = document;
@@ -18,5 +20,6 @@ export class Client {
     this.defaultScopes = [...displayList(default_scopes).keys()];
     this.claims = displayList(claims);
     this.keys = { owner: 'client', jwks, jwks_uri, public_key, secret: client_secret };
+    this.agent = document.remote_consent_agent && new Agent(document.remote_consent_agent);
   }
 }

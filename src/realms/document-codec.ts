@@ -18,27 +18,33 @@ export class DocumentCodec {
   encodeRealm(realm: RealmDocument): Promise<StoredDocument> {
     return this.encode(
       publicRealm(realm),
-      { shared_secret: realm.consent.shared_secret },
+      { shared_secret: realm.consent.shared_secret, ...agentSecretOf(realm) },
       realmPlace(realm.id),
     );
   }
 
   encodeClient(realmId: string, client: ClientDocument): Promise<StoredDocument> {
     const place = clientPlace(realmId, client.client_id);
-    return this.encode(publicClient(client), { client_secret: client.client_secret }, place);
+    return this.encode(
+      publicClient(client),
+      { client_secret: client.client_secret, ...agentSecretOf(client) },
+      place,
+    );
   }
 
   async decodeRealm(row: RealmRow): Promise<RealmDocument> {
     const { document } = readDocument(RealmDocument, row.document, { trusted: true });
-    document.consent.shared_secret = (await this.secretsOf(row, realmPlace(row.id))).shared_secret;
+    const secrets = await this.secretsOf(row, realmPlace(row.id));
+    document.consent.shared_secret = secrets.shared_secret;
+    restoreAgentSecret(document, secrets);
     return document;
   }
 
   async decodeClient(row: ClientRow): Promise<ClientDocument> {
     const { document } = readDocument(ClientDocument, row.document, { trusted: true });
-    document.client_secret = (
-      await this.secretsOf(row, clientPlace(row.realm_id, row.client_id))
-    ).client_secret;
+    const secrets = await this.secretsOf(row, clientPlace(row.realm_id, row.client_id));
+    document.client_secret = secrets.client_secret;
+    restoreAgentSecret(document, secrets);
     return document;
   }
 
@@ -61,6 +67,21 @@ const realmPlace = (id: string) => `secrets of realm ${id}`;
 const clientPlace = (realmId: string, clientId: string) =>
   `secrets of client ${clientId} of realm ${realmId}`;
 
+const agentSecretOf = (document: RealmDocument | ClientDocument) => ({
+  agent_secret: document.remote_consent_agent?.shared_secret,
+});
+
+function restoreAgentSecret(
+  { remote_consent_agent: agent }: RealmDocument | ClientDocument,
+  secrets: Secrets,
+): void {
+  if (agent) agent.shared_secret = secrets.agent_secret;
+}
+
+const publicAgent = ({ remote_consent_agent: agent }: RealmDocument | ClientDocument) => ({
+  remote_consent_agent: agent && without(agent, 'shared_secret'),
+});
+
 const without = (document: object, ...keys: string[]) =>
   Object.fromEntries(Object.entries(document).filter(([key]) => !keys.includes(key)));
 
@@ -68,6 +89,10 @@ const without = (document: object, ...keys: string[]) =>
 export const publicRealm = (realm: RealmDocument): object => ({
   ...without(realm, 'clients'),
   consent: without(realm.consent, 'shared_secret'),
+  ...publicAgent(realm),
 });
 
-export const publicClient = (client: ClientDocument): object => without(client, 'client_secret');
+export const publicClient = (client: ClientDocument): object => ({
+  ...without(client, 'client_secret'),
+  ...publicAgent(client),
+});

@@ -6,7 +6,8 @@ import { Serial } from '../platform/serial.js';
 import { Client } from './client.js';
 import { CONFIGURED_REALMS, type ConfiguredRealms } from './configured-realms.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { keyNeedsOf, Realm } from './realm.js';
+import { keyNeedsOf } from './key-needs.js';
+import { Realm } from './realm.js';
 import { RealmStore, type Revisions } from './realm.store.js';
 
 const POLL_MS = 500;
@@ -93,6 +94,9 @@ export class RealmRegistry implements OnModuleInit, OnModuleDestroy {
           ? known.revisions.clients_revision
           : '0';
       await this.updateClients(id, known.realm.clients as Map<string, Client>, since);
+      // A client may have asked for an algorithm that the realm has had no key for.
+      if (!known.realm.keys.meets(needsOf(known.document, known.realm.clients)))
+        known.realm = await this.compile(known.document);
       known.revisions = revisions;
     }
   }
@@ -100,7 +104,7 @@ export class RealmRegistry implements OnModuleInit, OnModuleDestroy {
   private async compile(document: RealmDocument): Promise<Realm> {
     const clients = new Map<string, Client>();
     await this.updateClients(document.id, clients, '0');
-    return new Realm(document, await this.ownKeys.ringOf(document.id, keyNeedsOf(document)), clients);
+    return new Realm(document, await this.ownKeys.ringOf(document.id, needsOf(document, clients)), clients);
   }
 
   /** Reads only what changed, so that one write costs little in a realm of many clients. */
@@ -111,3 +115,9 @@ export class RealmRegistry implements OnModuleInit, OnModuleDestroy {
     if (remaining) for (const id of clients.keys()) if (!remaining.has(id)) clients.delete(id);
   }
 }
+
+const needsOf = (realm: RealmDocument, clients: ReadonlyMap<string, Client>) =>
+  keyNeedsOf(
+    realm,
+    [...clients.values()].map(({ document }) => document),
+  );

@@ -1,11 +1,11 @@
-import { usesSecret } from '../keys/algorithms.js';
-import type { KeyNeeds, KeyRing } from '../keys/own/key-ring.js';
+import type { KeyRing } from '../keys/own/key-ring.js';
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
 import { type ClaimsParameter, readClaimsParameter } from '../oauth/claims-parameter.js';
 import { type DisplayList, displayList } from '../oauth/display-entry.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
+import { Agent } from './agent.js';
 import type { Client } from './client.js';
 import { DetailType } from './detail-type.js';
 import type { ConsentDocument } from './documents/consent.document.js';
@@ -19,6 +19,10 @@ export class Realm {
   readonly issuer: string;
   readonly path: string;
   readonly tokenEndpoint: string;
+  readonly approvalEndpoint: string;
+  readonly idTokenKeys: PeerKeySource;
+  readonly requiresPar: boolean;
+  readonly agent?: Agent;
   readonly profile: (typeof PROFILES)[ProfileName];
   /** How far ahead a client's `iat` or `nbf` may be. */
   readonly skewAheadSeconds: number;
@@ -42,7 +46,13 @@ export class Realm {
     this.id = id;
     this.issuer = issuer;
     this.path = document.path ?? `/${id}`;
-    this.tokenEndpoint = document.token_endpoint ?? `${issuer.replace(/\/$/, '')}/access_token`;
+    const base = issuer.replace(/\/$/, '');
+    this.tokenEndpoint = document.token_endpoint ?? `${base}/access_token`;
+    this.approvalEndpoint = document.approval_endpoint ?? `${base}/authorizeWithConsent`;
+    const { jwks, jwks_uri } = (document.jwks ?? document.jwks_uri) ? document : consent;
+    this.idTokenKeys = { owner: 'operator', jwks, jwks_uri };
+    this.requiresPar = document.par.required || document.profile === 'fapi2';
+    this.agent = document.remote_consent_agent && new Agent(document.remote_consent_agent);
     this.profile = PROFILES[document.profile];
     // FAPI 2.0 §5.3.2.1: up to 10 s must pass, and over 60 s must not.
     this.skewAheadSeconds = document.profile === 'fapi2' ? Math.min(Math.max(skew, 10), 60) : skew;
@@ -82,13 +92,4 @@ export class Realm {
   savedLifetimeSeconds(clientId: string): number | undefined {
     return this.clients.get(clientId)?.document.saved_lifetime_seconds ?? this.consent.saved_lifetime_seconds;
   }
-}
-
-/** A realm that answers with HMAC still needs a key pair, for the receipts that third parties verify. */
-export function keyNeedsOf({ consent }: RealmDocument): KeyNeeds {
-  const { request_encryption_alg: encryptionAlg, response } = consent;
-  return {
-    signingAlg: usesSecret(response.signing_alg) ? 'RS256' : response.signing_alg,
-    encryptionAlg: usesSecret(encryptionAlg) ? undefined : encryptionAlg,
-  };
 }

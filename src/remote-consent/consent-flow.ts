@@ -21,8 +21,6 @@ export interface Handoff {
 /** Without a handoff, the person has to be asked. */
 export type Step = OpenedRequest & { handoff?: Handoff };
 
-class NoLongerCovered extends Error {}
-
 /** Opening and deciding a request: the same code for the page and for a front end of one's own. */
 @Injectable()
 export class ConsentFlow {
@@ -65,22 +63,10 @@ export class ConsentFlow {
     return maySkip(realm, request) ? this.reuse(realm, request) : undefined;
   }
 
-  private async reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
+  private reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
     const question = questionOf(request);
-    if (!(await this.ledger.covers(realm, question))) return undefined;
-    try {
-      return await this.commit(
-        realm,
-        request,
-        { granted: question.requested.scopes, save: false },
-        async (sql) => {
-          if (!(await this.ledger.reuse(sql, realm, question))) throw new NoLongerCovered();
-        },
-      );
-    } catch (error) {
-      if (error instanceof NoLongerCovered) return undefined;
-      throw error;
-    }
+    const outcome = { granted: question.requested.scopes, save: false };
+    return this.ledger.reusing(realm, question, (record) => this.commit(realm, request, outcome, record));
   }
 
   private record(realm: Realm, opened: OpenedRequest, choice: Choice): Promise<Handoff> {
@@ -90,6 +76,7 @@ export class ConsentFlow {
 
     const question = questionOf(request);
     const outcome = outcomeOf(question.requested.scopes, view, choice);
+    if (request.ours) return this.commit(realm, request, outcome);
     return this.commit(realm, request, outcome, (sql) =>
       this.ledger.decide(sql, realm, {
         ...question,
@@ -154,6 +141,7 @@ const unknownRequest = () =>
 /** Ping asks only when it has no saved consent itself, so where it owns them, skipping would undo its revocations. */
 function maySkip({ consent }: Realm, request: ConsentRequest): boolean {
   return (
+    !request.ours &&
     consent.saved_by === 'service' &&
     request.save_consent_enabled &&
     !request.authorization_details?.length &&

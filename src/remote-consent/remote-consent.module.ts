@@ -8,6 +8,7 @@ import { ConsentFlow } from './consent-flow.js';
 import { ConsentIntake } from './consent-intake.js';
 import { ConsentRequestStore } from './consent-request.store.js';
 import { HeadlessController } from './headless.controller.js';
+import { OwnPage } from './own-page.js';
 import { BrowserBinding } from './page/browser-binding.js';
 import { PageController } from './page/page.controller.js';
 import { Pages } from './page/pages.js';
@@ -25,6 +26,8 @@ import { Responder } from './responder.js';
     Responder,
     BrowserBinding,
     Pages,
+    OwnPage,
   ],
+  exports: [OwnPage],
 })
 export class RemoteConsentModule {}

@@ -1,10 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { usesSecret } from '../keys/algorithms.js';
 import { encrypt, type Recipient, recipientOf } from '../keys/jose/encrypt.js';
 import { refusing } from '../keys/jose/jose-fault.js';
 import { sign } from '../keys/jose/sign.js';
 import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
-import { hmacKey } from '../keys/shared-secret.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
 import type { Outcome } from './choice.js';
@@ -23,9 +21,8 @@ export class Responder {
 
   async respond(realm: Realm, request: ConsentRequest, outcome: Outcome): Promise<string> {
     const recipient = await this.recipient(realm, request);
-    const { response, shared_secret = '' } = realm.consent;
-    const alg = response.signing_alg;
-    const signer = usesSecret(alg) ? { alg, object: hmacKey(shared_secret) } : realm.keys.signing;
+    const { response, shared_secret } = realm.consent;
+    const signer = request.ours ? realm.keys.main : realm.keys.signer(response.signing_alg, shared_secret);
     const signed = await sign(claimsOf(realm, request, outcome, epochSeconds(this.clock.now())), signer);
     return recipient ? encrypt(signed, recipient) : signed;
   }
@@ -33,7 +30,7 @@ export class Responder {
   /** Whom the response is encrypted to, if anyone. Where it should be and cannot be, there is no response. */
   async recipient(realm: Realm, request: ConsentRequest): Promise<Recipient | undefined> {
     const { encrypt: when, encryption_alg, encryption_enc } = realm.consent.response;
-    if (when === 'never' || (when === 'auto' && !request.encrypted)) return undefined;
+    if (request.ours || when === 'never' || (when === 'auto' && !request.encrypted)) return undefined;
     return refusing(
       () => 'consent_response.encryption_key',
       () => recipientOf(this.peerKeys.keysOf(realm.serverKeys), encryption_alg, encryption_enc),
@@ -65,7 +62,7 @@ function claimsOf(
     // Newer Ping releases put what is returned here in the token.
     authorization_details: granted && request.authorization_details,
     // A server that saved it too would stop asking, and a revocation here would never take effect.
-    save_consent: save && consent.saved_by === 'authorization_server',
+    save_consent: save && (request.ours ?? consent.saved_by === 'authorization_server'),
     ...(invalid && {
       error: invalid.error,
       error_description: invalid.error_description,

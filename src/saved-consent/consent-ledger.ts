@@ -34,6 +34,8 @@ export interface Decision extends Question {
 
 const REVOCATION_BATCH = 1000;
 
+class NoLongerCovered extends Error {}
+
 /** Every change to saved consent, each with its event in the same transaction. */
 @Injectable()
 export class ConsentLedger {
@@ -56,22 +58,24 @@ export class ConsentLedger {
     return (await this.consents.list(realm.id, filter, this.clock.now()))[0];
   }
 
-  async covers(realm: Realm, { subject, client_id, requested }: Question): Promise<boolean> {
-    const record = await this.find(realm, { subject, client_id });
-    return record !== undefined && covers(record, requested);
-  }
-
-  /** Records a reuse if the record still covers the request. A revocation falls wholly before or after it. */
-  async reuse(sql: Sql, realm: Realm, question: Question): Promise<boolean> {
-    const parties = partiesOf(realm, question);
-    const record = await this.consents.lock(sql, parties);
-    const now = this.clock.now();
-    if (!record || !isLive(record, now) || !covers(record, question.requested)) return false;
-    const facts = question.requested;
-    await this.events.append(sql, [
-      { ...parties, type: 'reuse', occurred_at: now, consent_id: record.id, facts },
-    ]);
-    return true;
+  /**
+   * If a saved consent covers the question, runs `conclude`, which calls `record` inside its transaction.
+   * A revocation falls wholly before that, and then nothing is concluded, or wholly after it.
+   */
+  async reusing<T>(
+    realm: Realm,
+    question: Question,
+    conclude: (record: (sql: Sql) => Promise<void>) => Promise<T>,
+  ): Promise<T | undefined> {
+    const { subject, client_id, requested } = question;
+    const found = await this.find(realm, { subject, client_id });
+    if (!found || !covers(found, requested)) return undefined;
+    try {
+      return await conclude((sql) => this.recordReuse(sql, partiesOf(realm, question), requested));
+    } catch (error) {
+      if (error instanceof NoLongerCovered) return undefined;
+      throw error;
+    }
   }
 
   async decide(sql: Sql, realm: Realm, decision: Decision): Promise<void> {
@@ -119,6 +123,15 @@ export class ConsentLedger {
     let more = true;
     while (more) ({ more } = await this.revokeBatch(sql, realmId, { subject }));
     await this.events.erase(sql, realmId, subject);
+  }
+
+  private async recordReuse(sql: Sql, parties: Parties, requested: Permissions): Promise<void> {
+    const record = await this.consents.lock(sql, parties);
+    const now = this.clock.now();
+    if (!record || !isLive(record, now) || !covers(record, requested)) throw new NoLongerCovered();
+    await this.events.append(sql, [
+      { ...parties, type: 'reuse', occurred_at: now, consent_id: record.id, facts: requested },
+    ]);
   }
 
   private async revokeBatch(

@@ -10,11 +10,11 @@ const started = [];
 afterAll(() => Promise.all(started.map((command) => command.stop())));
 
 /** Runs the built `consentry` with these variables alone. */
-export function consentry(args, env = {}, { cwd = tempFolder(), nodeArgs = [] } = {}) {
-  const child = spawn(process.execPath, [...nodeArgs, MAIN, ...args], {
-    cwd,
-    env: { PATH: process.env.PATH, ...env },
-  });
+export const consentry = (args, env = {}, { cwd = tempFolder(), nodeArgs = [] } = {}) =>
+  runNode([...nodeArgs, MAIN, ...args], env, cwd);
+
+export function runNode(args, env, cwd = '.') {
+  const child = spawn(process.execPath, args, { cwd, env: { PATH: process.env.PATH, ...env } });
   const command = {
     stdout: '',
     stderr: '',

@@ -28,6 +28,8 @@ export function readSignedJwt(compact: string): SignedJwt {
   return { compact, header: readHeader(compact), payload, claims: readObject(payload, 'the payload') };
 }
 
+export const readClaims = (json: string): JsonObject => readObject(Buffer.from(json), 'the payload');
+
 export function readHeader(compact: string): Header {
   const header = readObject(Buffer.from(compact.slice(0, compact.indexOf('.')), 'base64url'), 'the header');
   const [alg, kid, enc, typ] = ['alg', 'kid', 'enc', 'typ'].map((name) => {

@@ -1,40 +1,59 @@
 import { createPublicKey } from 'node:crypto';
 import type { JsonObject } from '../../platform/json.js';
+import { usesSecret } from '../algorithms.js';
+import type { Signer } from '../jose/sign.js';
 import { encryptionKeys, fitsSigning, type JwkSet, type Key, type Use } from '../key.js';
+import { fixedKeys, type PeerKeys } from '../peer/peer-key.provider.js';
+import { hmacKey } from '../shared-secret.js';
 
 export interface OwnKey extends Key {
   kid: string;
   use: Use;
 }
 
-/** The asymmetric algorithms that a realm's settings call for. */
+/** The asymmetric algorithms that a realm's settings call for. The first signs whatever names none. */
 export interface KeyNeeds {
-  signingAlg: string;
+  signingAlgs: string[];
   encryptionAlg?: string;
 }
 
 /** A realm's private keys. */
 export class KeyRing {
-  readonly signing: OwnKey & { alg: string };
   /** Every signing key, and one encryption key: with more, Ping may pick one that it cannot use. */
   readonly jwks: JwkSet;
+  private readonly verifying: PeerKeys;
 
   /** The keys must meet the needs; see `unmetNeeds`. */
   constructor(
     private readonly keys: readonly OwnKey[],
-    { signingAlg, encryptionAlg = '' }: KeyNeeds,
+    private readonly needs: KeyNeeds,
   ) {
-    const signing = keys.find((key) => fitsSigning(key, signingAlg));
-    if (!signing) throw new Error(`No key signs with ${signingAlg}`);
-    this.signing = { ...signing, alg: signingAlg };
-
-    const earlier = keys.filter((key) => key.use === 'sig' && key !== signing);
+    const { signingAlgs, encryptionAlg = '' } = needs;
+    const signing = [
+      ...new Set([
+        ...signingAlgs.map((alg) => this.signingKey(alg)),
+        ...keys.filter(({ use }) => use === 'sig'),
+      ]),
+    ];
     const encryption = encryptionKeys(keys, encryptionAlg).slice(0, 1);
     this.jwks = {
-      keys: [this.signing, ...earlier, ...encryption.map((key) => ({ ...key, alg: encryptionAlg }))].map(
-        publicJwk,
-      ),
+      keys: [...signing, ...encryption.map((key) => ({ ...key, alg: encryptionAlg }))].map(publicJwk),
     };
+    this.verifying = {
+      publicKeys: fixedKeys(signing.map((key) => ({ ...key, object: createPublicKey(key.object) }))),
+    };
+  }
+
+  get main(): OwnKey & { alg: string } {
+    const [alg = ''] = this.needs.signingAlgs;
+    return { ...this.signingKey(alg), alg };
+  }
+
+  /** The documents are checked to have a secret wherever they name an HMAC algorithm. */
+  signer(alg: string, secret?: string): Signer {
+    if (!usesSecret(alg)) return { ...this.signingKey(alg), alg };
+    if (!secret) throw new Error(`No secret signs with ${alg}`);
+    return { alg, object: hmacKey(secret) };
   }
 
   /** Includes keys that are no longer published, which a sender may still have in its cache. */
@@ -43,12 +62,32 @@ export class KeyRing {
     const named = fitting.filter((key) => key.kid === kid);
     return named.length > 0 ? named : fitting;
   }
+
+  /** For verifying what we signed ourselves. */
+  asPeer(): PeerKeys {
+    return this.verifying;
+  }
+
+  meets(needs: KeyNeeds): boolean {
+    return unmetNeeds(this.keys, needs).length === 0;
+  }
+
+  private signingKey(alg: string): OwnKey {
+    const key = this.keys.find((candidate) => fitsSigning(candidate, alg));
+    if (!key) throw new Error(`No key signs with ${alg}`);
+    return key;
+  }
 }
 
-export function unmetNeeds(keys: readonly OwnKey[], needs: KeyNeeds): { use: Use; alg: string }[] {
-  const { signingAlg, encryptionAlg } = needs;
-  const unmet: { use: Use; alg: string }[] = [];
-  if (!keys.some((key) => fitsSigning(key, signingAlg))) unmet.push({ use: 'sig', alg: signingAlg });
+interface Need {
+  use: Use;
+  alg: string;
+}
+
+export function unmetNeeds(keys: readonly OwnKey[], { signingAlgs, encryptionAlg }: KeyNeeds): Need[] {
+  const unmet: Need[] = signingAlgs
+    .filter((alg) => !keys.some((key) => fitsSigning(key, alg)))
+    .map((alg) => ({ use: 'sig', alg }));
   if (encryptionAlg && encryptionKeys(keys, encryptionAlg).length === 0)
     unmet.push({ use: 'enc', alg: encryptionAlg });
   return unmet;

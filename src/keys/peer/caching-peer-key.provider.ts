@@ -3,8 +3,14 @@ import { LRUCache } from 'lru-cache';
 import { Clock } from '../../platform/clock.js';
 import { LOGGER, type Logger } from '../../platform/logger.js';
 import { Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
-import { importJwk, importPem, type Key } from '../key.js';
-import { PeerKeyProvider, type PeerKeys, type PeerKeySource, type PublicKeys } from './peer-key.provider.js';
+import { importJwk, importPem } from '../key.js';
+import {
+  fixedKeys,
+  PeerKeyProvider,
+  type PeerKeys,
+  type PeerKeySource,
+  type PublicKeys,
+} from './peer-key.provider.js';
 import { RemoteJwks } from './remote-jwks.js';
 
 const MOST_CACHED_SETS = 10_000;
@@ -47,14 +53,9 @@ export class CachingPeerKeyProvider extends PeerKeyProvider {
     let keys = this.inline.get(source);
     if (!keys) {
       const { public_key: pem, jwks } = source;
-      keys = fixed(pem ? [importPem(pem)] : (jwks?.keys ?? []).map((jwk) => importJwk(jwk, 'public')));
+      keys = fixedKeys(pem ? [importPem(pem)] : (jwks?.keys ?? []).map((jwk) => importJwk(jwk, 'public')));
       this.inline.set(source, keys);
     }
     return keys;
   }
 }
-
-const fixed = (keys: Key[]): PublicKeys => ({
-  current: () => Promise.resolve(keys),
-  newerThan: () => Promise.resolve(undefined),
-});

@@ -16,6 +16,11 @@ export interface PublicKeys {
   newerThan(tried: readonly Key[]): Promise<readonly Key[] | undefined>;
 }
 
+export const fixedKeys = (keys: Key[]): PublicKeys => ({
+  current: () => Promise.resolve(keys),
+  newerThan: () => Promise.resolve(undefined),
+});
+
 export interface PeerKeys {
   publicKeys: PublicKeys;
   secret?: string;

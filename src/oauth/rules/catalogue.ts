@@ -1,8 +1,10 @@
 import { AUTHORIZATION_DETAILS_RULES } from './authorization-details.js';
+import { AUTHORIZATION_RULES } from './authorization.js';
 import { CLIENT_AUTHENTICATION_RULES } from './client-authentication.js';
 import { CONSENT_RULES } from './consent.js';
 import { PARAMETER_RULES } from './parameters.js';
 import { POLICY_RULES } from './policy.js';
+import { REQUEST_OBJECT_RULES } from './request-objects.js';
 
 /** Every reason to refuse. The ids are public: programs match them, so they are never renamed. */
 export const RULES = {
@@ -11,6 +13,8 @@ export const RULES = {
   ...PARAMETER_RULES,
   ...CLIENT_AUTHENTICATION_RULES,
   ...POLICY_RULES,
+  ...REQUEST_OBJECT_RULES,
+  ...AUTHORIZATION_RULES,
 };
 
 export type RuleId = keyof typeof RULES;

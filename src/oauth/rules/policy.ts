@@ -43,5 +43,8 @@ export const POLICY_RULES = {
     400,
     'login_required',
     'The person must sign in',
-  )('OpenID Connect Core §3.1.2.6', 'Ask again without `prompt=none`.'),
+  )(
+    'OpenID Connect Core §3.1.2.6',
+    'Ask again without `prompt=none`, or sign in as the subject that the request names.',
+  ),
 };

@@ -9,7 +9,7 @@ import { StartupError } from '../../platform/startup-error.js';
 import { Dependants } from '../dependants.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
-import { keyNeedsOf } from '../realm.js';
+import { keyNeedsOf } from '../key-needs.js';
 import { RealmRegistry } from '../realm.registry.js';
 import { RealmStore, type Stored } from '../realm.store.js';
 import { readClientBody, readRealmBody } from './put-bodies.js';
@@ -50,9 +50,9 @@ export class Administration {
       const row = await this.store.realm(id, sql);
       const stored = writable(row, 'realm');
       if (row?.source === 'retired') await this.store.releaseClients(sql, id);
-      const storedClients = body.clients ? await this.store.clientsSince(id, '0', sql) : [];
+      const storedClients = await this.store.clientsSince(id, '0', sql);
       const document = readRealmBody(id, body, stored, storedClients);
-      await this.checkKeys(document);
+      await this.checkKeys(document, document.clients ?? storedClients);
       await this.store.putRealm(sql, document, 'api');
       if (document.clients) {
         const listed = new Set(document.clients.map((client) => client.client_id));
@@ -69,9 +69,10 @@ export class Administration {
 
   putClient(realmId: string, id: string, body: JsonObject): Promise<Put<ClientDocument>> {
     return this.write(async (sql) => {
-      await this.realm(realmId, sql);
+      const realm = await this.realm(realmId, sql);
       const stored = writable(await this.store.client(realmId, id, sql), 'client');
       const document = readClientBody(id, body, stored);
+      await this.checkKeys(realm.document, [document]);
       await this.store.putClients(sql, realmId, [document], 'api');
       return { document, created: !stored };
     });
@@ -103,9 +104,11 @@ export class Administration {
   }
 
   /** A key file may have no key for the realm's algorithms. */
-  private async checkKeys(realm: RealmDocument): Promise<void> {
+  private async checkKeys(realm: RealmDocument, clients: ClientDocument[]): Promise<void> {
+    const needs = keyNeedsOf(realm, clients);
+    if (this.registry.find(realm.id)?.keys.meets(needs)) return;
     try {
-      await this.ownKeys.ringOf(realm.id, keyNeedsOf(realm));
+      await this.ownKeys.ringOf(realm.id, needs);
     } catch (error) {
       throw error instanceof StartupError ? invalid(error.faults) : error;
     }

@@ -13,7 +13,7 @@ export function readRealmBody(
   storedClients: ClientDocument[] = [],
 ): RealmDocument {
   const consent = body.consent ?? {};
-  const whole = { ...named(body, 'id', id) };
+  const whole = withAgentSecret(named(body, 'id', id), stored);
   if (isObject(consent)) whole.consent = { shared_secret: stored?.consent.shared_secret ?? null, ...consent };
   if (Array.isArray(body.clients)) {
     const byId = new Map<Json | undefined, ClientDocument>(
@@ -40,5 +40,14 @@ function withSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
   const method = client.token_endpoint_auth_method;
   const givesUpSecret =
     method !== stored?.token_endpoint_auth_method && (method === 'private_key_jwt' || method === 'none');
-  return { client_secret: givesUpSecret ? null : (stored?.client_secret ?? null), ...client };
+  return {
+    client_secret: givesUpSecret ? null : (stored?.client_secret ?? null),
+    ...withAgentSecret(client, stored),
+  };
+}
+
+function withAgentSecret(body: JsonObject, stored?: RealmDocument | ClientDocument): JsonObject {
+  const agent = body.remote_consent_agent;
+  const shared_secret = stored?.remote_consent_agent?.shared_secret ?? null;
+  return isObject(agent) ? { ...body, remote_consent_agent: { shared_secret, ...agent } } : body;
 }

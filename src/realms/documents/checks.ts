@@ -1,6 +1,7 @@
+import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
 import { isScopeToken, parseDisplayEntry } from '../../oauth/display-entry.js';
 import { isLocale } from '../../oauth/locales.js';
-import { type Check, listOf, mapOf, text, textThat } from '../../platform/validation/checks.js';
+import { type Check, httpUrl, listOf, mapOf, text, textThat } from '../../platform/validation/checks.js';
 
 export const scopeNames = listOf(
   textThat('be a scope name: printable ASCII without spaces, quotes or backslashes', isScopeToken),
@@ -24,3 +25,18 @@ export function atMostOne<T extends object>(document: T, keys: (keyof T & string
   const [first, ...others] = keys.filter((key) => document[key] !== undefined);
   return others.map((key) => `${key} cannot be set together with ${first ?? ''}`);
 }
+
+/** `neededBy` is the algorithm or method that makes a key of the secret, if any does. */
+export function missingKeySecret(
+  key: string,
+  secret: string | undefined,
+  neededBy: string | undefined,
+): string[] {
+  return neededBy && !isKeyStrength(secret)
+    ? [`${key} of at least ${SHORTEST_KEY_SECRET} octets is required for ${neededBy}`]
+    : [];
+}
+
+/** A URL that a query is added to. */
+export const endpointUrl: Check = (value) =>
+  typeof value === 'string' && value.includes('#') ? [' must have no fragment'] : httpUrl(value);

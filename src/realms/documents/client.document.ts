@@ -1,8 +1,9 @@
-import { SIGNING_ALGS } from '../../keys/algorithms.js';
+import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, SIGNING_ALGS, usesSecret } from '../../keys/algorithms.js';
 import { publicJwkSet, publicPem } from '../../keys/key-checks.js';
-import { fitsSigning, importJwk, type JwkSet } from '../../keys/key.js';
-import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
-import { words } from '../../oauth/words.js';
+import { encryptionKeys, fitsSigning, importJwk, importPem, type JwkSet, type Key } from '../../keys/key.js';
+import { isKeyStrength } from '../../keys/shared-secret.js';
+import { TOKEN_GRANT_TYPES } from '../../oauth/grant-types.js';
+import { normalResponseType, RESPONSE_TYPES } from '../../oauth/response-types.js';
 import {
   flag,
   httpUrl,
@@ -16,9 +17,9 @@ import {
 } from '../../platform/validation/checks.js';
 import { Is, Nested, Required } from '../../platform/validation/document.js';
 import { AgentDocument } from './agent.document.js';
-import { atMostOne, displayEntries } from './checks.js';
+import { atMostOne, displayEntries, missingKeySecret } from './checks.js';
 
-const AUTH_METHODS = [
+export const AUTH_METHODS = [
   'client_secret_basic',
   'client_secret_post',
   'client_secret_jwt',
@@ -27,25 +28,8 @@ const AUTH_METHODS = [
 ] as const;
 export type AuthMethod = (typeof AUTH_METHODS)[number];
 
-const GRANT_TYPES = [
-  'authorization_code',
-  'implicit',
-  'client_credentials',
-  'password',
-  'refresh_token',
-  'urn:ietf:params:oauth:grant-type:device_code',
-  'http://oauth.net/grant_type/device/1.0',
-  'urn:ietf:params:oauth:grant-type:saml2-bearer',
-  'urn:ietf:params:oauth:grant-type:jwt-bearer',
-  'urn:ietf:params:oauth:grant-type:token-exchange',
-  'urn:openid:params:grant-type:ciba',
-];
-
-const responseType = textThat(
-  'be none, or one or more of code, token and id_token',
-  (type) =>
-    type === 'none' ||
-    (type.trim() !== '' && words(type).every((word) => /^(code|token|id_token)$/.test(word))),
+const responseType = textThat('be none, or one or more of code, token and id_token', (type) =>
+  RESPONSE_TYPES.includes(normalResponseType(type)),
 );
 
 /** RFC 6749 §3.1.2. Native apps have schemes of their own, so only those that run script are barred. */
@@ -63,8 +47,9 @@ const requestUri = textThat(
 export class ClientDocument {
   @Required() @Is(identifier) client_id!: string;
   @Is(text) client_name?: string;
+  @Is(text) client_description?: string;
   @Is(listOf(redirectUri)) redirect_uris: string[] = [];
-  @Is(listOf(oneOf(GRANT_TYPES))) grant_types = ['authorization_code'];
+  @Is(listOf(oneOf([...TOKEN_GRANT_TYPES, 'implicit']))) grant_types = ['authorization_code'];
   @Is(listOf(responseType)) response_types = ['code'];
   @Is(displayEntries) scopes: string[] = [];
   @Is(displayEntries) default_scopes: string[] = [];
@@ -78,13 +63,50 @@ export class ClientDocument {
   @Is(publicPem) public_key?: string;
   @Is(listOf(identifier)) assertion_issuers: string[] = [];
   @Is(listOf(requestUri)) request_uris: string[] = [];
+  @Is(flag) require_signed_request_object = false;
+  @Is(flag) require_pushed_authorization_requests = false;
+
+  @Is(oneOf(SIGNING_ALGS)) authorization_signed_response_alg?: string;
+  @Is(oneOf(ENCRYPTION_ALGS)) authorization_encrypted_response_alg?: string;
+  @Is(oneOf(CONTENT_ENCRYPTIONS)) authorization_encrypted_response_enc?: string;
 
   @Is(flag) implied_consent = false;
   @Is(seconds()) saved_lifetime_seconds?: number;
   @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
 
   conflicts(): string[] {
-    return [...atMostOne(this, ['jwks', 'jwks_uri', 'public_key']), ...this.missingCredential()];
+    const {
+      token_endpoint_auth_method: method,
+      authorization_signed_response_alg: signing = '',
+      authorization_encrypted_response_alg: encryption = '',
+    } = this;
+    return [
+      ...atMostOne(this, ['jwks', 'jwks_uri', 'public_key']),
+      ...missingKeySecret(
+        'client_secret',
+        this.client_secret,
+        method === 'client_secret_jwt' ? method : [signing, encryption].find(usesSecret),
+      ),
+      ...this.missingCredential(),
+      ...this.missingEncryptionKey(),
+    ];
+  }
+
+  private missingEncryptionKey(): string[] {
+    const { authorization_encrypted_response_alg: alg, authorization_encrypted_response_enc: enc } = this;
+    if (alg === undefined)
+      return enc
+        ? ['authorization_encrypted_response_alg is required with authorization_encrypted_response_enc']
+        : [];
+    const hasKey =
+      usesSecret(alg) || this.jwks_uri !== undefined || encryptionKeys(this.inlineKeys(), alg).length > 0;
+    return hasKey ? [] : [`jwks with an encryption key, or jwks_uri, is required for ${alg}`];
+  }
+
+  private inlineKeys(): Key[] {
+    return this.public_key
+      ? [importPem(this.public_key)]
+      : (this.jwks?.keys.map((jwk) => importJwk(jwk, 'public')) ?? []);
   }
 
   /** The default method needs no secret here, since a document may exist for its texts alone. */
@@ -92,13 +114,8 @@ export class ClientDocument {
     const method = this.token_endpoint_auth_method;
     if (method === 'client_secret_post' && !this.client_secret)
       return [`client_secret is required for ${method}`];
-    if (isKeyStrength(this.client_secret)) return [];
-    if (method === 'client_secret_jwt') {
-      return [`client_secret of at least ${SHORTEST_KEY_SECRET} octets is required for ${method}`];
-    }
-    if (method !== 'private_key_jwt' || this.jwks_uri || this.public_key) return [];
-    const keys = this.jwks?.keys.map((jwk) => importJwk(jwk, 'public')) ?? [];
-    const canSign = keys.some((key) => SIGNING_ALGS.some((alg) => fitsSigning(key, alg)));
+    if (method !== 'private_key_jwt' || this.jwks_uri || isKeyStrength(this.client_secret)) return [];
+    const canSign = this.inlineKeys().some((key) => SIGNING_ALGS.some((alg) => fitsSigning(key, alg)));
     return canSign ? [] : [`jwks with a signing key, jwks_uri or public_key is required for ${method}`];
   }
 }

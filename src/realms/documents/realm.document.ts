@@ -1,3 +1,5 @@
+import { publicJwkSet } from '../../keys/key-checks.js';
+import type { JwkSet } from '../../keys/key.js';
 import {
   baseUrl,
   flag,
@@ -12,7 +14,7 @@ import {
 import { Is, Nested, repeats, Required } from '../../platform/validation/document.js';
 import { type ProfileName, PROFILES } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
-import { displayEntries } from './checks.js';
+import { atMostOne, displayEntries, endpointUrl } from './checks.js';
 import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
 import { DetailTypeDocument } from './detail-type.document.js';
@@ -46,9 +48,13 @@ export class RealmDocument {
   @Required() @Is(baseUrl) issuer!: string;
   @Is(oneOf(Object.keys(PROFILES))) profile: ProfileName = 'ping';
   @Is(httpUrl) token_endpoint?: string;
-  @Is(httpUrl) approval_endpoint?: string;
+  @Is(endpointUrl) approval_endpoint?: string;
+  /** The keys that sign the server's ID tokens. */
+  @Is(httpUrl) jwks_uri?: string;
+  @Is(publicJwkSet) jwks?: JwkSet;
   @Is(listOf(identifier)) additional_audiences: string[] = [];
   @Is(seconds(0, 600)) clock_skew_seconds = 30;
+  @Is(seconds(1, 86_400)) authorization_lifetime_seconds = 1800;
 
   @Is(displayEntries) supported_scopes: string[] = [];
   @Is(displayEntries) default_scopes: string[] = [];
@@ -67,6 +73,9 @@ export class RealmDocument {
   @Nested(ClientDocument, 'list') clients?: ClientDocument[];
 
   conflicts(): string[] {
-    return repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id);
+    return [
+      ...atMostOne(this, ['jwks_uri', 'jwks']),
+      ...repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id),
+    ];
   }
 }

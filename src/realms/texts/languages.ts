@@ -46,6 +46,10 @@ export class Languages {
     this.fallback = compose(FALLBACK_LOCALE);
   }
 
+  get tags(): string[] {
+    return [...this.byLocale.values()].map(({ language }) => language);
+  }
+
   /** A client may choose the language, but not the region, in which 5.000 may be five or five thousand. */
   readerFor(uiLocales: string[], ownLocales: string[] = []): Reader {
     const locales = lookupOrder([...uiLocales, ...ownLocales]);

@@ -9,7 +9,7 @@ import {
   type AuthorizationDetail,
   checkAuthorizationDetails,
 } from '../../scope-policy/authorization-details/check.js';
-import { labelCharacters } from '../../scope-policy/display/fields.js';
+import { claimsOverLimit } from '../../scope-policy/display/limits.js';
 import { isBlank } from '../../scope-policy/display/text.js';
 
 /** A verified consent request, as it is stored. */
@@ -17,6 +17,8 @@ export interface ConsentRequest {
   /** A hash of the signed content. There is no `jti`, and ciphertexts and signatures can be varied. */
   id: string;
   encrypted: boolean;
+  /** From one of our own authorizations, which records the decision itself once it has checked the session. */
+  ours?: true;
   exp: number;
   subject: string;
   client_id: string;
@@ -85,11 +87,8 @@ function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {
 
 function checkClaims(claims: JsonObject = {}): JsonObject {
   if (hasInexactNumber(claims)) throw wrongClaim('claims has a number too long to be read exactly');
-  const count = requestedClaims(claims).length;
-  if (count > LIMITS.claims) throw overLimit(`${count} claims; the limit is ${LIMITS.claims}`);
-  if (labelCharacters(claims) > LIMITS.labelCharacters) {
-    throw overLimit(`claims over the limit of ${LIMITS.labelCharacters} characters of labels`);
-  }
+  const excess = claimsOverLimit(claims);
+  if (excess) throw overLimit(excess);
   return claims;
 }
 

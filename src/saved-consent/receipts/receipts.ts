@@ -23,7 +23,7 @@ export class Receipts {
 
   async issue(realm: Realm, eventId: string): Promise<string> {
     const event = await this.history.get(realm, eventId);
-    const key = realm.keys.signing;
+    const key = realm.keys.main;
     await this.keys.keep(realm.id, publicJwk(key));
     const claims = {
       iss: this.publicUrl.of(`/realms/${realm.id}`),
@@ -38,7 +38,7 @@ export class Receipts {
 
   /** The key that signs now, and every key that ever signed a receipt. */
   async verificationKeys(realm: Realm): Promise<JwkSet> {
-    const current = publicJwk(realm.keys.signing);
+    const current = publicJwk(realm.keys.main);
     return {
       keys: [current, ...(await this.keys.all(realm.id)).filter((jwk) => !isDeepStrictEqual(jwk, current))],
     };

@@ -4,7 +4,7 @@ import { hasInexactNumber, isObject, isStringList, type Json, type JsonObject } 
 import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
 import type { Realm } from '../../realms/realm.js';
-import { labelCharacters } from '../display/fields.js';
+import { labelCharacters } from '../display/limits.js';
 
 export type AuthorizationDetail = JsonObject & { type: string };
 

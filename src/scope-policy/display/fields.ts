@@ -26,7 +26,7 @@ interface Place {
 /** RFC 9396 §2.2: their values are names that read well as words. */
 const WORD_LISTS = ['actions', 'datatypes', 'privileges'];
 
-const isScalar = (value: Json): value is Scalar => typeof value !== 'object' || value === null;
+export const isScalar = (value: Json): value is Scalar => typeof value !== 'object' || value === null;
 
 /** Flattens any JSON into labelled rows. Nothing is left out: nobody approves what they cannot see. */
 export class FieldWriter {
@@ -116,17 +116,4 @@ export class FieldWriter {
 function numbered(place: Place, index: number): Place {
   const labels = [...place.labels.slice(0, -1), `${place.labels.at(-1) ?? ''} ${index + 1}`.trim()];
   return { ...place, labels, items: labels };
-}
-
-/** Every row repeats the names above it, so a small value with long names could make a vast page. */
-export function labelCharacters(value: Json, above = 0): number {
-  if (isScalar(value)) return 0;
-  if (Array.isArray(value)) {
-    const rows = value.every(isScalar) ? [] : value;
-    return rows.reduce<number>((sum, item) => sum + above + labelCharacters(item, above + 2), 0);
-  }
-  return Object.entries(value).reduce(
-    (sum, [name, member]) => sum + above + name.length + labelCharacters(member, above + name.length + 1),
-    0,
-  );
 }

@@ -1,0 +1,205 @@
+import { answering } from './rule.js';
+
+const PING = 'Ping, "OAuth 2.0 endpoint parameters"';
+const RCS = 'Ping, "Remote consent service"';
+const OURS = 'Consentry';
+
+const invalid = (description: string) => answering(400, 'invalid_request', description);
+const unavailable = answering(503, 'temporarily_unavailable', 'The request cannot be handled at the moment');
+const cannotContinue = invalid('The authorization cannot be continued');
+const badResponse = invalid('The consent response is not valid');
+
+export const AUTHORIZATION_RULES = {
+  'redirect_uri.missing': invalid('Missing parameter: redirect_uri')(
+    'RFC 6749 §3.1.2.3',
+    'Send it. There is a default only for a client with just one, and never under `fapi2`.',
+  ),
+  'redirect_uri.unregistered': invalid('The redirect_uri is not registered')(
+    'RFC 9700 §4.1.3',
+    "Add it to the client's `redirect_uris`, character for character.",
+  ),
+  'response_type.unsupported': answering(
+    400,
+    'unsupported_response_type',
+    'The response_type is not supported',
+  )('RFC 6749 §3.1.1', 'Send `none`, or any of `code`, `token` and `id_token`. `fapi2` takes `code` alone.'),
+  'response_type.not_allowed': answering(
+    400,
+    'unauthorized_client',
+    'The client may not use this response_type',
+  )(
+    'RFC 6749 §4.1.2.1',
+    "Add it to the client's `response_types`. `code` also needs the grant type `authorization_code`.",
+  ),
+  'response_type.openid': invalid('An id_token needs the openid scope')(
+    'OpenID Connect Core §3.1.2.1',
+    'Request `openid`.',
+  ),
+  'response_mode.unsupported': invalid('The response_mode is not supported')(
+    PING,
+    "Send one from the realm's metadata.",
+  ),
+  'response_mode.insecure': invalid('Tokens cannot be returned in the query')(
+    'JARM §2.3.1',
+    'Use a fragment or `form_post`, or an encrypted `query.jwt`.',
+  ),
+  'response_mode.encryption_key': unavailable(
+    'JARM §2.2',
+    'Have the client publish a key for its `authorization_encrypted_response_alg`.',
+  ),
+  'pkce.required': invalid('Missing parameter: code_challenge')(
+    'RFC 9700 §2.1.1',
+    'Use PKCE. It is required of public clients, under `fapi2`, and with PAR under `fapi1-advanced`.',
+  ),
+  'pkce.method': invalid('The code_challenge_method is not supported')(
+    'RFC 7636 §4.3',
+    'Use `S256`. FAPI realms do not take `plain`.',
+  ),
+  'pkce.challenge': invalid('Invalid parameter: code_challenge')(
+    'RFC 7636 §4.2',
+    'Send 43 to 128 unreserved characters; for `S256`, base64url without padding.',
+  ),
+  'pkce.verifier': answering(
+    400,
+    'invalid_grant',
+    'The code_verifier is not valid',
+  )('RFC 7636 §4.6', 'Send the verifier of the challenge, and none if there was no challenge.'),
+  'id_token_hint.invalid': invalid('The id_token_hint is not valid')(
+    'OpenID Connect Core §3.1.2.1',
+    "Send an ID token issued to this client, and set the realm's `jwks_uri` to the keys that sign them.",
+  ),
+  'id_token_hint.keys_unavailable': unavailable(OURS, "Make the realm's `jwks_uri` reachable."),
+  'resource.invalid': answering(
+    400,
+    'invalid_target',
+    'Invalid parameter: resource',
+  )('RFC 8707 §2', 'Send absolute URIs without fragments.'),
+  'authorization.unknown': cannotContinue(
+    OURS,
+    'Start again: it has ended, or is older than `authorization_lifetime_seconds`.',
+  ),
+  'authorization.step': cannotContinue(OURS, 'Make the call that the last action asked for, once.'),
+  'authorization.session': cannotContinue(
+    'RFC 6749 §10.12',
+    'Continue with the subject and the session that it began with.',
+  ),
+  'authorization.stale_login': cannotContinue(
+    'OpenID Connect Core §3.1.2.3',
+    'Run the journey, and send the new session with its `auth_time`.',
+  ),
+  'consent.required': answering(
+    400,
+    'consent_required',
+    'The person must consent',
+  )('OpenID Connect Core §3.1.2.6', 'Ask again without `prompt=none`.'),
+  'consent.denied': answering(
+    400,
+    'access_denied',
+    'The person did not allow the request',
+  )('RFC 6749 §4.1.2.1', 'Nothing: it was their choice.'),
+  'consent.invalid_details': answering(
+    400,
+    'invalid_authorization_details',
+    'The authorization details are invalid',
+  )(RCS, 'Send details that the consent service accepts.'),
+  'consent.agent_unavailable': unavailable(
+    RCS,
+    "Check the agent's `push_url`, its credentials, and that it publishes an encryption key.",
+  ),
+  'consent_response.malformed': badResponse(
+    'RFC 7519 §7.2',
+    'Relay the `consent_response` form field unchanged.',
+  ),
+  'consent_response.too_large': badResponse(
+    RCS,
+    'Keep a compressed response within 32,768 bytes when expanded.',
+  ),
+  'consent_response.algorithm': badResponse(
+    'RFC 8725 §3.1',
+    'Have the consent service use a supported algorithm.',
+  ),
+  'consent_response.decryption': badResponse(
+    'RFC 7516 §5.2',
+    "Have the consent service encrypt to this realm's `/jwks`.",
+  ),
+  'consent_response.key': badResponse(
+    'RFC 7515 §6',
+    "Set the agent's `jwks_uri`, or `shared_secret` for HMAC.",
+  ),
+  'consent_response.keys_unavailable': unavailable(OURS, "Make the agent's `jwks_uri` reachable."),
+  'consent_response.signature': badResponse(
+    'RFC 7515 §5.2',
+    'Check that the keys are those of the consent service.',
+  ),
+  'consent_response.issuer': badResponse(RCS, "Have the consent service use the agent's `name` as `iss`."),
+  'consent_response.audience': badResponse(RCS, "Have the consent service use the request's `iss` as `aud`."),
+  'consent_response.expired': badResponse(RCS, 'Start again, and check the clocks.'),
+  'consent_response.claims': badResponse(
+    RCS,
+    'Send the claim that `detail` names, with the type that it names.',
+  ),
+  'consent_response.mismatch': badResponse(
+    RCS,
+    "Return the request's `clientId`, `username` and approval URI unchanged.",
+  ),
+  'consent_response.csrf': badResponse(RCS, 'Return the `csrf` of this authorization.'),
+  'consent_response.scope': badResponse(RCS, 'Return only scopes that were requested.'),
+  'consent_response.save_consent': badResponse(
+    RCS,
+    'Return `save_consent: false` when `save_consent_enabled` was false.',
+  ),
+  'consent_response.required': badResponse(
+    PING,
+    'Send `consent_response`: with a `remote_consent_agent`, a bare `decision` would bypass it.',
+  ),
+  'grant_type.unsupported': answering(
+    400,
+    'unsupported_grant_type',
+    'The grant_type is not supported',
+  )('RFC 6749 §5.2', "Send one from the realm's metadata."),
+  'grant_type.not_allowed': answering(
+    400,
+    'unauthorized_client',
+    'The client may not use this grant_type',
+  )(
+    'RFC 6749 §5.2',
+    "Add it to the client's `grant_types`. A public client cannot use `client_credentials` or CIBA.",
+  ),
+  'grant.unknown': answering(
+    400,
+    'invalid_grant',
+    'The grant is not valid',
+  )('RFC 6749 §5.2', 'Send the `grant` that you stored with the code or the refresh token.'),
+  'grant.client': answering(
+    400,
+    'invalid_grant',
+    'The grant is not valid',
+  )('RFC 6749 §4.1.3', 'Redeem it as the client that it was issued to.'),
+  'grant.redirect_uri': answering(
+    400,
+    'invalid_grant',
+    'The redirect_uri does not match',
+  )('RFC 6749 §4.1.3', 'Send the `redirect_uri` of the authorization request.'),
+  'grant.scope': answering(
+    400,
+    'invalid_scope',
+    'Unknown/invalid scope(s)',
+  )('RFC 6749 §6', 'Ask for no more than was granted.'),
+  'grant.authorization_details': answering(
+    400,
+    'invalid_authorization_details',
+    'The authorization details were not granted',
+  )('RFC 9396 §6', 'Send only details of the grant, unchanged.'),
+  'token_exchange.token_type': invalid('The token type is not supported')(
+    'RFC 8693 §2.1',
+    'Use the URN of `access_token` or `id_token`.',
+  ),
+  'cnf_key.with_secret': invalid('cnf_key cannot be used with client_secret')(
+    PING,
+    'Authenticate in another way, such as a Basic header.',
+  ),
+  'cnf_key.invalid': invalid('Invalid parameter: cnf_key')(
+    'RFC 7800 §3.2',
+    'Send the base64 of a public JWK, bare or as `{"jwk": ...}`.',
+  ),
+};

@@ -1,0 +1,29 @@
+import { Injectable } from '@nestjs/common';
+import { PublicUrl } from '../platform/http/public-url.js';
+import { randomToken } from '../platform/secrets.js';
+import type { Realm } from '../realms/realm.js';
+import { ConsentRequestStore } from './consent-request.store.js';
+import type { ConsentView } from './consent-view.js';
+import type { ConsentRequest } from './request/consent-request.js';
+
+/** The page, for our own authorizations. It is a pushed request that never leaves the database, so it needs no JWT. */
+@Injectable()
+export class OwnPage {
+  constructor(
+    private readonly store: ConsentRequestStore,
+    private readonly publicUrl: PublicUrl,
+  ) {}
+
+  async offer(
+    realm: Realm,
+    content: Omit<ConsentRequest, 'id' | 'encrypted'>,
+  ): Promise<{ id: string; url: string }> {
+    const id = randomToken();
+    const token = await this.store.push(realm.id, { ...content, id, encrypted: false, ours: true });
+    return { id, url: this.publicUrl.of(`/realms/${realm.id}/consent?consent_request_uri=${token ?? ''}`) };
+  }
+
+  async shown(realm: Realm, id: string): Promise<ConsentView | undefined> {
+    return (await this.store.findOpened(realm.id, id))?.view;
+  }
+}

@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { refusing } from '../keys/jose/jose-fault.js';
+import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
+import { Parameters } from '../oauth/parameters.js';
+import { Refusal } from '../oauth/refusal.js';
+import { Clock, epochSeconds } from '../platform/clock.js';
+import type { Client } from '../realms/client.js';
+import type { Realm } from '../realms/realm.js';
+import { checkGeneralRules } from './general-rules.js';
+import { isPushedUri, PushedRequests } from './pushed-requests.js';
+import { openRequestObject, type RequestObject } from './request-object.js';
+import { RequestUris } from './request-uris.js';
+import { byJarRules, byOidcRules, byParRules, ruleSetFor } from './rule-sets.js';
+
+export interface Resolved {
+  /** Null for a request that has no request object and was not pushed. */
+  rules: 'oidc' | 'jar' | 'par' | null;
+  params: Parameters;
+}
+
+/** Finds the effective parameters of an authorization request, wherever it keeps them. */
+@Injectable()
+export class RequestResolver {
+  constructor(
+    private readonly pushed: PushedRequests,
+    private readonly requestUris: RequestUris,
+    private readonly peerKeys: PeerKeyProvider,
+    private readonly clock: Clock,
+  ) {}
+
+  /** For a request that came through the browser. */
+  async resolve(realm: Realm, client: Client, params: Parameters): Promise<Resolved> {
+    const [byValue, uri] = [params.text('request'), params.text('request_uri')];
+    if (byValue && uri)
+      throw new Refusal('request_object.ambiguous', 'the request has both request and request_uri');
+    if (uri && isPushedUri(uri)) return { rules: 'par', params: await this.pushed.read(realm, client, uri) };
+    if (realm.requiresPar || client.document.require_pushed_authorization_requests) {
+      throw new Refusal(
+        'par.required',
+        `the request was not pushed, and the ${realm.requiresPar ? 'realm' : 'client'} requires it`,
+      );
+    }
+
+    const token = uri ? await this.requestUris.fetch(client, uri) : byValue;
+    if (token === undefined) return { rules: null, params: withoutObject(realm, client, params) };
+    const object = await this.open(realm, client, token);
+    const rules = ruleSetFor(realm, client, object, params);
+    return {
+      rules,
+      params: rules === 'jar' ? byJarRules(client, object) : byOidcRules(client, object, params),
+    };
+  }
+
+  /** For a request that an authenticated client is pushing. `params` is without its credentials. */
+  async resolvePush(realm: Realm, client: Client, params: Parameters): Promise<Parameters> {
+    if (params.has('request_uri'))
+      throw new Refusal('par.request_uri', 'the pushed request has a request_uri');
+    const token = params.text('request');
+    if (token !== undefined) return byParRules(client, await this.open(realm, client, token), params);
+    return withoutObject(realm, client, params).overlaidWith(Parameters.of({ client_id: client.id }));
+  }
+
+  private async open(realm: Realm, client: Client, token: string): Promise<RequestObject> {
+    const object = await refusing(
+      (fault) => `request_object.${fault}`,
+      () => openRequestObject(realm, this.peerKeys.keysOf(client.keys), token),
+    );
+    checkGeneralRules(realm, client, object, epochSeconds(this.clock.now()));
+    return object;
+  }
+}
+
+function withoutObject({ profile }: Realm, { document }: Client, params: Parameters): Parameters {
+  const demandedBy = document.require_signed_request_object
+    ? 'the client'
+    : profile.name === 'fapi1-advanced' && profile.name;
+  if (demandedBy)
+    throw new Refusal(
+      'request_object.required',
+      `there is no request object, and ${demandedBy} requires one`,
+    );
+  return params;
+}
