@@ -1,12 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AcrPolicyModule } from './acr-policy/acr-policy.module.js';
-import { ClientAuthenticationModule } from './client-authentication/client-authentication.module.js';
+import { AuthorizationModule } from './authorization/authorization.module.js';
 import { Settings } from './platform/config/settings.js';
 import { Database } from './platform/database/database.js';
 import { LOGGER, type Logger } from './platform/logger.js';
 import { PlatformModule } from './platform/platform.module.js';
 import { CONFIGURED_REALMS, type ConfiguredRealms } from './realms/configured-realms.js';
-import { RemoteConsentModule } from './remote-consent/remote-consent.module.js';
 import { ScopePolicyModule } from './scope-policy/scope-policy.module.js';
 
 /** What exists before the application does, and outlasts it. */
@@ -18,13 +17,7 @@ export interface Surroundings {
 }
 
 @Module({
-  imports: [
-    RemoteConsentModule,
-    ClientAuthenticationModule,
-    AcrPolicyModule,
-    ScopePolicyModule,
-    PlatformModule,
-  ],
+  imports: [AuthorizationModule, AcrPolicyModule, ScopePolicyModule, PlatformModule],
 })
 export class AppModule {
   static within({ settings, realms, logger, database }: Surroundings): DynamicModule {

@@ -1,0 +1,185 @@
+import { Injectable } from '@nestjs/common';
+import { decideAuthentication } from '../acr-policy/decision.js';
+import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
+import { Refusal } from '../oauth/refusal.js';
+import type { Session } from '../oauth/session.js';
+import { Clock, epochSeconds } from '../platform/clock.js';
+import { Database } from '../platform/database/database.js';
+import { quote } from '../platform/quote.js';
+import { randomToken } from '../platform/secrets.js';
+import type { Realm } from '../realms/realm.js';
+import { RequestResolver, type Resolved } from '../request-objects/request-resolver.js';
+import { unknownScopes } from '../scope-policy/requested-scopes.js';
+import { type Action, AnsweredRefusal } from './actions.js';
+import type { Authorization, Turn } from './authorization.js';
+import { AuthorizationStore } from './authorization.store.js';
+import { Conclusions } from './conclusions.js';
+import type { ConsentBody } from './consent/consent-reader.js';
+import { ConsentStep } from './consent/consent-step.js';
+import { checkRequest } from './request/authorization-request.js';
+import { IdTokenHints } from './request/id-token-hint.js';
+import { destinationOf } from './response/destination.js';
+import { membersOf, type Minted } from './response/minted.js';
+import { type BrowserResponse, ResponseEncoder } from './response/response-encoder.js';
+import { checkNewLogin, checkSameSession, personOf } from './sessions.js';
+
+/** With one of these repeated, it is not known where an error could safely be sent. */
+const ADDRESSING = ['client_id', 'redirect_uri', 'request', 'request_uri'];
+
+/** Walks an authorization through authenticate, consent and issue. The rules are those of the modules below. */
+@Injectable()
+export class AuthorizationFlow {
+  constructor(
+    private readonly resolver: RequestResolver,
+    private readonly hints: IdTokenHints,
+    private readonly consentStep: ConsentStep,
+    private readonly conclusions: Conclusions,
+    private readonly encoder: ResponseEncoder,
+    private readonly store: AuthorizationStore,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  async start(realm: Realm, raw: RawParameters, session?: Session): Promise<Action> {
+    const { params: sent, repeated } = Parameters.readApart(raw);
+    const ambiguous = repeated.find((name) => ADDRESSING.includes(name));
+    if (ambiguous) throw repeatedParameter(ambiguous);
+    const client = realm.client(sent.required('client_id'));
+    const resolved = await this.resolver.resolve(realm, client, sent);
+    const authorization: Authorization = {
+      id: randomToken(),
+      client_id: client.id,
+      params: keptParameters(resolved).toJSON(),
+      pushed_uri: resolved.rules === 'par' ? sent.text('request_uri') : undefined,
+      started_at: epochSeconds(this.clock.now()),
+    };
+    const prepare = async (params: Parameters) => {
+      if (repeated[0] !== undefined) throw repeatedParameter(repeated[0]);
+      authorization.hinted_subject = await this.hints.subjectOf(realm, client, params);
+    };
+    return this.takeTurn(realm, authorization, (turn) => this.afterLogin(turn, session, false), prepare);
+  }
+
+  async authenticated(realm: Realm, id: string, session: Session): Promise<Action> {
+    return this.takeTurn(realm, await this.store.at(realm, id, 'authenticate'), (turn) => {
+      checkNewLogin(turn, session);
+      return this.afterLogin(turn, session, true);
+    });
+  }
+
+  async consent(realm: Realm, id: string, body: ConsentBody): Promise<Action> {
+    const authorization = await this.store.at(realm, id, 'consent');
+    const person = checkSameSession(authorization.person, body.session);
+    const asked = authorization.consent;
+    if (!asked) throw new Error('An authorization at the consent step has no consent request');
+    return this.takeTurn(realm, authorization, (turn) => this.consentStep.finish(turn, person, asked, body));
+  }
+
+  async respond(realm: Realm, id: string, minted: Minted): Promise<BrowserResponse> {
+    const authorization = await this.store.at(realm, id, 'issue');
+    return this.takeTurn(realm, authorization, async (turn) => {
+      const response = await this.encoder.encode(
+        turn,
+        membersOf(minted, turn.request.responseType, authorization.scopes ?? []),
+      );
+      await this.store.end(this.database, realm, authorization);
+      return response;
+    });
+  }
+
+  private async afterLogin(
+    turn: Turn,
+    session: Session | undefined,
+    justAuthenticated: boolean,
+  ): Promise<Action> {
+    const { realm, authorization, request } = turn;
+    const decision = decideAuthentication(
+      realm,
+      request.requirements,
+      { session, justAuthenticated },
+      epochSeconds(this.clock.now()),
+    );
+    if (!decision.authenticate) {
+      if (!session) throw new Error('Authentication was waived without a session');
+      return this.consentStep.begin(
+        turn,
+        { ...personOf(session), acr: decision.acr, amr: decision.amr },
+        session,
+      );
+    }
+    await this.store.move(this.database, realm, authorization, {
+      step: 'authenticate',
+      person: session && personOf(session),
+    });
+    const { journey, replace_session } = decision;
+    const ui_locales = request.uiLocales.length > 0 ? request.uiLocales : undefined;
+    return {
+      action: 'authenticate',
+      allowed: true,
+      id: authorization.id,
+      journey,
+      replace_session,
+      login_hint: request.loginHint,
+      ui_locales,
+    };
+  }
+
+  /** Checks the request against the client's policy as it is now. From the redirect URI on, refusals go to the client. */
+  private async takeTurn<T>(
+    realm: Realm,
+    authorization: Authorization,
+    work: (turn: Turn) => Promise<T>,
+    prepare?: (params: Parameters) => Promise<void>,
+  ): Promise<T> {
+    const client = realm.client(authorization.client_id);
+    const params = Parameters.of(authorization.params);
+    const addressed = {
+      realm,
+      client,
+      authorization,
+      params,
+      destination: destinationOf(realm, client, params),
+    };
+    try {
+      await prepare?.(params);
+      const request = checkRequest(realm, client, params, authorization.pushed_uri !== undefined);
+      checkStillAllowed(authorization.scopes, request.scopes);
+      if (authorization.hinted_subject !== undefined)
+        request.requirements.subjects.push(authorization.hinted_subject);
+      return await work({ ...addressed, request, uiLocales: request.uiLocales });
+    } catch (error) {
+      throw error instanceof Refusal && endsAuthorization(error)
+        ? await this.conclusions.refuse(addressed, error)
+        : error;
+    }
+  }
+}
+
+/** Under the OIDC rules it is an OpenID request even if the object's own `scope` leaves `openid` out. */
+function keptParameters({ rules, params }: Resolved): Parameters {
+  const kept = params.without('client_secret', 'client_assertion');
+  const scopes = rules === 'oidc' ? params.words('scope') : undefined;
+  return !scopes || scopes.includes('openid')
+    ? kept
+    : kept.overlaidWith(Parameters.of({ scope: ['openid', ...scopes].join(' ') }));
+}
+
+/** Matters for default scopes, which can change while the person decides. */
+function checkStillAllowed(earlier: string[] = [], now: string[]): void {
+  const gone = earlier.filter((scope) => !now.includes(scope));
+  if (gone.length > 0)
+    throw new Refusal(
+      'scope.unknown',
+      `${quote(gone)} no longer among the default scopes`,
+      unknownScopes(gone),
+    );
+}
+
+/** A wrong call, a forged post or an outage must not end someone's authorization: it can be tried again. */
+function endsAuthorization(refusal: Refusal): boolean {
+  return (
+    !(refusal instanceof AnsweredRefusal) &&
+    refusal.status < 500 &&
+    !/^(authorization|consent_response|consent_decision)\./.test(refusal.rule)
+  );
+}

@@ -1,0 +1,44 @@
+import { Module } from '@nestjs/common';
+import { ClientAuthenticationModule } from '../client-authentication/client-authentication.module.js';
+import { KeysModule } from '../keys/keys.module.js';
+import { PlatformModule } from '../platform/platform.module.js';
+import { RealmsModule } from '../realms/realms.module.js';
+import { RemoteConsentModule } from '../remote-consent/remote-consent.module.js';
+import { RequestObjectsModule } from '../request-objects/request-objects.module.js';
+import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
+import { AuthorizationFlow } from './authorization-flow.js';
+import { AuthorizationStore } from './authorization.store.js';
+import { AuthorizationsController } from './authorizations.controller.js';
+import { Conclusions } from './conclusions.js';
+import { ConsentAsker } from './consent/consent-asker.js';
+import { ConsentReader } from './consent/consent-reader.js';
+import { ConsentStep } from './consent/consent-step.js';
+import { MetadataController } from './metadata.controller.js';
+import { ParController } from './par.controller.js';
+import { IdTokenHints } from './request/id-token-hint.js';
+import { ResponseEncoder } from './response/response-encoder.js';
+import { TokenRequestsController } from './token/token-requests.controller.js';
+
+@Module({
+  imports: [
+    RemoteConsentModule,
+    SavedConsentModule,
+    ClientAuthenticationModule,
+    RequestObjectsModule,
+    RealmsModule,
+    KeysModule,
+    PlatformModule,
+  ],
+  controllers: [AuthorizationsController, ParController, TokenRequestsController, MetadataController],
+  providers: [
+    AuthorizationFlow,
+    AuthorizationStore,
+    Conclusions,
+    ConsentStep,
+    ConsentAsker,
+    ConsentReader,
+    IdTokenHints,
+    ResponseEncoder,
+  ],
+})
+export class AuthorizationModule {}

@@ -1,0 +1,51 @@
+import type { Parameters } from '../oauth/parameters.js';
+import type { JsonObject } from '../platform/json.js';
+import type { ConsentView } from '../remote-consent/consent-view.js';
+import type { AuthorizationRequest } from './request/authorization-request.js';
+import type { Addressee } from './response/response-encoder.js';
+
+/** What the authorization server has last been asked to do. */
+export type Step = 'authenticate' | 'consent' | 'issue';
+
+/** A session, without its id, which may be the cookie itself. */
+export interface Person {
+  subject: string;
+  session_digest: string;
+  auth_time?: number;
+  acr?: string;
+  amr?: string[];
+}
+
+export interface ConsentAsked {
+  csrf: string;
+  approval_uri: string;
+  view: ConsentView;
+  /** The name of the other consent service that was asked, or else the id of the request on our own page. */
+  agent?: string;
+  page_request_id?: string;
+}
+
+/** An authorization in progress, as it is stored between steps. */
+export interface Authorization {
+  id: string;
+  /** Absent until it has been stored. */
+  step?: Step;
+  client_id: string;
+  params: JsonObject;
+  pushed_uri?: string;
+  started_at: number;
+  /** The subject of `id_token_hint`. */
+  hinted_subject?: string;
+  /** While authenticating, whose session is being replaced; afterwards, who is signed in. */
+  person?: Person;
+  /** Those that were put to the person, and at `issue` those that were granted. */
+  scopes?: string[];
+  consent?: ConsentAsked;
+}
+
+/** One step's view of an authorization: its request, checked against the realm and the client as they are now. */
+export interface Turn extends Addressee {
+  authorization: Authorization;
+  params: Parameters;
+  request: AuthorizationRequest;
+}

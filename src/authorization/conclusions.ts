@@ -1,0 +1,60 @@
+import { Injectable } from '@nestjs/common';
+import { Refusal } from '../oauth/refusal.js';
+import { Database, type Sql } from '../platform/database/database.js';
+import { alreadyUsed, PushedRequests } from '../request-objects/pushed-requests.js';
+import { type Action, AnsweredRefusal, grantOf } from './actions.js';
+import type { Person, Turn } from './authorization.js';
+import { AuthorizationStore } from './authorization.store.js';
+import { ResponseEncoder } from './response/response-encoder.js';
+
+/** What else is to be written with a conclusion, in its transaction. */
+export type Recording = (sql: Sql) => Promise<void>;
+
+/** The two ways in which an authorization is decided. Each spends its pushed request, and happens once. */
+@Injectable()
+export class Conclusions {
+  constructor(
+    private readonly store: AuthorizationStore,
+    private readonly pushed: PushedRequests,
+    private readonly encoder: ResponseEncoder,
+    private readonly database: Database,
+  ) {}
+
+  async issue(turn: Turn, person: Person, scopes: string[], record?: Recording): Promise<Action> {
+    const { realm, authorization } = turn;
+    await this.database.transaction(async (sql) => {
+      await this.store.move(sql, realm, authorization, { step: 'issue', person, scopes, consent: undefined });
+      if (authorization.pushed_uri && !(await this.pushed.spend(sql, realm.id, authorization.pushed_uri)))
+        throw alreadyUsed();
+      await record?.(sql);
+    });
+    return { action: 'issue', allowed: true, id: authorization.id, grant: grantOf(turn, person, scopes) };
+  }
+
+  /** Ends the authorization, and returns the refusal to throw. */
+  async refuse(
+    turn: Omit<Turn, 'request'>,
+    refusal: Refusal,
+    extras: { error_uri?: string; record?: Recording } = {},
+  ): Promise<Refusal> {
+    const { realm, authorization } = turn;
+    const members = {
+      error: refusal.error,
+      error_description: refusal.description,
+      error_uri: extras.error_uri,
+    };
+    // A response that cannot be encrypted is not sent in the clear: the server shows its own error page.
+    const response = await this.encoder.encode(turn, members).catch((error: unknown) => {
+      if (error instanceof Refusal) return undefined;
+      throw error;
+    });
+    if (authorization.step ?? authorization.pushed_uri) {
+      await this.database.transaction(async (sql) => {
+        await this.store.end(sql, realm, authorization);
+        if (authorization.pushed_uri) await this.pushed.spend(sql, realm.id, authorization.pushed_uri);
+        await extras.record?.(sql);
+      });
+    }
+    return new AnsweredRefusal(refusal, response);
+  }
+}

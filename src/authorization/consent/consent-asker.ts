@@ -1,0 +1,138 @@
+import { Injectable } from '@nestjs/common';
+import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
+import { refusing } from '../../keys/jose/jose-fault.js';
+import { sign } from '../../keys/jose/sign.js';
+import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
+import { Refusal } from '../../oauth/refusal.js';
+import type { Session } from '../../oauth/session.js';
+import { Clock, epochSeconds } from '../../platform/clock.js';
+import { isObject, JsonError, type JsonObject, own, parseJson } from '../../platform/json.js';
+import { FetchError, Fetcher } from '../../platform/outbound/fetcher.js';
+import { randomToken, sha256 } from '../../platform/secrets.js';
+import { type Agent, agentFor } from '../../realms/agent.js';
+import type { Realm } from '../../realms/realm.js';
+import { viewOf } from '../../remote-consent/consent-view.js';
+import { OwnPage } from '../../remote-consent/own-page.js';
+import { readContent } from '../../remote-consent/request/consent-request.js';
+import type { ConsentAsked, Turn } from '../authorization.js';
+
+const REQUEST_LIFE_SECONDS = 180;
+
+const withQuery = (url: string, query: Record<string, string>) =>
+  `${url}${url.includes('?') ? '&' : '?'}${new URLSearchParams(query).toString()}`;
+
+/** The authorization server's half of remote consent: it makes the consent request, and says where to send the browser. */
+@Injectable()
+export class ConsentAsker {
+  constructor(
+    private readonly ownPage: OwnPage,
+    private readonly peerKeys: PeerKeyProvider,
+    private readonly fetcher: Fetcher,
+    private readonly clock: Clock,
+  ) {}
+
+  async ask(turn: Turn, session: Session): Promise<{ asked: ConsentAsked; redirect_to: string }> {
+    const { realm, client, request } = turn;
+    const claims = consentClaims(turn, session);
+    const content = readContent(realm, claims);
+    const { csrf, approval_uri } = content;
+    const view = viewOf(realm, content, realm.languages.readerFor(request.uiLocales));
+    const iat = epochSeconds(this.clock.now());
+    const exp = iat + REQUEST_LIFE_SECONDS;
+
+    const agent = agentFor(realm, client);
+    if (!agent) {
+      const { id, url } = await this.ownPage.offer(realm, { ...content, exp });
+      return { asked: { csrf, approval_uri, view, page_request_id: id }, redirect_to: url };
+    }
+    const { name, redirect_url, push_url } = agent.document;
+    const scopes = {
+      ...(claims.scopes as JsonObject),
+      ...Object.fromEntries(view.scopes.map((scope) => [scope.name, scope.description])),
+    };
+    const consent_request = await this.protect(realm, agent, {
+      ...claims,
+      scopes,
+      ...sessionProperties(agent, session),
+      iss: realm.issuer,
+      aud: name,
+      iat,
+      exp,
+    });
+    const query: Record<string, string> = push_url
+      ? { consent_request_uri: await this.push(agent, push_url, consent_request) }
+      : { consent_request };
+    return { asked: { csrf, approval_uri, view, agent: name }, redirect_to: withQuery(redirect_url, query) };
+  }
+
+  private async protect(realm: Realm, { document, keys }: Agent, claims: object): Promise<string> {
+    const { signing_alg, encrypt: encrypted, encryption_alg, encryption_enc } = document.request;
+    const signed = await sign(claims, realm.keys.signer(signing_alg, document.shared_secret));
+    if (!encrypted) return signed;
+    return refusing(
+      () => 'consent.agent_unavailable',
+      async () =>
+        encrypt(signed, await recipientOf(this.peerKeys.keysOf(keys), encryption_alg, encryption_enc)),
+    );
+  }
+
+  private async push({ document }: Agent, url: string, consent_request: string): Promise<string> {
+    const credentials = Buffer.from(`${document.name}:${document.shared_secret ?? ''}`).toString('base64');
+    const headers = {
+      'content-type': 'application/json',
+      ...(document.push_authentication === 'basic' && { authorization: `Basic ${credentials}` }),
+    };
+    try {
+      const answer = parseJson(
+        await this.fetcher.text(url, {
+          owner: 'operator',
+          headers,
+          body: JSON.stringify({ consent_request }),
+        }),
+      );
+      if (isObject(answer) && typeof answer.consent_request_uri === 'string')
+        return answer.consent_request_uri;
+    } catch (error) {
+      if (error instanceof FetchError) throw new Refusal('consent.agent_unavailable', error.message);
+      if (!(error instanceof JsonError)) throw error;
+    }
+    throw new Refusal('consent.agent_unavailable', 'the answer to the push has no consent_request_uri');
+  }
+}
+
+function consentClaims({ realm, client, authorization, request }: Turn, session: Session): JsonObject {
+  const { authorization_details } = request.targets;
+  // A consent service reads the last two from the URI, as it would from Ping's.
+  const query = {
+    authorization_id: authorization.id,
+    prompt: request.requirements.prompt.join(' '),
+    ui_locales: request.uiLocales.join(' '),
+  };
+  return {
+    clientId: client.id,
+    client_name: client.document.client_name ?? client.id,
+    client_description: client.document.client_description ?? '',
+    consentApprovalRedirectUri: withQuery(
+      realm.approvalEndpoint,
+      Object.fromEntries(Object.entries(query).filter(([, value]) => value)),
+    ),
+    // Salted, so that a response to one authorization is none to another of the same session.
+    csrf: sha256(randomToken() + session.id).toString('base64url'),
+    username: session.subject,
+    scopes: Object.fromEntries(request.scopes.map((scope) => [scope, null])),
+    claims: request.claims,
+    // Saving would keep the scopes without the details that gave them their meaning.
+    save_consent_enabled: !authorization_details,
+    ...(authorization_details && { authorization_details }),
+  };
+}
+
+function sessionProperties({ document }: Agent, { properties }: Session): object {
+  const mappings = Object.entries(document.session_properties);
+  if (mappings.length === 0) return {};
+  return {
+    resourceOwnerSessionProperties: Object.fromEntries(
+      mappings.map(([property, claim]) => [claim, own(properties, property)]),
+    ),
+  };
+}

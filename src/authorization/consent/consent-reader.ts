@@ -1,0 +1,98 @@
+import { Injectable } from '@nestjs/common';
+import { PING_SIGNING_ALGS } from '../../keys/algorithms.js';
+import { isEncrypted, readSignedJwt } from '../../keys/jose/compact.js';
+import { decrypt } from '../../keys/jose/decrypt.js';
+import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
+import { verifySignature } from '../../keys/jose/verify.js';
+import { PeerKeyProvider, type PeerKeys } from '../../keys/peer/peer-key.provider.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { Session } from '../../oauth/session.js';
+import { Clock, epochSeconds } from '../../platform/clock.js';
+import type { JsonObject } from '../../platform/json.js';
+import { LIMITS } from '../../platform/limits.js';
+import { quote } from '../../platform/quote.js';
+import { anyText, listOf, must } from '../../platform/validation/checks.js';
+import { Is, Nested, Required } from '../../platform/validation/document.js';
+import { agentFor } from '../../realms/agent.js';
+import type { Realm } from '../../realms/realm.js';
+import { outcomeOf } from '../../remote-consent/choice.js';
+import { OwnPage } from '../../remote-consent/own-page.js';
+import type { ConsentAsked, Turn } from '../authorization.js';
+import { checkCsrf, type ConsentAnswer, readConsentResponse } from './consent-response.js';
+
+const formValue = must(
+  'be text or a boolean',
+  (value) => typeof value === 'string' || typeof value === 'boolean',
+);
+
+/** A consent response, or the fields of the authorization server's own consent form. */
+export class ConsentBody {
+  @Required() @Nested(Session) session!: Session;
+  @Is(anyText) consent_response?: string;
+  @Is(formValue) decision?: string | boolean;
+  @Is(anyText) csrf?: string;
+  @Is(formValue) save_consent?: string | boolean;
+  /** The ticked ones, if the form lets a person untick any. */
+  @Is(listOf(anyText, LIMITS.scopes)) scopes?: string[];
+
+  conflicts(): string[] {
+    return (this.consent_response === undefined) === (this.decision === undefined)
+      ? ['consent_response or decision is required, and not both']
+      : [];
+  }
+}
+
+/** Reads what came back from whichever page asked the person, and what that page showed. */
+@Injectable()
+export class ConsentReader {
+  constructor(
+    private readonly ownPage: OwnPage,
+    private readonly peerKeys: PeerKeyProvider,
+    private readonly clock: Clock,
+  ) {}
+
+  async read(
+    turn: Turn,
+    asked: ConsentAsked,
+    body: ConsentBody,
+  ): Promise<{ answer: ConsentAnswer; shown: object }> {
+    const { realm, client } = turn;
+    const token = body.consent_response;
+    if (token === undefined) return { answer: readForm(turn, asked, body), shown: asked.view };
+
+    const agent = asked.agent === undefined ? undefined : agentFor(realm, client);
+    const keys = agent ? this.peerKeys.keysOf(agent.keys) : realm.keys.asPeer();
+    const claims = await refusing(
+      (fault) => `consent_response.${fault}`,
+      () => unwrap(realm, keys, token),
+    );
+    const answer = readConsentResponse(turn, asked, claims, epochSeconds(this.clock.now()));
+    const shown = asked.page_request_id && (await this.ownPage.shown(realm, asked.page_request_id));
+    return { answer, shown: typeof shown === 'object' ? shown : { remote_consent_agent: asked.agent } };
+  }
+}
+
+async function unwrap(realm: Realm, keys: PeerKeys, token: string): Promise<JsonObject> {
+  const jwt = readSignedJwt(isEncrypted(token) ? await decrypt(token, realm.keys, keys.secret) : token);
+  if (!PING_SIGNING_ALGS.includes(jwt.header.alg))
+    throw new JoseFault('algorithm', `alg ${quote(jwt.header.alg)} is not accepted`);
+  await verifySignature(jwt, keys);
+  return jwt.claims;
+}
+
+/** As in Ping, `csrf` may be the session's id, and any decision but `allow` denies. */
+function readForm(
+  { authorization }: Turn,
+  { agent, csrf, view }: ConsentAsked,
+  body: ConsentBody,
+): ConsentAnswer {
+  if (agent !== undefined)
+    throw new Refusal('consent_response.required', `consent was handed to the agent ${quote(agent)}`);
+  checkCsrf(body.csrf, [csrf, body.session.id]);
+  const requested = authorization.scopes ?? [];
+  return outcomeOf(requested, view, {
+    allow: body.decision === 'allow' || body.decision === true,
+    scopes: body.scopes ?? requested,
+    save: body.save_consent === 'on' || body.save_consent === true,
+  });
+}

@@ -1,0 +1,114 @@
+import { expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { isStringList, type Json, type JsonObject } from '../../platform/json.js';
+import { quote } from '../../platform/quote.js';
+import { sameSecret } from '../../platform/secrets.js';
+import type { Outcome } from '../../remote-consent/choice.js';
+import type { ConsentAsked, Turn } from '../authorization.js';
+
+/** The person's decision, or the consent service's own error, which is forwarded to the client. */
+export type ConsentAnswer = Outcome | { error: Refusal; error_uri?: string };
+
+/** The rules of Ping's manual for a consent response whose signature is good, in order. */
+export function readConsentResponse(
+  turn: Turn,
+  asked: ConsentAsked,
+  claims: JsonObject,
+  now: number,
+): ConsentAnswer {
+  checkEnvelope(turn, asked, claims, now);
+  const isError = (claims.error ?? null) !== null;
+  checkBinding(asked, claims, isError);
+  if (isError) return readError(claims);
+
+  const { decision, save_consent: save = false } = claims;
+  if (typeof decision !== 'boolean') throw wrongType('decision', decision, 'a boolean');
+  if (typeof save !== 'boolean') throw wrongType('save_consent', save, 'a boolean');
+  if (save && !asked.view.save_consent_enabled)
+    throw new Refusal(
+      'consent_response.save_consent',
+      'save_consent is true, and the request had save_consent_enabled false',
+    );
+  return decision
+    ? { granted: readScopes(turn.authorization.scopes ?? [], claims.scopes), save }
+    : { save: false };
+}
+
+const wrongType = (name: string, value: Json | undefined, expected: string) =>
+  new Refusal('consent_response.claims', `${name} is ${quote(value)}; expected ${expected}`);
+
+function checkEnvelope(
+  { realm }: Turn,
+  { agent = realm.consent.name }: ConsentAsked,
+  claims: JsonObject,
+  now: number,
+): void {
+  if (claims.iss !== agent)
+    throw new Refusal('consent_response.issuer', `iss is ${quote(claims.iss)}; expected ${quote(agent)}`);
+  if (!hasAudience(claims, [realm.issuer]))
+    throw new Refusal(
+      'consent_response.audience',
+      `aud is ${quote(claims.aud)}; expected ${quote(realm.issuer)}`,
+    );
+  const exp = timeClaim(claims, 'exp', 'consent_response.claims');
+  if (exp === undefined) throw wrongType('exp', exp, 'a number of seconds');
+  const skew = realm.document.clock_skew_seconds;
+  if (hasExpired(exp, now, skew))
+    throw new Refusal('consent_response.expired', expiredDetail(exp, now, skew));
+}
+
+/** The manual's error response shows none of these claims, and grants nothing, so there they may be absent. */
+function checkBinding(
+  { csrf, approval_uri, view }: ConsentAsked,
+  claims: JsonObject,
+  isError: boolean,
+): void {
+  if (!isError || 'csrf' in claims) checkCsrf(claims.csrf, [csrf]);
+  const expected = {
+    clientId: view.client.id,
+    username: view.subject,
+    consentApprovalRedirectUri: approval_uri,
+  };
+  for (const [name, value] of Object.entries(expected)) {
+    const due = name in claims || (name === 'clientId' && !isError);
+    if (due && claims[name] !== value)
+      throw new Refusal('consent_response.mismatch', `${name} is not that of the request`);
+  }
+}
+
+export function checkCsrf(given: Json | undefined, accepted: string[]): void {
+  if (typeof given === 'string' && accepted.some((value) => sameSecret(given, value))) return;
+  throw new Refusal(
+    'consent_response.csrf',
+    `csrf is ${given === undefined ? 'absent' : 'not that of this authorization'}`,
+  );
+}
+
+/** The manual's sample writes the list as the text `[write]`, so that is read too. */
+function readScopes(requested: string[], scopes: Json | undefined): string[] {
+  const returned =
+    typeof scopes === 'string' ? /^\[(.*)]$/.exec(scopes)?.[1]?.split(/,\s*/).filter(Boolean) : scopes;
+  if (!isStringList(returned)) throw wrongType('scopes', scopes, 'a list of strings');
+  const added = returned.filter((scope) => !requested.includes(scope));
+  if (added.length > 0) throw new Refusal('consent_response.scope', `not requested: ${quote(added)}`);
+  return requested.filter((scope) => returned.includes(scope));
+}
+
+/** RFC 6749 §4.1.2.1. A member that does not conform is left out, and any other error is a denial. */
+function readError({ error, error_description, error_uri }: JsonObject): ConsentAnswer {
+  if (error !== 'invalid_authorization_details')
+    return {
+      error: new Refusal('consent.denied', `the consent service answered with the error ${quote(error)}`),
+    };
+  const conforming = (value: Json | undefined, pattern: RegExp) =>
+    typeof value === 'string' && pattern.test(value) ? value : undefined;
+  const uri = conforming(error_uri, /^[!#-[\]-~]+$/);
+  return {
+    error: new Refusal(
+      'consent.invalid_details',
+      'the consent service refused the authorization details',
+      conforming(error_description, /^[ !#-[\]-~]+$/),
+    ),
+    error_uri: uri && URL.canParse(uri) ? uri : undefined,
+  };
+}

@@ -1,0 +1,95 @@
+import { Injectable } from '@nestjs/common';
+import { Refusal } from '../../oauth/refusal.js';
+import { requestedClaims } from '../../oauth/requested-claims.js';
+import type { Session } from '../../oauth/session.js';
+import { Database } from '../../platform/database/database.js';
+import { ConsentLedger, type Question } from '../../saved-consent/consent-ledger.js';
+import type { Action } from '../actions.js';
+import type { ConsentAsked, Person, Turn } from '../authorization.js';
+import { AuthorizationStore } from '../authorization.store.js';
+import { Conclusions, type Recording } from '../conclusions.js';
+import { ConsentAsker } from './consent-asker.js';
+import { type ConsentBody, ConsentReader } from './consent-reader.js';
+
+/** From a signed-in person to `issue`: without asking where that is allowed, and otherwise by asking. */
+@Injectable()
+export class ConsentStep {
+  constructor(
+    private readonly asker: ConsentAsker,
+    private readonly reader: ConsentReader,
+    private readonly ledger: ConsentLedger,
+    private readonly conclusions: Conclusions,
+    private readonly store: AuthorizationStore,
+    private readonly database: Database,
+  ) {}
+
+  async begin(turn: Turn, person: Person, session: Session): Promise<Action> {
+    const { realm, authorization, request } = turn;
+    const { prompt } = request.requirements;
+    const unasked = prompt.includes('consent') ? undefined : await this.issueUnasked(turn, person);
+    if (unasked) return unasked;
+    if (prompt.includes('none'))
+      throw new Refusal('consent.required', 'prompt is none, and no saved consent covers the request');
+
+    const { asked, redirect_to } = await this.asker.ask(turn, session);
+    await this.store.move(this.database, realm, authorization, {
+      step: 'consent',
+      person,
+      scopes: request.scopes,
+      consent: asked,
+    });
+    return {
+      action: 'consent',
+      allowed: true,
+      id: authorization.id,
+      redirect_to,
+      csrf: asked.csrf,
+      ...asked.view,
+    };
+  }
+
+  async finish(turn: Turn, person: Person, asked: ConsentAsked, body: ConsentBody): Promise<Action> {
+    const { answer, shown } = await this.reader.read(turn, asked, body);
+    if ('error' in answer) throw await this.conclusions.refuse(turn, answer.error, answer);
+
+    const question = questionOf(turn, person);
+    const scopes = answer.granted && isOfUse(turn, answer.granted) ? answer.granted : undefined;
+    const record: Recording = (sql) =>
+      this.ledger.decide(sql, turn.realm, {
+        ...question,
+        granted: scopes && { ...question.requested, scopes },
+        save: scopes !== undefined && answer.save,
+        authorization_details: turn.request.targets.authorization_details,
+        shown,
+      });
+    if (scopes) return this.conclusions.issue(turn, person, scopes, record);
+    throw await this.conclusions.refuse(
+      turn,
+      new Refusal('consent.denied', 'the person denied the request, or allowed too little of it'),
+      { record },
+    );
+  }
+
+  private async issueUnasked(turn: Turn, person: Person): Promise<Action | undefined> {
+    const { realm, client, request } = turn;
+    // The response type `none` gives the client nothing to consent to.
+    if (client.document.implied_consent || request.responseType.includes('none'))
+      return this.conclusions.issue(turn, person, request.scopes);
+    if (request.targets.authorization_details) return undefined;
+    return this.ledger.reusing(realm, questionOf(turn, person), (record) =>
+      this.conclusions.issue(turn, person, request.scopes, record),
+    );
+  }
+}
+
+const questionOf = ({ client, authorization, request }: Turn, { subject }: Person): Question => ({
+  subject,
+  client_id: client.id,
+  requested: { scopes: authorization.scopes ?? request.scopes, claims: requestedClaims(request.claims) },
+});
+
+/** A grant of nothing, or of an ID token without `openid`, is a denial. */
+function isOfUse({ request }: Turn, granted: string[]): boolean {
+  if (request.responseType.includes('id_token')) return granted.includes('openid');
+  return granted.length > 0 || request.targets.authorization_details !== undefined;
+}

@@ -1,0 +1,69 @@
+import { Controller, Get } from '@nestjs/common';
+import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../keys/algorithms.js';
+import { displayList } from '../oauth/display-entry.js';
+import { PROMPTS } from '../oauth/prompt.js';
+import { Access } from '../platform/http/access.js';
+import { PublicUrl } from '../platform/http/public-url.js';
+import { CurrentRealm } from '../realms/current-realm.js';
+import { AUTH_METHODS } from '../realms/documents/client.document.js';
+import { Realm } from '../realms/realm.js';
+import { challengeMethodsOf } from './pkce.js';
+import { responseTypesOf } from './request/response-type.js';
+import { RESPONSE_MODES } from './response/destination.js';
+import { grantTypesOf } from './token/grant-rules.js';
+
+/** The members of the discovery document that Consentry's rules decide. Each comes from the list that its rule uses. */
+@Controller('v1/realms/:realm/metadata')
+export class MetadataController {
+  constructor(private readonly publicUrl: PublicUrl) {}
+
+  @Get()
+  @Access('service')
+  metadata(@CurrentRealm() realm: Realm): object {
+    const { document, profile } = realm;
+    const takesUnsigned = !profile.fapi && document.request_objects.processing === 'oidc';
+    const namesIn = (map: ReadonlyMap<string, unknown>) => (map.size > 0 ? [...map.keys()] : undefined);
+    return {
+      issuer: realm.issuer,
+      token_endpoint: realm.tokenEndpoint,
+      pushed_authorization_request_endpoint: this.publicUrl.of(`/realms/${realm.id}/par`),
+      require_pushed_authorization_requests: realm.requiresPar,
+
+      scopes_supported: namesIn(displayList(document.supported_scopes)),
+      claims_supported: namesIn(realm.claims),
+      claims_parameter_supported: document.claims_parameter_supported,
+      acr_values_supported: namesIn(realm.acrJourneys),
+      authorization_details_types_supported: namesIn(realm.detailTypes),
+      ui_locales_supported: realm.languages.tags,
+      prompt_values_supported: PROMPTS,
+
+      response_types_supported: responseTypesOf(realm),
+      response_modes_supported: RESPONSE_MODES,
+      grant_types_supported: [
+        ...grantTypesOf(realm),
+        ...(responseTypesOf(realm).includes('token') ? ['implicit'] : []),
+      ],
+      code_challenge_methods_supported: challengeMethodsOf(realm),
+      authorization_response_iss_parameter_supported: true,
+      authorization_signing_alg_values_supported: profile.signingAlgs,
+      authorization_encryption_alg_values_supported: ENCRYPTION_ALGS,
+      authorization_encryption_enc_values_supported: CONTENT_ENCRYPTIONS,
+
+      token_endpoint_auth_methods_supported: profile.fapi ? ['private_key_jwt'] : AUTH_METHODS,
+      token_endpoint_auth_signing_alg_values_supported: profile.signingAlgs,
+
+      request_parameter_supported: true,
+      request_uri_parameter_supported: !realm.requiresPar,
+      require_request_uri_registration: true,
+      require_signed_request_object: profile.name === 'fapi1-advanced',
+      request_object_signing_alg_values_supported: [
+        ...profile.signingAlgs,
+        ...(takesUnsigned ? ['none'] : []),
+      ],
+      request_object_encryption_alg_values_supported: ENCRYPTION_ALGS.filter(
+        (alg) => usesSecret(alg) || alg === realm.consent.request_encryption_alg,
+      ),
+      request_object_encryption_enc_values_supported: CONTENT_ENCRYPTIONS,
+    };
+  }
+}

@@ -1,0 +1,44 @@
+import type { Parameters } from '../../oauth/parameters.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { normalResponseType, RESPONSE_TYPES } from '../../oauth/response-types.js';
+import { quote } from '../../platform/quote.js';
+import type { Client } from '../../realms/client.js';
+import type { Realm } from '../../realms/realm.js';
+
+export const responseTypesOf = ({ profile }: Realm): string[] =>
+  profile.name === 'fapi2' ? ['code'] : RESPONSE_TYPES;
+
+/** Returns its words. */
+export function checkResponseType(realm: Realm, { id, document }: Client, params: Parameters): string[] {
+  const type = normalResponseType(params.required('response_type'));
+  const supported = responseTypesOf(realm);
+  if (!supported.includes(type))
+    throw new Refusal(
+      'response_type.unsupported',
+      `response_type is ${quote(type)}; expected one of ${quote(supported)}`,
+    );
+  if (!document.response_types.some((allowed) => normalResponseType(allowed) === type)) {
+    throw new Refusal(
+      'response_type.not_allowed',
+      `response_type is ${quote(type)}; ${quote(id)} has ${quote(document.response_types)}`,
+    );
+  }
+  const parts = type.split(' ');
+  if (parts.includes('code') && !document.grant_types.includes('authorization_code')) {
+    throw new Refusal(
+      'response_type.not_allowed',
+      `${quote(id)} does not have the grant type authorization_code`,
+    );
+  }
+  return parts;
+}
+
+/** What each response type needs beside it. */
+export function checkCompanions(responseType: string[], scopes: string[], params: Parameters): void {
+  if (responseType.includes('none')) params.required('id_token_hint');
+  if (!responseType.includes('id_token')) return;
+  if (!scopes.includes('openid'))
+    throw new Refusal('response_type.openid', 'response_type has id_token, and scope lacks openid');
+  // OpenID Connect Core §3.2.2.1 and §3.3.2.11.
+  params.required('nonce');
+}

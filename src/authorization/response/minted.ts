@@ -1,0 +1,29 @@
+import { invalid } from '../../platform/http/problem.js';
+import { seconds, text } from '../../platform/validation/checks.js';
+import { Is } from '../../platform/validation/document.js';
+import type { ResponseMembers } from './response-encoder.js';
+
+/** What the authorization server minted. Nothing else, such as a refresh token, may go through the browser. */
+export class Minted {
+  @Is(text) code?: string;
+  @Is(text) id_token?: string;
+  @Is(text) access_token?: string;
+  @Is(text) token_type = 'Bearer';
+  @Is(seconds()) expires_in?: number;
+  @Is(text) scope?: string;
+}
+
+const MEMBER_OF_TYPE = { code: 'code', id_token: 'id_token', token: 'access_token' } as const;
+
+/** It must be just what the response type asks for: a token that was not asked for could end up in a query. */
+export function membersOf(minted: Minted, responseType: string[], scopes: string[]): ResponseMembers {
+  const faults = Object.entries(MEMBER_OF_TYPE).flatMap(([type, member]) => {
+    const due = responseType.includes(type);
+    return due === (minted[member] !== undefined)
+      ? []
+      : `${member} is ${due ? 'required' : 'not allowed'} for the response_type ${responseType.join(' ')}`;
+  });
+  if (faults.length > 0) throw invalid(faults);
+  const { code, id_token, access_token, token_type, expires_in, scope = scopes.join(' ') } = minted;
+  return { code, id_token, ...(access_token && { access_token, token_type, expires_in, scope }) };
+}

@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { Eta } from 'eta';
+import { fileURLToPath } from 'node:url';
+import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
+import { refusing } from '../../keys/jose/jose-fault.js';
+import { sign } from '../../keys/jose/sign.js';
+import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
+import { Clock, epochSeconds } from '../../platform/clock.js';
+import type { Client } from '../../realms/client.js';
+import { jarmAlgOf } from '../../realms/key-needs.js';
+import type { Realm } from '../../realms/realm.js';
+import type { Destination } from './destination.js';
+
+/** What the authorization server sends to the browser. */
+export type BrowserResponse = { redirect_to: string } | { html: string };
+
+export type ResponseMembers = Record<string, string | number | undefined>;
+
+export interface Addressee {
+  realm: Realm;
+  client: Client;
+  destination: Destination;
+  uiLocales?: string[];
+}
+
+/** JARM §2.1 recommends ten minutes at most. */
+const JARM_LIFE_SECONDS = 600;
+
+/** Encodes an authorization response, success or error, in the request's response mode. */
+@Injectable()
+export class ResponseEncoder {
+  private readonly eta = new Eta({
+    views: fileURLToPath(new URL('.', import.meta.url)),
+    cache: true,
+    rmWhitespace: true,
+  });
+
+  constructor(
+    private readonly peerKeys: PeerKeyProvider,
+    private readonly clock: Clock,
+  ) {}
+
+  async encode(
+    { realm, client, destination, uiLocales = [] }: Addressee,
+    members: ResponseMembers,
+  ): Promise<BrowserResponse> {
+    const { redirectUri, carrier, secured, state } = destination;
+    // `iss` is RFC 9207's defence against mixing up servers.
+    const whole = { ...members, state, iss: realm.issuer };
+    const sent: ResponseMembers = secured ? { response: await this.secure(realm, client, whole) } : whole;
+    const fields = new URLSearchParams(
+      Object.entries(sent).flatMap(([name, value]): [string, string][] =>
+        value === undefined ? [] : [[name, String(value)]],
+      ),
+    );
+
+    if (carrier === 'form_post')
+      return {
+        html: this.eta.render('form-post', {
+          ...realm.languages.readerFor(uiLocales),
+          action: redirectUri,
+          fields,
+        }),
+      };
+    const separator = carrier === 'fragment' ? '#' : redirectUri.includes('?') ? '&' : '?';
+    return { redirect_to: redirectUri + separator + fields.toString() };
+  }
+
+  private async secure(realm: Realm, client: Client, members: ResponseMembers): Promise<string> {
+    const {
+      client_secret,
+      authorization_encrypted_response_alg: alg,
+      authorization_encrypted_response_enc: enc,
+    } = client.document;
+    const claims = { ...members, aud: client.id, exp: epochSeconds(this.clock.now()) + JARM_LIFE_SECONDS };
+    const signed = await sign(
+      claims,
+      realm.keys.signer(jarmAlgOf(realm.document, client.document), client_secret),
+    );
+    if (alg === undefined) return signed;
+    return refusing(
+      () => 'response_mode.encryption_key',
+      async () =>
+        encrypt(signed, await recipientOf(this.peerKeys.keysOf(client.keys), alg, enc ?? 'A128CBC-HS256')),
+    );
+  }
+}

@@ -1,0 +1,152 @@
+import {
+  CIBA,
+  DEVICE_CODE,
+  DRAFT_DEVICE_CODE,
+  type GrantType,
+  JWT_BEARER,
+  SAML2_BEARER,
+  TOKEN_EXCHANGE,
+  TOKEN_GRANT_TYPES,
+} from '../../oauth/grant-types.js';
+import type { Parameters } from '../../oauth/parameters.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { quote } from '../../platform/quote.js';
+import type { Client } from '../../realms/client.js';
+import type { Realm } from '../../realms/realm.js';
+import { resolveScopes } from '../../scope-policy/requested-scopes.js';
+import { checkVerifier } from '../pkce.js';
+import { readTargets, type Targets } from '../request/targets.js';
+import {
+  checkRedirectUri,
+  narrowedScopes,
+  narrowedTargets,
+  ownGrant,
+  type StoredGrant,
+} from './stored-grant.js';
+
+export interface TokenRequest {
+  realm: Realm;
+  client: Client;
+  params: Parameters;
+  grant?: StoredGrant;
+}
+
+/** What the token is for, and what the server needs to finish the grant. No secret is sent back. */
+export interface TokenTerms extends Targets {
+  scopes: string[];
+  username?: string;
+  journey?: string;
+  subject_token_type?: string;
+  actor_token_type?: string;
+  requested_token_type?: string;
+  audience?: string[];
+}
+
+/** FAPI 2.0 §5.3.2.1 bars the password grant. */
+export const grantTypesOf = ({ profile }: Realm): GrantType[] =>
+  TOKEN_GRANT_TYPES.filter((type) => type !== 'password' || profile.name !== 'fapi2');
+
+export function checkGrantType({ realm, client: { id, document }, params }: TokenRequest): GrantType {
+  const asked = params.required('grant_type');
+  const type = grantTypesOf(realm).find((supported) => supported === asked);
+  if (!type) throw new Refusal('grant_type.unsupported', `grant_type is ${quote(asked)}`);
+
+  const names =
+    type === DEVICE_CODE || type === DRAFT_DEVICE_CODE ? [DEVICE_CODE, DRAFT_DEVICE_CODE] : [type];
+  if (!document.grant_types.some((allowed) => names.includes(allowed))) {
+    throw new Refusal(
+      'grant_type.not_allowed',
+      `grant_type is ${type}; ${quote(id)} has ${quote(document.grant_types)}`,
+    );
+  }
+  if (document.token_endpoint_auth_method === 'none' && (type === 'client_credentials' || type === CIBA)) {
+    throw new Refusal(
+      'grant_type.not_allowed',
+      `${type} is for confidential clients, and ${quote(id)} is public`,
+    );
+  }
+  return type;
+}
+
+export const GRANT_RULES: Record<GrantType, (request: TokenRequest) => TokenTerms> = {
+  authorization_code: redeemCode,
+  refresh_token: refresh,
+  client_credentials: newTerms,
+  password,
+  [DEVICE_CODE]: (request) => poll(request, 'device_code'),
+  [DRAFT_DEVICE_CODE]: (request) => poll(request, request.params.has('device_code') ? 'device_code' : 'code'),
+  [CIBA]: (request) => poll(request, 'auth_req_id'),
+  [SAML2_BEARER]: bearer,
+  [JWT_BEARER]: bearer,
+  [TOKEN_EXCHANGE]: exchange,
+};
+
+/** For a grant that no earlier authorization has set the terms of. */
+function newTerms({ realm, client, params }: TokenRequest): TokenTerms {
+  return { scopes: resolveScopes(realm, client, params.words('scope')), ...readTargets(realm, params) };
+}
+
+function redeemCode({ realm, client, params, grant: given }: TokenRequest): TokenTerms {
+  params.required('code');
+  const grant = ownGrant(client, given);
+  checkRedirectUri(grant, params);
+  checkVerifier(grant, params.text('code_verifier'));
+  return { scopes: grant.scopes, ...narrowedTargets(grant, readTargets(realm, params)) };
+}
+
+function refresh({ realm, client, params, grant: given }: TokenRequest): TokenTerms {
+  params.required('refresh_token');
+  const grant = ownGrant(client, given);
+  return {
+    scopes: narrowedScopes(realm, client, grant, params.words('scope')),
+    ...narrowedTargets(grant, readTargets(realm, params)),
+  };
+}
+
+function password(request: TokenRequest): TokenTerms {
+  const { realm, params } = request;
+  const username = params.required('username');
+  params.required('password');
+  return {
+    ...newTerms(request),
+    username,
+    journey: params.text('auth_chain') ?? realm.document.default_journey,
+  };
+}
+
+/** A client may poll before the person has decided, so there need be no grant yet. */
+function poll({ realm, client, params, grant }: TokenRequest, handle: string): TokenTerms {
+  params.required(handle);
+  return grant
+    ? { scopes: ownGrant(client, grant).scopes, ...narrowedTargets(grant, readTargets(realm, params)) }
+    : { scopes: [] };
+}
+
+function bearer(request: TokenRequest): TokenTerms {
+  request.params.required('assertion');
+  return newTerms(request);
+}
+
+const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token';
+const TOKEN_TYPES = [ACCESS_TOKEN, 'urn:ietf:params:oauth:token-type:id_token'];
+
+/** RFC 8693 §2.1. */
+function exchange(request: TokenRequest): TokenTerms {
+  const { params } = request;
+  const known = (name: string, type = params.required(name)) => {
+    if (TOKEN_TYPES.includes(type)) return type;
+    throw new Refusal(
+      'token_exchange.token_type',
+      `${name} is ${quote(type)}; expected ${TOKEN_TYPES.join(' or ')}`,
+    );
+  };
+  const typeOf = (token: string) => params.required(token) && known(`${token}_type`);
+  return {
+    subject_token_type: typeOf('subject_token'),
+    actor_token_type:
+      params.has('actor_token') || params.has('actor_token_type') ? typeOf('actor_token') : undefined,
+    requested_token_type: known('requested_token_type', params.text('requested_token_type') ?? ACCESS_TOKEN),
+    audience: params.has('audience') ? params.list('audience') : undefined,
+    ...newTerms(request),
+  };
+}

@@ -1,0 +1,90 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Parameters } from '../../oauth/parameters.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { validated } from '../../platform/http/input.js';
+import type { JsonObject } from '../../platform/json.js';
+import { quote } from '../../platform/quote.js';
+import { anyText, flag, listOf, object, oneOf } from '../../platform/validation/checks.js';
+import { Is, Required } from '../../platform/validation/document.js';
+import type { Client } from '../../realms/client.js';
+import type { Realm } from '../../realms/realm.js';
+import type { AuthorizationDetail } from '../../scope-policy/authorization-details/check.js';
+import { unknownScopes } from '../../scope-policy/requested-scopes.js';
+import type { Targets } from '../request/targets.js';
+
+/** The members of a grant that the token request is checked against. */
+export class StoredGrant {
+  @Required() @Is(anyText) client_id!: string;
+  @Is(listOf(anyText)) scopes: string[] = [];
+  @Is(listOf(object)) authorization_details?: AuthorizationDetail[];
+  @Is(listOf(anyText)) resource?: string[];
+  @Is(anyText) redirect_uri?: string;
+  @Is(flag) redirect_uri_defaulted = false;
+  @Is(anyText) code_challenge?: string;
+  @Is(oneOf(['S256', 'plain'])) code_challenge_method?: string;
+}
+
+/** The server may keep members of its own in a grant, so others are passed over. */
+export function readStoredGrant(grant: JsonObject): StoredGrant {
+  const known = Object.keys(new StoredGrant()).map((name) => [name, grant[name] ?? null]);
+  return validated(StoredGrant, Object.fromEntries(known), { path: 'grant' });
+}
+
+export function ownGrant({ id }: Client, grant: StoredGrant | undefined): StoredGrant {
+  if (!grant)
+    throw new Refusal(
+      'grant.unknown',
+      'the call has no grant, so the server does not know the code or token',
+    );
+  if (grant.client_id !== id)
+    throw new Refusal('grant.client', `the grant is of ${quote(grant.client_id)}, not of ${quote(id)}`);
+  return grant;
+}
+
+/** RFC 6749 §4.1.3. */
+export function checkRedirectUri(
+  { redirect_uri, redirect_uri_defaulted }: StoredGrant,
+  params: Parameters,
+): void {
+  const sent = params.text('redirect_uri') ?? (redirect_uri_defaulted ? redirect_uri : undefined);
+  if (sent !== redirect_uri)
+    throw new Refusal(
+      'grant.redirect_uri',
+      `redirect_uri is ${quote(sent)}; the grant's is ${quote(redirect_uri)}`,
+    );
+}
+
+/** RFC 6749 §6. A scope that the client has lost since the grant is not renewed. */
+export function narrowedScopes(
+  realm: Realm,
+  client: Client,
+  grant: StoredGrant,
+  requested: string[],
+): string[] {
+  const renewable = grant.scopes.filter(
+    (scope) => client.scopes.has(scope) || realm.defaultScopes.includes(scope),
+  );
+  const beyond = requested.filter((scope) => !renewable.includes(scope));
+  if (beyond.length > 0)
+    throw new Refusal(
+      'grant.scope',
+      `${quote(beyond)} not among the renewable scopes of the grant, ${quote(renewable)}`,
+      unknownScopes(beyond),
+    );
+  return requested.length > 0 ? requested : renewable;
+}
+
+/** RFC 9396 §6 and RFC 8707 §2.2: some of what was granted, or else all of it. */
+export function narrowedTargets(grant: StoredGrant, asked: Targets): Targets {
+  const granted = (detail: AuthorizationDetail) =>
+    grant.authorization_details?.some((other) => isDeepStrictEqual(other, detail));
+  if (asked.authorization_details?.every(granted) === false)
+    throw new Refusal('grant.authorization_details', "a detail is not one of the grant's");
+  if (grant.resource && asked.resource?.some((uri) => !grant.resource?.includes(uri))) {
+    throw new Refusal(
+      'resource.invalid',
+      `resource is ${quote(asked.resource)}; the grant has ${quote(grant.resource)}`,
+    );
+  }
+  return { authorization_details: grant.authorization_details, resource: grant.resource, ...asked };
+}
