@@ -11,7 +11,8 @@ export class RealmsAndKeys1797724800000 implements MigrationInterface {
         document json NOT NULL,
         sealed_secrets text,
         revision bigint NOT NULL,
-        clients_revision bigint NOT NULL
+        clients_revision bigint NOT NULL,
+        config_fingerprint text
       );
 
       CREATE TABLE clients (
@@ -32,6 +33,8 @@ export class RealmsAndKeys1797724800000 implements MigrationInterface {
         alg text NOT NULL,
         sealed_jwk text NOT NULL,
         created_at timestamptz NOT NULL,
+        active_from timestamptz NOT NULL,
+        expires_at timestamptz,
         PRIMARY KEY (realm_id, kid)
       );
     `);

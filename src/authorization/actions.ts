@@ -73,7 +73,7 @@ export class AnsweredRefusal extends Refusal {
 export class ErrorActionFilter implements ExceptionFilter {
   catch(refusal: Refusal, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
-    logRefusal(reply.log, refusal);
+    logRefusal(reply, refusal);
     const response = refusal instanceof AnsweredRefusal ? refusal.response : undefined;
     void reply.status(200).send({ action: 'error', ...refusal.toDocument(), response });
   }

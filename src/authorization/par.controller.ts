@@ -1,6 +1,7 @@
 import { Body, Controller, Get, Headers, Post, UseFilters } from '@nestjs/common';
 import { ClientAuthenticator } from '../client-authentication/client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
+import { Decides } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
 import { OAuthErrorFilter } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -28,6 +29,7 @@ export class ParController {
   ) {}
 
   @Post()
+  @Decides()
   @Access('public')
   async push(
     @CurrentRealm() realm: Realm,

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { FileKeyProvider } from '../keys/own/file-key.provider.js';
+import { Clock } from '../platform/clock.js';
 import { type Environment, readEnvFile, tidied } from '../platform/config/env-file.js';
 import { readSettings, type Settings } from '../platform/config/settings.js';
 import { freePort } from '../platform/free-port.js';
@@ -44,7 +45,7 @@ export async function readConfiguration(variables: Environment, envFile?: string
   const { KEYS_FILE } = settings;
   if (KEYS_FILE) {
     await attempt(async () => {
-      const keys = await FileKeyProvider.read(KEYS_FILE);
+      const keys = await FileKeyProvider.read(KEYS_FILE, new Clock());
       return { faults: (realms ?? []).flatMap((realm) => keys.faultsFor(realm.id, keyNeedsOf(realm))) };
     });
   }

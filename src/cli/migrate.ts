@@ -4,7 +4,7 @@ import { withPostgres } from './postgres.js';
 
 export async function migrate(): Promise<void> {
   const { settings } = await readConfiguration(process.env, envFileOf(process.env));
-  const applied = await withPostgres(settings, applyMigrations);
+  const applied = await withPostgres(settings, 'guest', applyMigrations);
   for (const name of applied) console.log(`Applied ${name}`);
   console.log('The database is up to date.');
 }

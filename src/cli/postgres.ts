@@ -1,15 +1,48 @@
 import type { Settings } from '../platform/config/settings.js';
+import { Database } from '../platform/database/database.js';
 import { startEmbeddedPostgres } from '../platform/database/embedded/embedded-postgres.js';
+import { migrate, requireMigrated } from '../platform/database/schema.js';
+import type { Logger } from '../platform/logger.js';
+
+/** A `guest` also uses an embedded Postgres that a running service owns, and leaves it running. */
+export type Role = 'owner' | 'guest';
+
+export const migratesOnStart = (settings: Settings): boolean =>
+  settings.MIGRATE_ON_START ?? !settings.DATABASE_URL;
 
 /** Runs work against DATABASE_URL, or else against the embedded Postgres, which stops when the work ends. */
-export async function withPostgres<T>(settings: Settings, work: (url: string) => Promise<T>): Promise<T> {
+export async function withPostgres<T>(
+  settings: Settings,
+  role: Role,
+  work: (url: string) => Promise<T>,
+): Promise<T> {
   if (settings.DATABASE_URL) return work(settings.DATABASE_URL);
-  const embedded = await startEmbeddedPostgres(settings.DATA_DIR);
-  // Listed last, it writes only if the operator gave none, and still opens what it wrote before they did.
-  settings.KEY_ENCRYPTION_SECRET.push(embedded.keyEncryptionSecret);
+  const embedded = await startEmbeddedPostgres(settings.DATA_DIR, { join: role === 'guest' });
+  if (settings.KEY_ENCRYPTION_SECRET.length === 0)
+    settings.KEY_ENCRYPTION_SECRET = [embedded.keyEncryptionSecret];
   try {
     return await work(embedded.url);
   } finally {
     await embedded.stop();
   }
+}
+
+/** The same, with the schema up to date and a pool open. */
+export function withDatabase<T>(
+  settings: Settings,
+  role: Role,
+  logger: Logger,
+  work: (database: Database) => Promise<T>,
+): Promise<T> {
+  return withPostgres(settings, role, async (url) => {
+    if (migratesOnStart(settings))
+      for (const migration of await migrate(url)) logger.info({ migration }, 'migrated');
+    else await requireMigrated(url);
+    const database = await Database.open(url, settings.DATABASE_POOL_SIZE, logger);
+    try {
+      return await work(database);
+    } finally {
+      await database.close();
+    }
+  });
 }

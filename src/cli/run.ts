@@ -1,54 +1,98 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { Problem } from '../platform/http/problem.js';
+import { codeOf, messageOf } from '../platform/quote.js';
 import { StartupError } from '../platform/startup-error.js';
+
+export interface Options {
+  realm?: string;
+  request?: string;
+  compromised?: boolean;
+  kid?: string;
+}
 
 interface Command {
   summary: string;
+  options?: ParseArgsConfig['options'];
   /** A command loads only what it needs. Above all, `serve` never loads the demo's stand-in server. */
-  load(): Promise<() => Promise<void>>;
+  run(options: Options): Promise<void>;
 }
 
-const COMMANDS = new Map<string, Command>([
-  ['serve', { summary: 'Run the service', load: async () => (await import('./serve.js')).serve }],
-  [
-    'migrate',
-    { summary: 'Bring the database up to date', load: async () => (await import('./migrate.js')).migrate },
-  ],
-  [
-    'demo',
-    {
-      summary: 'Try it out with a stand-in authorization server',
-      load: async () => (await import('./demo.js')).demo,
-    },
-  ],
-]);
+const TEXT = { type: 'string' } as const;
 
-const USAGE = [
-  'Usage: consentry <command>',
-  '',
-  ...[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`),
-  '',
-  'Settings come from the environment and from .env; see docs/settings.md.',
-].join('\n');
+const COMMANDS: Record<string, Command> = {
+  serve: { summary: 'Run the service', run: async () => (await import('./serve.js')).serve() },
+  migrate: {
+    summary: 'Bring the database up to date',
+    run: async () => (await import('./migrate.js')).migrate(),
+  },
+  doctor: {
+    summary:
+      "Check the setup, and print the values for Ping's agent. --request explains a captured JWT or URL; - reads it from standard input",
+    options: { realm: TEXT, request: TEXT },
+    run: async (options) => (await import('./doctor/doctor.js')).doctor(options),
+  },
+  'keys list': {
+    summary: 'Show the keys',
+    options: { realm: TEXT },
+    run: async (options) => (await import('./keys.js')).list(options),
+  },
+  'keys rotate': {
+    summary: 'Rotate the keys with overlaps; with --compromised, destroy and replace them at once',
+    options: { realm: TEXT, compromised: { type: 'boolean' }, kid: TEXT },
+    run: async (options) => (await import('./keys.js')).rotate(options),
+  },
+  'keys reencrypt': {
+    summary: 'Encrypt all that is stored with the first KEY_ENCRYPTION_SECRET',
+    run: async () => (await import('./keys.js')).reencrypt(),
+  },
+  demo: {
+    summary: 'Try it out with a stand-in authorization server',
+    run: async () => (await import('./demo.js')).demo(),
+  },
+};
+
+function usage(): string {
+  const commands = Object.entries(COMMANDS).map(([name, { summary, options = {} }]) => {
+    const flags = Object.entries(options).map(
+      ([flag, { type }]) => ` [--${flag}${type === 'string' ? ` <${flag}>` : ''}]`,
+    );
+    return `  ${name}${flags.join('')}\n      ${summary}`;
+  });
+  return [
+    'Usage: consentry <command>\n',
+    ...commands,
+    '\nSettings come from the environment and from .env; see docs/settings.md.',
+  ].join('\n');
+}
 
 /** Runs a command line and returns its exit code. */
 export async function run(args: string[]): Promise<number> {
-  if (args.some((arg) => ['help', '--help', '-h'].includes(arg))) {
-    console.log(USAGE);
+  if (args[0] === 'help' || args.includes('--help') || args.includes('-h')) {
+    console.log(usage());
     return 0;
   }
-  const [name = '', ...extra] = args;
-  const command = COMMANDS.get(name);
-  if (!command || extra.length > 0) {
-    console.error(args.length > 0 ? `Not understood: ${args.join(' ')}\n\n${USAGE}` : USAGE);
+  const [name, command] =
+    Object.entries(COMMANDS).find(([words]) =>
+      words.split(' ').every((word, index) => args[index] === word),
+    ) ?? [];
+  if (!name || !command) {
+    console.error(args[0] ? `Not a command: ${args.slice(0, 2).join(' ')}\n\n${usage()}` : usage());
     return 2;
   }
   try {
-    await (
-      await command.load()
-    )();
+    await command.run(
+      parseArgs({ args: args.slice(name.split(' ').length), options: command.options ?? {} }).values,
+    );
     return 0;
   } catch (error) {
-    if (!(error instanceof StartupError)) throw error;
-    console.error([`consentry ${name} cannot go on:`, ...error.faults].join('\n  - '));
-    return 1;
+    const misused = codeOf(error)?.startsWith('ERR_PARSE_ARGS');
+    if (!(misused || error instanceof StartupError || error instanceof Problem)) throw error;
+    console.error(
+      [
+        `consentry ${name} cannot go on:`,
+        ...(error instanceof StartupError ? error.faults : [messageOf(error)]),
+      ].join('\n  - '),
+    );
+    return misused ? 2 : 1;
   }
 }

@@ -1,6 +1,7 @@
 import { PublicUrl } from '../platform/http/public-url.js';
 import { createLogger } from '../platform/logger.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
+import { agentUrls } from './agent-profile.js';
 import { envFileOf, readConfiguration } from './configuration.js';
 import { stopSignal, withService } from './service.js';
 
@@ -15,14 +16,10 @@ export async function serve(): Promise<void> {
     if (realms.length === 0)
       logger.warn('no realm is defined; set AS_ISSUER and AS_JWKS_URI, or CONFIG_FILE');
     for (const { id, consent } of realms) {
-      const url = (path: string) => publicUrl.of(`/realms/${id}/${path}`);
-      const agent = {
-        agent_id: consent.name,
-        redirect_url: url('consent'),
-        jwks_uri: url('jwks'),
-        push_url: url('consent/requests'),
-      };
-      logger.info({ realm: id, ...agent }, "values for Ping's remote consent agent");
+      logger.info(
+        { realm: id, agent_id: consent.name, ...agentUrls(id, publicUrl) },
+        "values for Ping's remote consent agent",
+      );
     }
     logger.info({ url: publicUrl.of('') }, 'ready');
     logger.info({ signal: await stopped }, 'stopping');

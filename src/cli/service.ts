@@ -1,15 +1,19 @@
+import type { NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AppModule } from '../app.module.js';
 import type { Settings } from '../platform/config/settings.js';
-import { Database } from '../platform/database/database.js';
-import { migrate, requireMigrated } from '../platform/database/schema.js';
+import { Admission } from '../platform/http/admission.js';
 import { createHttpAdapter } from '../platform/http/server.js';
 import { type Logger, nestLogger } from '../platform/logger.js';
 import { messageOf } from '../platform/quote.js';
 import { StartupError } from '../platform/startup-error.js';
 import type { Configuration } from './configuration.js';
-import { withPostgres } from './postgres.js';
+import { withDatabase } from './postgres.js';
+
+/** Longer than any request may take, and shorter than the 30 s after which orchestrators kill. */
+const DRAIN_MS = 20_000;
 
 /** Starts the service, keeps it up while `use` runs, then drains it and takes it down in reverse order. */
 export function withService(
@@ -17,26 +21,27 @@ export function withService(
   logger: Logger,
   use: (app: NestFastifyApplication) => Promise<void>,
 ): Promise<void> {
-  return withPostgres(settings, async (url) => {
-    if (settings.MIGRATE_ON_START ?? !settings.DATABASE_URL) {
-      for (const migration of await migrate(url)) logger.info({ migration }, 'migrated');
-    } else {
-      await requireMigrated(url);
-    }
-    const database = await Database.open(url, settings.DATABASE_POOL_SIZE, logger);
-    let app: NestFastifyApplication | undefined;
+  return withDatabase(settings, 'owner', logger, async (database) => {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
+    const options: NestApplicationOptions = {
+      bodyParser: false,
+      abortOnError: false,
+      logger: nestLogger(logger),
+    };
+    const app = await NestFactory.create<NestFastifyApplication>(
+      AppModule.within({ settings, realms, logger, database }),
+      createHttpAdapter(logger),
+      options,
+    );
     try {
-      app = await NestFactory.create<NestFastifyApplication>(
-        AppModule.within({ settings, realms, logger, database }),
-        createHttpAdapter(logger),
-        // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
-        { bodyParser: false, abortOnError: false, logger: nestLogger(logger) },
-      );
       await listen(await app.init(), settings);
       await use(app);
+      app.get(Admission).draining = true;
+      await sleep(settings.SHUTDOWN_DELAY_SECONDS * 1000);
+      setTimeout(() => giveUp(logger), DRAIN_MS).unref();
     } finally {
-      await app?.close().catch(() => undefined);
-      await database.close();
+      // After a failed start, closing repeats the error that is already on its way.
+      await app.close().catch(() => undefined);
     }
   });
 }
@@ -47,6 +52,11 @@ async function listen(app: NestFastifyApplication, { HOST, PORT }: Settings): Pr
   } catch (error) {
     throw new StartupError(`HOST, PORT: cannot listen there: ${messageOf(error)}`);
   }
+}
+
+function giveUp(logger: Logger): never {
+  logger.error(`still not drained after ${DRAIN_MS / 1000} s; exiting`);
+  process.exit(1);
 }
 
 /** Call it before starting: a signal during the start then stops the service cleanly once it is up. */

@@ -1,5 +1,5 @@
 import { isObject } from '../platform/json.js';
-import { type Check, listOf, text } from '../platform/validation/checks.js';
+import { type Check, described, listOf, text } from '../platform/validation/checks.js';
 import { importJwk, importPem, UnusableKey } from './key.js';
 
 export function complaintsOf(importing: () => unknown): string[] {
@@ -19,7 +19,12 @@ export const jwkSetOf =
       ? listOf(key)(value.keys).map((complaint) => `.keys${complaint}`)
       : [' must be a JWK Set with at least one key: {"keys": [...]}'];
 
-export const publicJwkSet = jwkSetOf((jwk) => complaintsOf(() => importJwk(jwk, 'public')));
+export const publicJwkSet = described(
+  { type: 'object', required: ['keys'], description: 'A public JWK Set.' },
+  jwkSetOf((jwk) => complaintsOf(() => importJwk(jwk, 'public'))),
+);
 
-export const publicPem: Check = (pem) =>
-  typeof pem === 'string' ? complaintsOf(() => importPem(pem)) : text(pem);
+export const publicPem: Check = described(
+  { type: 'string', description: 'A PEM certificate or public key.' },
+  (pem) => (typeof pem === 'string' ? complaintsOf(() => importPem(pem)) : text(pem)),
+);

@@ -3,9 +3,8 @@ import { Clock } from '../platform/clock.js';
 import { Settings } from '../platform/config/settings.js';
 import { Database } from '../platform/database/database.js';
 import { PlatformModule } from '../platform/platform.module.js';
-import { DatabaseKeyProvider } from './own/database-key.provider.js';
-import { FileKeyProvider } from './own/file-key.provider.js';
 import { OwnKeyProvider } from './own/own-key.provider.js';
+import { ownKeys } from './own/own-keys.js';
 import { CachingPeerKeyProvider } from './peer/caching-peer-key.provider.js';
 import { PeerKeyProvider } from './peer/peer-key.provider.js';
 import { SecretBox } from './secret-box.js';
@@ -18,8 +17,7 @@ import { SecretBox } from './secret-box.js';
     {
       provide: OwnKeyProvider,
       inject: [Settings, Database, SecretBox, Clock],
-      useFactory: ({ KEYS_FILE }: Settings, database: Database, box: SecretBox, clock: Clock) =>
-        KEYS_FILE ? FileKeyProvider.read(KEYS_FILE) : new DatabaseKeyProvider(database, box, clock),
+      useFactory: ownKeys,
     },
   ],
   exports: [SecretBox, OwnKeyProvider, PeerKeyProvider],

@@ -1,48 +1,89 @@
 import { Injectable } from '@nestjs/common';
-import { compactDecrypt, CompactEncrypt, decodeProtectedHeader } from 'jose';
-import { hkdfSync } from 'node:crypto';
+import { compactDecrypt, CompactEncrypt } from 'jose';
+import { createHmac, hkdfSync, subtle, type webcrypto } from 'node:crypto';
 import { Settings } from '../platform/config/settings.js';
 import { StartupError } from '../platform/startup-error.js';
 
 const HEADER = { alg: 'dir', enc: 'A256GCM' };
 const ALLOWED = { keyManagementAlgorithms: [HEADER.alg], contentEncryptionAlgorithms: [HEADER.enc] };
 
+interface StorageKey {
+  id: string;
+  key: Promise<webcrypto.CryptoKey>;
+  fingerprintKey: Buffer;
+}
+
+function storageKey(secret: string): StorageKey {
+  const derive = (purpose: string, bytes = 32) =>
+    Buffer.from(hkdfSync('sha256', secret, 'consentry', purpose, bytes));
+  return {
+    id: derive('key id', 9).toString('base64url'),
+    key: subtle.importKey('raw', derive('storage key'), 'AES-GCM', false, ['encrypt', 'decrypt']),
+    fingerprintKey: derive('fingerprint key'),
+  };
+}
+
 /**
- * Encrypts what is stored, as a JWE under a key derived from KEY_ENCRYPTION_SECRET. The header names the
- * value's place, so that one copied to another row does not open there.
+ * Encrypts what is stored. A sealed value is the id of a key derived from KEY_ENCRYPTION_SECRET, a colon, and a
+ * JWE under that key. Its header names the value's place, so that one copied to another row does not open there.
  */
 @Injectable()
 export class SecretBox {
-  private readonly keys: { kid: string; key: Uint8Array }[];
+  private readonly writer: StorageKey;
+  private readonly readers: StorageKey[];
 
   constructor(settings: Settings) {
-    const derive = (secret: string, purpose: string, bytes: number) =>
-      Buffer.from(hkdfSync('sha256', secret, 'consentry', purpose, bytes));
-    this.keys = settings.KEY_ENCRYPTION_SECRET.map((secret) => ({
-      kid: derive(secret, 'key id', 9).toString('base64url'),
-      key: derive(secret, 'storage key', 32),
-    }));
+    this.readers = settings.KEY_ENCRYPTION_SECRET.map(storageKey);
+    if (!this.readers[0]) throw new StartupError('KEY_ENCRYPTION_SECRET is required');
+    this.writer = this.readers[0];
+  }
+
+  /** The ids of the keys that open, starting with the one that seals. */
+  get keyIds(): string[] {
+    return this.readers.map(({ id }) => id);
   }
 
   seal(value: object, place: string): Promise<string> {
-    const [writer] = this.keys;
-    if (!writer) throw new StartupError('KEY_ENCRYPTION_SECRET is required');
-    return new CompactEncrypt(Buffer.from(JSON.stringify(value)))
-      .setProtectedHeader({ ...HEADER, kid: writer.kid, place })
-      .encrypt(writer.key);
+    return this.encrypt(Buffer.from(JSON.stringify(value)), place);
   }
 
   async open(sealed: string, place: string): Promise<unknown> {
-    const { kid } = decodeProtectedHeader(sealed);
-    const reader = this.keys.find((candidate) => candidate.kid === kid);
-    if (!reader) {
-      throw new StartupError(
-        `KEY_ENCRYPTION_SECRET does not open the stored ${place}; list the secret that wrote it, after the new one`,
-      );
-    }
-    const opened = await compactDecrypt(sealed, reader.key, ALLOWED).catch(() => undefined);
-    if (opened?.protectedHeader.place !== place)
-      throw new StartupError(`The stored ${place} has been altered`);
+    const opened = await this.decrypt(sealed, place);
+    if (opened.place !== place) throw altered(place);
     return JSON.parse(Buffer.from(opened.plaintext).toString());
   }
+
+  async reseal(sealed: string): Promise<string> {
+    const { plaintext, place } = await this.decrypt(sealed, 'secret');
+    return this.encrypt(plaintext, place);
+  }
+
+  /** One for each key. They tell whether text has changed, and are no help in guessing a secret in it. */
+  fingerprints(text: string): string[] {
+    return this.readers.map(({ fingerprintKey }) =>
+      createHmac('sha256', fingerprintKey).update(text).digest('base64url'),
+    );
+  }
+
+  private async encrypt(plaintext: Uint8Array, place: unknown): Promise<string> {
+    const { id, key } = this.writer;
+    return `${id}:${await new CompactEncrypt(plaintext).setProtectedHeader({ ...HEADER, place }).encrypt(await key)}`;
+  }
+
+  private async decrypt(sealed: string, what: string): Promise<{ plaintext: Uint8Array; place: unknown }> {
+    const [id, jwe = ''] = sealed.split(':');
+    const reader = this.readers.find((candidate) => candidate.id === id);
+    if (!reader) throw wrongSecret(what);
+    const opened = await compactDecrypt(jwe, await reader.key, ALLOWED).catch(() =>
+      Promise.reject(altered(what)),
+    );
+    return { plaintext: opened.plaintext, place: opened.protectedHeader.place };
+  }
 }
+
+const altered = (what: string) => new StartupError(`The stored ${what} has been altered`);
+
+export const wrongSecret = (what: string): StartupError =>
+  new StartupError(
+    `KEY_ENCRYPTION_SECRET does not open the stored ${what}; list the secret that wrote it too`,
+  );

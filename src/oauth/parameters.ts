@@ -18,6 +18,10 @@ export type RawParameters = string | JsonObject;
 export const rawParameters: Check = must(
   'be an object, or a query or form string',
   (value) => typeof value === 'string' || isObject(value),
+  {
+    type: ['object', 'string'],
+    description: 'The OAuth request: an object, or the raw query or form string.',
+  },
 );
 
 /** RFC 8707 §2 and RFC 8693 §2.1. */

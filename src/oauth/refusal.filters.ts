@@ -1,17 +1,18 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
-import type { FastifyBaseLogger, FastifyReply } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import { Refusal, type RefusalDocument } from './refusal.js';
 
 export function logRefusal(
-  log: FastifyBaseLogger,
+  { log, request }: FastifyReply,
   { status, rule, detail }: Refusal | RefusalDocument,
 ): void {
+  request.refusedBy = rule;
   log[status >= 500 ? 'error' : 'warn']({ rule, detail }, 'refused');
 }
 
 /** Logs a refusal on a public route and sets the reply's status and headers, leaving the body to the caller. */
 export function reportRefusal(refusal: Refusal, reply: FastifyReply): void {
-  logRefusal(reply.log, refusal);
+  logRefusal(reply, refusal);
   if (refusal.status === 401) void reply.header('www-authenticate', 'Basic realm="consentry"');
   if (refusal.status === 503) void reply.header('retry-after', '5');
   void reply.status(refusal.status);
@@ -32,7 +33,7 @@ export class OAuthErrorFilter implements ExceptionFilter {
 export class EvaluationFilter implements ExceptionFilter {
   catch(refusal: Refusal, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
-    logRefusal(reply.log, refusal);
+    logRefusal(reply, refusal);
     void reply.status(200).send(refusal.toDocument());
   }
 }

@@ -6,6 +6,7 @@ import { Is, Required } from '../platform/validation/document.js';
 const epochSeconds = must(
   'be in seconds since 1970',
   (time) => typeof time === 'number' && time >= 0 && time < 1e11,
+  { type: 'number' },
 );
 
 /** The person's session at the authorization server, which vouches for it. */

@@ -1,16 +1,24 @@
 import { Module } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD } from '@nestjs/core';
+import { ApiDocsController } from './api-docs.controller.js';
 import { Clock } from './clock.js';
 import { Sweeper } from './database/sweeper.js';
 import { HealthController } from './health.controller.js';
 import { AccessGuard } from './http/access.js';
+import { Admission } from './http/admission.js';
 import { ProblemFilter } from './http/problem.filter.js';
 import { PublicUrl } from './http/public-url.js';
+import { RequestObserver } from './http/request-observer.js';
+import { MetricsController } from './metrics/metrics.controller.js';
+import { Metrics } from './metrics/metrics.js';
 import { Fetcher } from './outbound/fetcher.js';
 
 @Module({
-  controllers: [HealthController],
+  controllers: [HealthController, MetricsController, ApiDocsController],
   providers: [
+    Admission,
+    RequestObserver,
+    Metrics,
     Clock,
     Fetcher,
     PublicUrl,
@@ -18,6 +26,6 @@ import { Fetcher } from './outbound/fetcher.js';
     { provide: APP_GUARD, useClass: AccessGuard },
     { provide: APP_FILTER, useClass: ProblemFilter },
   ],
-  exports: [Clock, Fetcher, PublicUrl, Sweeper],
+  exports: [Metrics, Clock, Fetcher, PublicUrl, Sweeper],
 })
 export class PlatformModule {}

@@ -1,17 +1,13 @@
 import { Injectable, Param, type PipeTransform } from '@nestjs/common';
-import { notFound } from '../platform/http/problem.js';
-import { quote } from '../platform/quote.js';
 import type { Realm } from './realm.js';
 import { RealmRegistry } from './realm.registry.js';
 
 @Injectable()
-class RealmPipe implements PipeTransform<string, Realm> {
+class RealmPipe implements PipeTransform<string, Realm | Promise<Realm>> {
   constructor(private readonly registry: RealmRegistry) {}
 
-  transform(id: string): Realm {
-    const realm = this.registry.find(id);
-    if (!realm) throw notFound(`realm ${quote(id)}`);
-    return realm;
+  transform(id: string): Realm | Promise<Realm> {
+    return this.registry.current(id);
   }
 }
 

@@ -1,13 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../platform/database/database.js';
+import { Database, type Sql } from '../platform/database/database.js';
 
 const BATCH = 2000;
 
-/** What other modules keep under a realm or a client, so that a namesake registered later inherits nothing. */
+type KeyCleanup = (sql: Sql, realmId: string, kids: string[]) => Promise<void>;
+
+/** What other modules keep under a realm, a client or a key, so that it goes with them. */
 @Injectable()
 export class Dependants {
   private readonly realmTables = ['realm_keys'];
   private readonly clientCleanups: ((realmId: string, clientId: string) => Promise<unknown>)[] = [];
+  private readonly keyCleanups: KeyCleanup[] = [];
 
   constructor(private readonly database: Database) {}
 
@@ -18,6 +21,14 @@ export class Dependants {
 
   addClientCleanup(cleanup: (realmId: string, clientId: string) => Promise<unknown>): void {
     this.clientCleanups.push(cleanup);
+  }
+
+  addCompromisedKeyCleanup(cleanup: KeyCleanup): void {
+    this.keyCleanups.push(cleanup);
+  }
+
+  async distrustKeys(sql: Sql, realmId: string, kids: string[]): Promise<void> {
+    for (const cleanup of this.keyCleanups) await cleanup(sql, realmId, kids);
   }
 
   async clearRealm(realmId: string): Promise<void> {

@@ -32,6 +32,10 @@ export class DocumentCodec {
     );
   }
 
+  fingerprints(realm: RealmDocument): string[] {
+    return this.box.fingerprints(JSON.stringify(realm));
+  }
+
   async decodeRealm(row: RealmRow): Promise<RealmDocument> {
     const { document } = readDocument(RealmDocument, row.document, { trusted: true });
     const secrets = await this.secretsOf(row, realmPlace(row.id));

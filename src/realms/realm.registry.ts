@@ -1,37 +1,39 @@
-import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
+import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
+import { notFound, Problem, unavailable } from '../platform/http/problem.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
+import { messageOf, quote } from '../platform/quote.js';
 import { Repeater } from '../platform/repeater.js';
 import { Serial } from '../platform/serial.js';
-import { Client } from './client.js';
 import { CONFIGURED_REALMS, type ConfiguredRealms } from './configured-realms.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { keyNeedsOf } from './key-needs.js';
-import { Realm } from './realm.js';
-import { RealmStore, type Revisions } from './realm.store.js';
+import { type Loaded, RealmLoader } from './realm-loader.js';
+import type { Realm } from './realm.js';
+import { RealmStore } from './realm.store.js';
+import { Resealer } from './resealer.js';
 
 const POLL_MS = 500;
-
-interface Entry {
-  document: RealmDocument;
-  /** Absent for a retired realm. */
-  realm?: Realm;
-  revisions: Revisions;
-}
+/** Nothing is decided from documents that were last confirmed longer ago than this. */
+const FRESH_MS = 2000;
 
 /**
  * Every stored realm, in memory, so that no request waits for a document. It polls the revisions rather than
- * listening for notifications: a poll cannot miss a change during an outage, and works through any pooler.
+ * listening for notifications, since a poll cannot miss a change that was made during an outage.
  */
 @Injectable()
-export class RealmRegistry implements OnModuleInit, OnModuleDestroy {
-  private readonly entries = new Map<string, Entry>();
+export class RealmRegistry implements OnModuleInit, OnApplicationShutdown {
+  private readonly loaded = new Map<string, Loaded>();
+  /** Why a realm could not be loaded. It is not served from its earlier document, and does not hold up the others. */
+  private readonly broken = new Map<string, unknown>();
   private readonly refreshes = new Serial();
   private readonly poller: Repeater;
+  private latest?: Promise<void>;
+  private confirmedAt = -Infinity;
+  private outage?: Error;
 
   constructor(
     private readonly store: RealmStore,
-    private readonly ownKeys: OwnKeyProvider,
+    private readonly loader: RealmLoader,
+    private readonly resealer: Resealer,
     @Inject(CONFIGURED_REALMS) private readonly configured: ConfiguredRealms,
     @Inject(LOGGER) logger: Logger,
   ) {
@@ -39,85 +41,79 @@ export class RealmRegistry implements OnModuleInit, OnModuleDestroy {
   }
 
   async onModuleInit(): Promise<void> {
+    await this.resealer.reseal();
     if (this.configured) await this.store.applyConfiguration(this.configured);
-    await this.refresh();
-    this.poller.start(POLL_MS, () => this.refresh());
+    const refreshAll = async () => {
+      await this.refresh();
+      for (const failure of this.broken.values()) throw failure;
+    };
+    await refreshAll();
+    this.poller.start(POLL_MS, refreshAll);
   }
 
-  onModuleDestroy(): Promise<void> {
+  onApplicationShutdown(): Promise<void> {
     return this.poller.stop();
   }
 
+  /** The realm to decide a request by. In an outage it fails at once, so that requests do not pile up. */
+  current(id: string): Realm | Promise<Realm> {
+    if (performance.now() - this.confirmedAt <= FRESH_MS) return this.require(id);
+    if (this.outage) throw this.outage;
+    return (this.latest ?? this.refresh()).then(() => this.require(id));
+  }
+
   find(id: string): Realm | undefined {
-    return this.entries.get(id)?.realm;
+    return this.loaded.get(id)?.realm;
   }
 
   all(): Realm[] {
-    return [...this.entries.values()].flatMap(({ realm }) => realm ?? []);
+    return [...this.loaded.values()].flatMap(({ realm }) => realm ?? []);
   }
 
   /** Retired realms included: they are not served, but retention and erasure still apply to them. */
   documents(): RealmDocument[] {
-    return [...this.entries.values()].map(({ document }) => document);
+    return [...this.loaded.values()].map(({ document }) => document);
   }
 
   /** Resolves once all that was committed before the call is in memory. */
   refresh(): Promise<void> {
-    return this.refreshes.run(async () => {
-      const stored = new Map((await this.store.revisions()).map((revisions) => [revisions.id, revisions]));
-      for (const id of this.entries.keys()) if (!stored.has(id)) this.entries.delete(id);
-
-      // A realm that cannot be loaded does not keep the others from being reloaded.
-      const failures: unknown[] = [];
-      for (const revisions of stored.values())
-        await this.reload(revisions).catch((error: unknown) => failures.push(error));
-      if (failures.length > 0) throw failures[0];
-    });
+    const refresh = this.refreshes
+      .run(() => this.reload())
+      .finally(() => {
+        if (this.latest === refresh) this.latest = undefined;
+      });
+    return (this.latest = refresh);
   }
 
-  private async reload(revisions: Revisions): Promise<void> {
-    const { id } = revisions;
-    const known = this.entries.get(id);
-    if (known?.revisions.revision !== revisions.revision) {
-      const stored = await this.store.realm(id);
-      if (!stored) return;
-      const { document, source } = stored;
-      this.entries.set(id, {
-        document,
-        revisions,
-        realm: source === 'retired' ? undefined : await this.compile(document),
-      });
-    } else if (known.realm && known.revisions.clients_revision !== revisions.clients_revision) {
-      // A database that was restored has gone back to earlier revisions.
-      const since =
-        Number(revisions.clients_revision) > Number(known.revisions.clients_revision)
-          ? known.revisions.clients_revision
-          : '0';
-      await this.updateClients(id, known.realm.clients as Map<string, Client>, since);
-      // A client may have asked for an algorithm that the realm has had no key for.
-      if (!known.realm.keys.meets(needsOf(known.document, known.realm.clients)))
-        known.realm = await this.compile(known.document);
-      known.revisions = revisions;
+  private require(id: string): Realm {
+    if (this.broken.has(id))
+      throw unavailable('realm_unavailable', 'The realm cannot be loaded', messageOf(this.broken.get(id)));
+    const realm = this.find(id);
+    if (!realm) throw notFound(`realm ${quote(id)}`);
+    return realm;
+  }
+
+  private async reload(): Promise<void> {
+    const began = performance.now();
+    try {
+      const stored = await this.store.revisions();
+      const ids = new Set(stored.map(({ id }) => id));
+      for (const map of [this.loaded, this.broken])
+        for (const id of map.keys()) if (!ids.has(id)) map.delete(id);
+      for (const revisions of stored) {
+        const { id } = revisions;
+        try {
+          const loaded = await this.loader.load(revisions, this.loaded.get(id));
+          if (loaded) this.loaded.set(id, loaded);
+          this.broken.delete(id);
+        } catch (error) {
+          if (error instanceof Problem) throw error;
+          this.broken.set(id, error);
+        }
+      }
+      [this.confirmedAt, this.outage] = [began, undefined];
+    } catch (error) {
+      throw (this.outage = error as Error);
     }
   }
-
-  private async compile(document: RealmDocument): Promise<Realm> {
-    const clients = new Map<string, Client>();
-    await this.updateClients(document.id, clients, '0');
-    return new Realm(document, await this.ownKeys.ringOf(document.id, needsOf(document, clients)), clients);
-  }
-
-  /** Reads only what changed, so that one write costs little in a realm of many clients. */
-  private async updateClients(realmId: string, clients: Map<string, Client>, since: string): Promise<void> {
-    for (const document of await this.store.clientsSince(realmId, since))
-      clients.set(document.client_id, new Client(document));
-    const remaining = await this.store.clientIdsUnless(realmId, clients.size);
-    if (remaining) for (const id of clients.keys()) if (!remaining.has(id)) clients.delete(id);
-  }
 }
-
-const needsOf = (realm: RealmDocument, clients: ReadonlyMap<string, Client>) =>
-  keyNeedsOf(
-    realm,
-    [...clients.values()].map(({ document }) => document),
-  );

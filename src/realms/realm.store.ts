@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '../platform/database/database.js';
+import { Serial } from '../platform/serial.js';
 import { DocumentCodec } from './document-codec.js';
 import type { ClientDocument } from './documents/client.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
@@ -17,6 +18,9 @@ const REPLACE_DOCUMENT = `source = excluded.source, document = excluded.document
 
 @Injectable()
 export class RealmStore {
+  /** A write waits for Postgres's lock on a pooled connection, so only one at a time may. */
+  private readonly writes = new Serial();
+
   constructor(
     private readonly database: Database,
     private readonly codec: DocumentCodec,
@@ -24,10 +28,11 @@ export class RealmStore {
 
   /** Writers take turns, so revisions commit in order, and "all after revision N" misses none. */
   write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    return this.database.transaction(async (sql) => {
+    const inTurn = async (sql: Sql) => {
       await sql.query(`SELECT pg_advisory_xact_lock(hashtext('consentry realms'))`);
       return work(sql);
-    });
+    };
+    return this.writes.run(() => this.database.transaction(inTurn, 'slow'));
   }
 
   /**
@@ -41,15 +46,26 @@ export class RealmStore {
         [realms.map(({ id }) => id)],
       );
       for (const realm of realms) {
-        await this.putRealm(sql, realm, 'config');
-        await sql.query(`DELETE FROM clients WHERE realm_id = $1 AND source = 'config'`, [realm.id]);
-        await this.putClients(sql, realm.id, realm.clients ?? [], 'config');
+        const fingerprints = this.codec.fingerprints(realm);
+        const same = `SELECT FROM realms WHERE id = $1 AND source = 'config' AND config_fingerprint = ANY ($2)`;
+        const changed = (await sql.query(same, [realm.id, fingerprints])).length === 0;
+        if (changed) await this.putConfigured(sql, realm);
+        await sql.query('UPDATE realms SET config_fingerprint = $2 WHERE id = $1', [
+          realm.id,
+          fingerprints[0],
+        ]);
       }
     });
   }
 
+  private async putConfigured(sql: Sql, realm: RealmDocument): Promise<void> {
+    await this.putRealm(sql, realm, 'config');
+    await sql.query(`DELETE FROM clients WHERE realm_id = $1 AND source = 'config'`, [realm.id]);
+    await this.putClients(sql, realm.id, realm.clients ?? [], 'config');
+  }
+
   revisions(): Promise<Revisions[]> {
-    return this.database.query('SELECT id, revision, clients_revision FROM realms', []);
+    return this.database.probe('SELECT id, revision, clients_revision FROM realms');
   }
 
   async realm(id: string, sql: Sql = this.database): Promise<Stored<RealmDocument> | undefined> {
@@ -129,6 +145,18 @@ export class RealmStore {
   async deleteClients(sql: Sql, realmId: string, ids: string[]): Promise<void> {
     await sql.query('DELETE FROM clients WHERE realm_id = $1 AND client_id = ANY ($2)', [realmId, ids]);
     await this.noteClientsChanged(sql, realmId);
+  }
+
+  /** Has every instance load the realm again. */
+  async touch(sql: Sql, id: string): Promise<boolean> {
+    return (
+      (
+        await sql.query(
+          `UPDATE realms SET revision = nextval('document_revisions') WHERE id = $1 RETURNING 1`,
+          [id],
+        )
+      ).length > 0
+    );
   }
 
   /** For a retired realm that is taken over by REST. */

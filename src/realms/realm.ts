@@ -1,4 +1,5 @@
 import type { KeyRing } from '../keys/own/key-ring.js';
+import type { KeySchedule } from '../keys/own/key-schedule.js';
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
 import { type ClaimsParameter, readClaimsParameter } from '../oauth/claims-parameter.js';
 import { type DisplayList, displayList } from '../oauth/display-entry.js';
@@ -39,7 +40,7 @@ export class Realm {
 
   constructor(
     readonly document: RealmDocument,
-    readonly keys: KeyRing,
+    readonly keySchedule: KeySchedule,
     readonly clients: ReadonlyMap<string, Client>,
   ) {
     const { id, issuer, consent, clock_skew_seconds: skew } = document;
@@ -58,12 +59,7 @@ export class Realm {
     this.skewAheadSeconds = document.profile === 'fapi2' ? Math.min(Math.max(skew, 10), 60) : skew;
     this.acrJourneys = new Map(Object.entries(document.acr_journeys));
     this.consent = consent;
-    this.serverKeys = {
-      owner: 'operator',
-      jwks_uri: consent.jwks_uri,
-      jwks: consent.jwks,
-      secret: consent.shared_secret,
-    };
+    this.serverKeys = serverKeysOf(consent);
     this.approvalOrigins = new Set([issuer, ...consent.approval_origins].map((url) => new URL(url).origin));
     this.scopes = displayList([...document.supported_scopes, ...document.default_scopes]);
     this.defaultScopes = [...displayList(document.default_scopes).keys()];
@@ -75,6 +71,10 @@ export class Realm {
       ]),
     );
     this.languages = new Languages(consent.theme.texts);
+  }
+
+  get keys(): KeyRing {
+    return this.keySchedule.ring;
   }
 
   client(id: string): Client {
@@ -93,3 +93,10 @@ export class Realm {
     return this.clients.get(clientId)?.document.saved_lifetime_seconds ?? this.consent.saved_lifetime_seconds;
   }
 }
+
+export const serverKeysOf = ({ jwks_uri, jwks, shared_secret }: ConsentDocument): PeerKeySource => ({
+  owner: 'operator',
+  jwks_uri,
+  jwks,
+  secret: shared_secret,
+});

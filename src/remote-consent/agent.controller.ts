@@ -1,5 +1,6 @@
 import { Body, Controller, Get, Headers, Post, UseFilters } from '@nestjs/common';
 import { readBasicCredentials } from '../oauth/basic-credentials.js';
+import { Decides } from '../oauth/evaluation.js';
 import { OAuthErrorFilter } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
@@ -16,6 +17,7 @@ export class AgentController {
   constructor(private readonly intake: ConsentIntake) {}
 
   @Post('requests')
+  @Decides()
   @Access('public')
   async push(
     @CurrentRealm() realm: Realm,

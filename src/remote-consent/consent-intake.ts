@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { expiredDetail, hasExpired } from '../oauth/jwt-claims.js';
 import { Refusal } from '../oauth/refusal.js';
-import { addSeconds, Clock, epochSeconds } from '../platform/clock.js';
+import { addSeconds, Clock } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
 import { viewOf } from './consent-view.js';
@@ -29,7 +28,7 @@ export class ConsentIntake {
 
   async push(realm: Realm, jwt: string): Promise<string> {
     const request = await this.verifier.verify(realm, jwt);
-    const expired = this.expiry(realm, request);
+    const expired = this.verifier.expiry(realm, request);
     if (expired) throw expired;
     const token = await this.store.push(realm.id, request);
     if (!token) throw new Refusal('consent_request.replayed', 'the pushed request has already been decided');
@@ -38,7 +37,7 @@ export class ConsentIntake {
 
   async open(realm: Realm, reference: RequestReference, visitor: Visitor): Promise<OpenedRequest> {
     const request = await this.resolve(realm, reference);
-    const expired = this.expiry(realm, request);
+    const expired = this.verifier.expiry(realm, request);
     if (!expired) {
       const opened = this.firstOpening(realm, request, visitor);
       if (await this.store.open(realm.id, opened)) return opened;
@@ -57,11 +56,6 @@ export class ConsentIntake {
     if (!request)
       throw new Refusal('consent_request.unknown_uri', 'no pushed request of this realm has that token');
     return request;
-  }
-
-  private expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {
-    const times = [exp, epochSeconds(this.clock.now()), document.clock_skew_seconds] as const;
-    return hasExpired(...times) ? new Refusal('consent_request.expired', expiredDetail(...times)) : undefined;
   }
 
   private firstOpening(realm: Realm, request: ConsentRequest, visitor: Visitor): OpenedRequest {

@@ -17,7 +17,10 @@ const withoutFragment = (uri: string) => uri.replace(/#.*/s, '');
 export class RequestUris {
   private readonly cache: LRUCache<string, string>;
 
-  constructor(fetcher: Fetcher, clock: Clock) {
+  constructor(
+    private readonly fetcher: Fetcher,
+    clock: Clock,
+  ) {
     this.cache = new LRUCache({
       ttl: FRESH_MS,
       ttlResolution: 0,
@@ -38,7 +41,7 @@ export class RequestUris {
       );
     }
     try {
-      return (await this.cache.fetch(uri)) ?? '';
+      return (await this.fetcher.waitFor(uri, () => this.cache.fetch(uri))) ?? '';
     } catch (error) {
       throw error instanceof FetchError ? new Refusal('request_uri.fetch', error.message) : error;
     }

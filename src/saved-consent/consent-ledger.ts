@@ -46,7 +46,7 @@ export class ConsentLedger {
     private readonly clock: Clock,
     dependants: Dependants,
   ) {
-    dependants.addRealmTables('saved_consents', 'consent_events', 'consent_event_feeds', 'receipt_keys');
+    dependants.addRealmTables('saved_consents', 'consent_events', 'consent_event_feeds');
     dependants.addClientCleanup((realmId, client_id) => this.revoke(realmId, { client_id }));
   }
 

@@ -28,6 +28,6 @@ export class Erasure {
     return this.database.transaction(async (sql) => {
       for (const eraser of this.erasers) await eraser(sql, realmId, subject);
       await this.ledger.erase(sql, realmId, subject);
-    });
+    }, 'slow');
   }
 }

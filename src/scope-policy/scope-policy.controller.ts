@@ -3,7 +3,7 @@ import { Evaluation } from '../oauth/evaluation.js';
 import { Parameters, type RawParameters, rawParameters } from '../oauth/parameters.js';
 import { ValidBody } from '../platform/http/input.js';
 import { LIMITS } from '../platform/limits.js';
-import { anyText, identifier, listOf } from '../platform/validation/checks.js';
+import { anyText, listOf, textThat } from '../platform/validation/checks.js';
 import { Is, Nested, Required } from '../platform/validation/document.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { realmPath } from '../realms/documents/realm.document.js';
@@ -23,11 +23,13 @@ class RegistrationBody {
   @Required() @Is(listOf(anyText, LIMITS.scopes)) scopes!: string[];
 }
 
+const realmIdOrPath = textThat(
+  "be a realm's id, or its path",
+  (realm) => !realm.startsWith('/') || realmPath(realm).length === 0,
+);
+
 class TokenDocument {
-  /** A realm's id, or its path. */
-  @Required()
-  @Is((value) => (typeof value === 'string' && value.startsWith('/') ? realmPath : identifier)(value))
-  realm!: string;
+  @Required() @Is(realmIdOrPath) realm!: string;
   @Required() @Is(anyText) client_id!: string;
 }
 

@@ -30,7 +30,7 @@ describe('a realm', () => {
       status: 200,
       json: { profile: 'fapi2' },
     });
-    expect((await service.fetch('/realms/fresh/jwks')).json).toEqual(keys);
+    expect((await service.fetch('/realms/fresh/jwks')).json.keys).toEqual(expect.arrayContaining(keys.keys));
   });
 
   it('keeps its clients unless the body lists them, and then has those alone', async () => {

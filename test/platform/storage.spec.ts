@@ -175,7 +175,7 @@ describe('our keys', () => {
     const realm = consentAt(service, ping, 'alpha');
 
     expect((await realm.jwks()).keys).toEqual([
-      { ...signing.jwk, alg: 'RS256' },
+      signing.jwk,
       next.jwk,
       { ...encryption.jwk, alg: 'RSA-OAEP-256' },
     ]);

@@ -83,13 +83,9 @@ export class ConsentAsker {
       ...(document.push_authentication === 'basic' && { authorization: `Basic ${credentials}` }),
     };
     try {
-      const answer = parseJson(
-        await this.fetcher.text(url, {
-          owner: 'operator',
-          headers,
-          body: JSON.stringify({ consent_request }),
-        }),
-      );
+      const post = () =>
+        this.fetcher.text(url, { owner: 'operator', headers, body: JSON.stringify({ consent_request }) });
+      const answer = parseJson(await this.fetcher.waitFor(url, post));
       if (isObject(answer) && typeof answer.consent_request_uri === 'string')
         return answer.consent_request_uri;
     } catch (error) {

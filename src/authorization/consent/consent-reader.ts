@@ -23,6 +23,7 @@ import { checkCsrf, type ConsentAnswer, readConsentResponse } from './consent-re
 const formValue = must(
   'be text or a boolean',
   (value) => typeof value === 'string' || typeof value === 'boolean',
+  { type: ['string', 'boolean'] },
 );
 
 /** A consent response, or the fields of the authorization server's own consent form. */

@@ -1,11 +1,14 @@
 import { calculateJwkThumbprint } from 'jose';
+import type { Clock } from '../../platform/clock.js';
 import { readTextFile } from '../../platform/config/text-file.js';
+import { Problem } from '../../platform/http/problem.js';
 import { JsonError, parseJson } from '../../platform/json.js';
 import { StartupError } from '../../platform/startup-error.js';
 import { repeats } from '../../platform/validation/document.js';
 import { complaintsOf, jwkSetOf } from '../key-checks.js';
 import { importJwk, type JwkSet, type Key, UnusableKey, type Use } from '../key.js';
-import { type KeyNeeds, KeyRing, type OwnKey, unmetNeeds } from './key-ring.js';
+import { type KeyNeeds, type OwnKey, unmetNeeds } from './key-ring.js';
+import { KeySchedule } from './key-schedule.js';
 import { OwnKeyProvider } from './own-key.provider.js';
 
 /** Serves every realm from one mounted private JWK Set. The first key that fits an algorithm is used for it. */
@@ -13,11 +16,12 @@ export class FileKeyProvider extends OwnKeyProvider {
   private constructor(
     private readonly path: string,
     private readonly keys: OwnKey[],
+    private readonly clock: Clock,
   ) {
     super();
   }
 
-  static async read(path: string): Promise<FileKeyProvider> {
+  static async read(path: string, clock: Clock): Promise<FileKeyProvider> {
     const keys = await Promise.all(
       readJwkSet(path)
         .keys.map(importOwnKey)
@@ -25,7 +29,7 @@ export class FileKeyProvider extends OwnKeyProvider {
     );
     const faults = repeats('keys', keys, 'kid', ({ kid }) => kid);
     if (faults.length > 0) throw new StartupError(...faults.map((fault) => `${path}: ${fault}`));
-    return new FileKeyProvider(path, keys);
+    return new FileKeyProvider(path, keys, clock);
   }
 
   faultsFor(realmId: string, needs: KeyNeeds): string[] {
@@ -34,10 +38,18 @@ export class FileKeyProvider extends OwnKeyProvider {
     );
   }
 
-  ringOf(realmId: string, needs: KeyNeeds): Promise<KeyRing> {
+  scheduleOf(realmId: string, needs: KeyNeeds): Promise<KeySchedule> {
     const faults = this.faultsFor(realmId, needs);
     if (faults.length > 0) return Promise.reject(new StartupError(...faults));
-    return Promise.resolve(new KeyRing(this.keys, needs));
+    return Promise.resolve(new KeySchedule(this.keys, needs, this.clock));
+  }
+
+  rotate(): never {
+    throw new Problem(409, 'read_only', 'The keys come from KEYS_FILE; change them there');
+  }
+
+  replace(): never {
+    this.rotate();
   }
 }
 

@@ -21,6 +21,8 @@ export interface KeyNeeds {
 export class KeyRing {
   /** Every signing key, and one encryption key: with more, Ping may pick one that it cannot use. */
   readonly jwks: JwkSet;
+  /** Those that sign, and the one that senders are to encrypt to. */
+  readonly inUse: OwnKey[];
   private readonly verifying: PeerKeys;
 
   /** The keys must meet the needs; see `unmetNeeds`. */
@@ -29,13 +31,10 @@ export class KeyRing {
     private readonly needs: KeyNeeds,
   ) {
     const { signingAlgs, encryptionAlg = '' } = needs;
-    const signing = [
-      ...new Set([
-        ...signingAlgs.map((alg) => this.signingKey(alg)),
-        ...keys.filter(({ use }) => use === 'sig'),
-      ]),
-    ];
+    const signers = signingAlgs.map((alg) => this.signingKey(alg));
+    const signing = [...new Set([...signers, ...keys.filter(({ use }) => use === 'sig')])];
     const encryption = encryptionKeys(keys, encryptionAlg).slice(0, 1);
+    this.inUse = [...signers, ...encryption];
     this.jwks = {
       keys: [...signing, ...encryption.map((key) => ({ ...key, alg: encryptionAlg }))].map(publicJwk),
     };
@@ -68,10 +67,6 @@ export class KeyRing {
     return this.verifying;
   }
 
-  meets(needs: KeyNeeds): boolean {
-    return unmetNeeds(this.keys, needs).length === 0;
-  }
-
   private signingKey(alg: string): OwnKey {
     const key = this.keys.find((candidate) => fitsSigning(candidate, alg));
     if (!key) throw new Error(`No key signs with ${alg}`);
@@ -79,7 +74,7 @@ export class KeyRing {
   }
 }
 
-interface Need {
+export interface Need {
   use: Use;
   alg: string;
 }

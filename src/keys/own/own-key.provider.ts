@@ -1,6 +1,14 @@
-import type { KeyNeeds, KeyRing } from './key-ring.js';
+import type { Sql } from '../../platform/database/database.js';
+import type { KeyNeeds } from './key-ring.js';
+import type { KeySchedule } from './key-schedule.js';
 
 /** Where our private keys come from. The class is the DI token. */
 export abstract class OwnKeyProvider {
-  abstract ringOf(realmId: string, needs: KeyNeeds): Promise<KeyRing>;
+  abstract scheduleOf(realmId: string, needs: KeyNeeds): Promise<KeySchedule>;
+
+  /** Gives every key a successor, with overlaps. With `ifOlderThan`, only if some key was made before then. */
+  abstract rotate(sql: Sql, realmId: string, needs: KeyNeeds, ifOlderThan?: Date): Promise<boolean>;
+
+  /** Destroys one key, or all, and replaces them at once. Returns the kids that it destroyed. */
+  abstract replace(sql: Sql, realmId: string, needs: KeyNeeds, kid?: string): Promise<string[]>;
 }

@@ -9,4 +9,6 @@ export class RealmKeyRow {
   @Column('text') alg!: string;
   @Column('text') sealed_jwk!: string;
   @Column('timestamptz') created_at!: Date;
+  @Column('timestamptz') active_from!: Date;
+  @Column('timestamptz', { nullable: true }) expires_at!: Date | null;
 }

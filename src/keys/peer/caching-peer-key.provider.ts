@@ -41,9 +41,13 @@ export class CachingPeerKeyProvider extends PeerKeyProvider {
     const name = `${owner} ${uri}`;
     let keys = this.remote.get(name);
     if (!keys) {
-      const fetchText = () =>
-        this.fetcher.text(uri, { owner, headers: { accept: 'application/jwk-set+json, application/json' } });
-      keys = new RemoteJwks(fetchText, this.clock, this.logger.child({ jwks_host: new URL(uri).host }));
+      keys = new RemoteJwks(
+        uri,
+        owner,
+        this.fetcher,
+        this.clock,
+        this.logger.child({ jwks_host: new URL(uri).host }),
+      );
       this.remote.set(name, keys);
     }
     return keys;

@@ -1,7 +1,7 @@
 import type { Clock } from '../../platform/clock.js';
 import { isObject, JsonError, parseJson } from '../../platform/json.js';
 import type { Logger } from '../../platform/logger.js';
-import { FetchError } from '../../platform/outbound/fetcher.js';
+import { FetchError, type Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
 import { JoseFault } from '../jose/jose-fault.js';
 import { importJwk, type Key, UnusableKey } from '../key.js';
 import type { PublicKeys } from './peer-key.provider.js';
@@ -16,6 +16,8 @@ const RETRY_WITHOUT_KEYS_MS = 2000;
 /** A JWT without a `kid` costs one verification for each key. */
 const MOST_KEYS = 100;
 
+const ACCEPT = { accept: 'application/jwk-set+json, application/json' };
+
 /** A cached JWKS URI. Callers share one fetch. */
 export class RemoteJwks implements PublicKeys {
   private good?: { keys: readonly Key[]; at: number };
@@ -24,7 +26,9 @@ export class RemoteJwks implements PublicKeys {
   private fetching?: Promise<void>;
 
   constructor(
-    private readonly fetchText: () => Promise<string>,
+    private readonly uri: string,
+    private readonly owner: UrlOwner,
+    private readonly fetcher: Fetcher,
     private readonly clock: Clock,
     private readonly logger: Logger,
   ) {}
@@ -33,14 +37,17 @@ export class RemoteJwks implements PublicKeys {
     if (this.since(this.good?.at) >= FRESH_MS) {
       const retryMs = this.usableKeys() ? RETRY_MS : RETRY_WITHOUT_KEYS_MS;
       if (this.since(this.failure?.at) >= retryMs) {
-        const fetched = this.refresh();
+        void this.refresh();
         // Once the host is known to be down, callers that the old keys can serve do not wait for it again.
-        if (!this.failure || !this.usableKeys()) await fetched;
+        if (!this.failure || !this.usableKeys()) await this.waitForFetch();
       }
     }
     const keys = this.usableKeys();
     if (!keys)
-      throw new JoseFault('keys_unavailable', this.failure?.reason ?? 'the JWKS has not been fetched');
+      throw new JoseFault(
+        'keys_unavailable',
+        this.failure?.reason ?? 'too many requests are waiting for the JWKS',
+      );
     return keys;
   }
 
@@ -49,8 +56,14 @@ export class RemoteJwks implements PublicKeys {
       this.missedAt = this.now();
       void this.refresh();
     }
-    await this.fetching;
+    await this.waitForFetch();
     return this.good?.keys === tried ? undefined : this.good?.keys;
+  }
+
+  /** Past the limit of waiting callers, one goes on with the keys that there are. */
+  private async waitForFetch(): Promise<void> {
+    const { fetching } = this;
+    if (fetching) await this.fetcher.waitFor(this.uri, () => fetching).catch(() => undefined);
   }
 
   private refresh(): Promise<void> {
@@ -59,7 +72,10 @@ export class RemoteJwks implements PublicKeys {
 
   private async fetch(): Promise<void> {
     try {
-      this.good = { keys: this.importSet(await this.fetchText()), at: this.now() };
+      this.good = {
+        keys: this.importSet(await this.fetcher.text(this.uri, { owner: this.owner, headers: ACCEPT })),
+        at: this.now(),
+      };
       this.failure = undefined;
     } catch (error) {
       const known = error instanceof JsonError || error instanceof UnusableKey;

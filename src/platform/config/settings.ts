@@ -47,6 +47,8 @@ export class Settings {
   @Is(integer(0, 65_535)) PORT = 8080;
   @Is(baseUrl) PUBLIC_URL?: string;
   @Is(oneOf(LOG_LEVELS)) LOG_LEVEL: LogLevel = 'info';
+  @Is(integer(1, 100_000)) MAX_CONCURRENT_REQUESTS = 512;
+  @Is(integer(0, 300)) SHUTDOWN_DELAY_SECONDS = 0;
 
   @Is(postgresUrl) DATABASE_URL?: string;
   @Is(integer(2, 1000)) DATABASE_POOL_SIZE = 10;

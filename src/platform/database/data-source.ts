@@ -4,7 +4,7 @@ import { MIGRATIONS } from '../../../migrations/index.js';
 import { messageOf } from '../quote.js';
 import { StartupError } from '../startup-error.js';
 
-const CONNECT_TIMEOUT_MS = 3000;
+const CONNECT_TIMEOUT_MS = 2000;
 
 export async function connect(
   url: string,

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { DataSource } from 'typeorm';
-import { unavailable } from '../http/problem.js';
+import { Problem, unavailable } from '../http/problem.js';
 import type { Logger } from '../logger.js';
 import { messageOf } from '../quote.js';
 import { sha256 } from '../secrets.js';
@@ -9,66 +9,115 @@ import { connect } from './data-source.js';
 /** What a store runs its SQL on: the pool, or one transaction. The text is constant; values are bound. */
 export interface Sql {
   query<Row extends object>(text: string, values?: unknown[]): Promise<Row[]>;
+  afterCommit(callback: () => void): void;
 }
 
-const QUERY_TIMEOUT_MS = 5000;
+/** How long a statement may take. `slow` is for administration, which no login waits for. */
+const TIMEOUT_MS = { quick: 2500, slow: 60_000 };
+type Pace = keyof typeof TIMEOUT_MS;
+
+/** The server cancels first. The client gives up a little later, on a server that has stopped answering. */
+const clientTimeout = (pace: Pace) => TIMEOUT_MS[pace] + 500;
 
 /** SQLSTATE classes that say "not now" rather than "wrong": connection, rollback, resources, shutdown. */
 const PASSING_FAULT = /^(08|25006|25P03|28|3D|40|53|55|57|58)/;
+
+const poolOf = ({ driver }: DataSource) => (driver as unknown as { master: pg.Pool }).master;
 
 /** Prepared statements and transactions on TypeORM's pool. When Postgres is away, every call is a 503. */
 export class Database implements Sql {
   private readonly pool: pg.Pool;
   private readonly statementNames = new Map<string, string>();
 
-  private constructor(private readonly dataSource: DataSource) {
-    this.pool = (dataSource.driver as unknown as { master: pg.Pool }).master;
+  private constructor(
+    private readonly main: DataSource,
+    private readonly reserve: DataSource,
+  ) {
+    this.pool = poolOf(main);
   }
 
   static async open(url: string, poolSize: number, logger: Logger): Promise<Database> {
-    const pool = {
-      max: poolSize,
+    const options = {
       keepAlive: true,
-      statement_timeout: QUERY_TIMEOUT_MS,
-      // The two below cover a server, and an instance, that has stopped answering altogether.
-      query_timeout: QUERY_TIMEOUT_MS + 500,
-      idle_in_transaction_session_timeout: 6 * QUERY_TIMEOUT_MS,
+      statement_timeout: TIMEOUT_MS.quick,
+      query_timeout: clientTimeout('quick'),
+      // An instance that freezes must not keep its locks.
+      idle_in_transaction_session_timeout: 30_000,
     };
     const onIdleError = (error: unknown) =>
       logger.warn({ cause: messageOf(error) }, 'database connection lost');
-    return new Database(await connect(url, pool, onIdleError));
+    const [main, reserve] = await Promise.all(
+      [poolSize, 1].map((max) => connect(url, { ...options, max }, onIdleError)),
+    );
+    return new Database(main as DataSource, reserve as DataSource);
+  }
+
+  get connections(): { busy: number; idle: number; waiting: number } {
+    const { totalCount, idleCount, waitingCount } = this.pool;
+    return { busy: totalCount - idleCount, idle: idleCount, waiting: waitingCount };
   }
 
   query<Row extends object>(text: string, values?: unknown[]): Promise<Row[]> {
     return this.run(this.pool, text, values);
   }
 
+  /** On a connection of its own, so that a busy pool is not taken for an outage. */
+  probe<Row extends object>(text: string): Promise<Row[]> {
+    return this.run(poolOf(this.reserve), text, []);
+  }
+
+  /** Outside a transaction, a statement has committed by the time it resolves. */
+  afterCommit(callback: () => void): void {
+    callback();
+  }
+
   /** Resolves only after the commit. */
-  async transaction<T>(work: (transaction: Sql) => Promise<T>): Promise<T> {
+  async transaction<T>(work: (transaction: Sql) => Promise<T>, pace: Pace = 'quick'): Promise<T> {
     const client = await this.pool.connect().catch(rethrow);
     // A connection that breaks between two statements fails the next one; unheard, it would end the process.
     client.on('error', ignore);
-    let committed = false;
+    const callbacks: (() => void)[] = [];
+    const sql: Sql = {
+      query: (text, values) => this.run(client, text, values, pace),
+      afterCommit: (callback) => void callbacks.push(callback),
+    };
+    let reusable = true;
     try {
-      await this.run(client, 'BEGIN');
-      const result = await work({ query: (text, values) => this.run(client, text, values) });
-      await this.run(client, 'COMMIT');
-      committed = true;
+      await this.run(
+        client,
+        pace === 'quick' ? 'BEGIN' : `BEGIN; SET LOCAL statement_timeout = ${TIMEOUT_MS.slow}`,
+      );
+      const result = await work(sql);
+      await sql.query('COMMIT');
+      for (const callback of callbacks) callback();
       return result;
+    } catch (error) {
+      // Closing the connection rolls back too, and does not wait for a server that hangs.
+      reusable =
+        !isOutage(error) &&
+        (await this.run(client, 'ROLLBACK').then(
+          () => true,
+          () => false,
+        ));
+      throw error;
     } finally {
-      // Closing the connection rolls back, and unlike ROLLBACK it does not wait for a server that hangs.
-      if (committed) client.off('error', ignore);
-      client.release(!committed);
+      if (reusable) client.off('error', ignore);
+      client.release(!reusable);
     }
   }
 
   async close(): Promise<void> {
-    await this.dataSource.destroy();
+    await Promise.all([this.main.destroy(), this.reserve.destroy()]);
   }
 
-  private async run<Row extends object>(on: pg.Pool | pg.PoolClient, text: string, values?: unknown[]) {
-    const name = values && this.nameOf(text);
-    const { rows } = await on.query<Row>({ name, text, values }).catch(rethrow);
+  private async run<Row extends object>(
+    on: pg.Pool | pg.PoolClient,
+    text: string,
+    values?: unknown[],
+    pace: Pace = 'quick',
+  ) {
+    const query = { name: values && this.nameOf(text), text, values, query_timeout: clientTimeout(pace) };
+    const { rows } = await on.query<Row>(query).catch(rethrow);
     return rows;
   }
 
@@ -81,7 +130,10 @@ export class Database implements Sql {
 
 const ignore = () => undefined;
 
+const OUTAGE = 'database_unavailable';
+const isOutage = (error: unknown) => error instanceof Problem && error.code === OUTAGE;
+
 function rethrow(error: unknown): never {
   if (error instanceof pg.DatabaseError && !PASSING_FAULT.test(error.code ?? '')) throw error;
-  throw unavailable('database_unavailable', 'The database is not available', messageOf(error));
+  throw unavailable(OUTAGE, 'The database is not available', messageOf(error));
 }

@@ -9,11 +9,15 @@ export function migrate(url: string): Promise<string[]> {
   );
 }
 
+export async function pendingMigrations(url: string): Promise<number> {
+  return (await withMigrations(url, (executor) => executor.getPendingMigrations())).length;
+}
+
 export async function requireMigrated(url: string): Promise<void> {
-  const pending = await withMigrations(url, (executor) => executor.getPendingMigrations());
-  if (pending.length > 0) {
+  const pending = await pendingMigrations(url);
+  if (pending > 0) {
     throw new StartupError(
-      `The database has ${pending.length} pending migration(s): run "consentry migrate", or set MIGRATE_ON_START=true`,
+      `The database has ${pending} pending migration(s): run "consentry migrate", or set MIGRATE_ON_START=true`,
     );
   }
 }

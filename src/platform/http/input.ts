@@ -16,6 +16,7 @@ export function validated<T extends object>(
 }
 
 export function jsonBodyOf({ body, headers }: FastifyRequest): JsonObject {
+  if (body === undefined) return {};
   if (!/^application\/json\b/i.test(headers['content-type'] ?? '')) {
     throw new Problem(415, 'unsupported_media_type', 'The body must be application/json');
   }
@@ -24,16 +25,23 @@ export function jsonBodyOf({ body, headers }: FastifyRequest): JsonObject {
 }
 
 /** Nest would take a bare class for a pipe, so the document's class travels in a wrapper. */
-function input(read: (type: DocumentClass, request: FastifyRequest) => object) {
+function input(part: 'body' | 'query', read: (type: DocumentClass, request: FastifyRequest) => object) {
   const decorator = createParamDecorator(({ type }: { type: DocumentClass }, context: ExecutionContext) =>
     read(type, context.switchToHttp().getRequest<FastifyRequest>()),
   );
-  return (type: DocumentClass): ParameterDecorator => decorator({ type });
+  return (type: DocumentClass): ParameterDecorator =>
+    (controller, method, index) => {
+      // The OpenAPI document is generated from this.
+      Reflect.defineMetadata(`consentry:${part}`, type, controller, method ?? '');
+      decorator({ type })(controller, method, index);
+    };
 }
 
 /** Parameter decorators that hand a route one part of its request as a validated document. */
-export const ValidBody = input((type, request) => validated(type, jsonBodyOf(request)));
-export const ValidQuery = input((type, request) => validated(type, request.query, { fromText: true }));
+export const ValidBody = input('body', (type, request) => validated(type, jsonBodyOf(request)));
+export const ValidQuery = input('query', (type, request) =>
+  validated(type, request.query, { fromText: true }),
+);
 
 /** A path parameter that Postgres can store and compare. */
 export const IdentifierParam = (name: string): ParameterDecorator =>

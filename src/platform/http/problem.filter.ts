@@ -25,6 +25,7 @@ export function sendProblem(error: unknown, reply: FastifyReply): void {
 export function reportProblem(error: unknown, reply: FastifyReply): Problem {
   const problem = toProblem(error, reply);
   const { status, code, detail, extras } = problem;
+  reply.request.problemCode = code;
   if (status === 500) reply.log.error({ err: error }, 'unexpected error');
   else
     reply.log[status > 500 ? 'error' : 'info'](

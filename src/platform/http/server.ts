@@ -15,12 +15,6 @@ import { addBodyParsers } from './body-parsers.js';
 import { PROBLEM_TYPE, sendProblem } from './problem.filter.js';
 import { Problem } from './problem.js';
 
-declare module 'fastify' {
-  interface FastifyContextConfig {
-    bodyLimit?: number;
-  }
-}
-
 const REQUEST_TIMEOUT_MS = 30_000;
 
 export function createHttpAdapter(logger: Logger): FastifyAdapter {
@@ -35,6 +29,8 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
     routerOptions: { maxParamLength: LIMITS.headerBytes },
     // Opening a consent request binds it to the caller, which a link checker's HEAD must not do.
     exposeHeadRoutes: false,
+    // A request that was already on its way at a shutdown is answered like any other.
+    return503OnClosing: false,
     clientErrorHandler: (error, socket) => answerUnreadable(error, socket, logger),
     frameworkErrors: (_error, _request, reply) =>
       sendProblem(
@@ -50,14 +46,6 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
   });
   server.addHook('onRequest', (_request, reply, done) => {
     void addStandardHeaders(reply);
-    done();
-  });
-  server.addHook('onResponse', ({ method, routeOptions: { url: route } }, reply, done) => {
-    const level = route?.startsWith('/health/') ? 'debug' : 'info';
-    reply.log[level](
-      { method, route, status: reply.statusCode, ms: Math.round(reply.elapsedTime) },
-      'request',
-    );
     done();
   });
   return new FastifyAdapter(server);

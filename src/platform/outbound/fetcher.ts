@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { Agent, request } from 'undici';
 import { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
+import { Metrics } from '../metrics/metrics.js';
 import { codeOf, messageOf } from '../quote.js';
 import { guardedConnector } from './guarded-connector.js';
 
@@ -24,7 +25,14 @@ export class Fetcher implements OnApplicationShutdown {
   /** Apart, so that a client's fetch never reuses a connection that the operator's opened. */
   private readonly agents: Record<UrlOwner, Agent>;
 
-  constructor(settings: Settings) {
+  private readonly waiting = new Map<string, number>();
+  private readonly mostWaiting: number;
+
+  constructor(
+    settings: Settings,
+    private readonly metrics: Metrics,
+  ) {
+    this.mostWaiting = Math.ceil(settings.MAX_CONCURRENT_REQUESTS / 4);
     const limits = { maxResponseSize: LIMITS.fetchedBytes };
     this.agents = {
       operator: new Agent(limits),
@@ -50,10 +58,29 @@ export class Fetcher implements OnApplicationShutdown {
     };
     try {
       // undici heeds the signal only once it has a connection.
-      return await Promise.race([download(), rejectionBy(signal)]);
+      const text = await Promise.race([download(), rejectionBy(signal)]);
+      this.metrics.fetches.inc({ owner, outcome: 'ok' });
+      return text;
     } catch (error) {
+      this.metrics.fetches.inc({ owner, outcome: signal.aborted ? 'timeout' : 'failed' });
       const { origin, pathname } = new URL(url);
       throw new FetchError(`fetching ${origin}${pathname} failed: ${explain(error, signal)}`);
+    }
+  }
+
+  /** A request waits for a host through this, so that a slow one cannot take the places of everyone else's requests. */
+  async waitFor<T>(url: string, work: () => Promise<T>): Promise<T> {
+    const { host } = new URL(url);
+    const others = this.waiting.get(host) ?? 0;
+    if (others >= this.mostWaiting)
+      throw new FetchError(`${others} requests are already waiting for ${host}`);
+    this.waiting.set(host, others + 1);
+    try {
+      return await work();
+    } finally {
+      const left = (this.waiting.get(host) ?? 1) - 1;
+      if (left > 0) this.waiting.set(host, left);
+      else this.waiting.delete(host);
     }
   }
 

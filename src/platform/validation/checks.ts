@@ -9,18 +9,21 @@ import { LIMITS } from '../limits.js';
 export type Check = ((value: unknown) => string[]) & {
   /** Reads the value from text, for sources that have no other type, such as the environment. */
   fromText?: (text: string) => unknown;
+  /** What it allows, as JSON Schema for the OpenAPI document. */
+  schema?: object;
 };
 
-export const must =
-  (expectation: string, holds: (value: unknown) => boolean): Check =>
-  (value) =>
-    holds(value) ? [] : [` must ${expectation}`];
+export const described = (schema: object, check: Check): Check => Object.assign(check, { schema });
+
+export const must = (expectation: string, holds: (value: unknown) => boolean, schema: object = {}): Check =>
+  described(schema, (value) => (holds(value) ? [] : [` must ${expectation}`]));
 
 /** Text that also passes a test of its own. */
-export const textThat =
-  (expectation: string, holds: (value: string) => boolean): Check =>
-  (value) =>
-    isString(value) ? must(expectation, () => holds(value))(value) : [notText(value)];
+export const textThat = (expectation: string, holds: (value: string) => boolean): Check =>
+  described({ type: 'string', description: `Must ${expectation}.` }, (value) => {
+    if (!isString(value)) return [notText(value)];
+    return holds(value) ? [] : [` must ${expectation}`];
+  });
 
 function notText(value: unknown): string {
   return typeof value === 'object' ? ' must be text' : ' must be text: put it in quotes';
@@ -35,20 +38,23 @@ export function isIdentifier(value: unknown): value is string {
 
 export const IDENTIFIER = `1 to ${LIMITS.identifierBytes} bytes of text without control characters`;
 
-export const anyText = textThat('be text', () => true);
+export const anyText = described(
+  { type: 'string' },
+  textThat('be text', () => true),
+);
 export const text = textThat('not be empty', (value) => value.trim() !== '');
 export const identifier = textThat(`be ${IDENTIFIER}`, isIdentifier);
-export const object = must('be an object', isObject);
+export const object = must('be an object', isObject, { type: 'object' });
 
 export const matching = (pattern: RegExp, expectation: string): Check =>
   textThat(expectation, (value) => pattern.test(value));
 
 export const oneOf = (choices: readonly unknown[]): Check =>
-  must(`be one of ${choices.join(', ')}`, (value) => isIn(value, choices));
+  must(`be one of ${choices.join(', ')}`, (value) => isIn(value, choices), { enum: choices });
 
 const FLAG_WORDS = [/^(false|no|off|0)$/i, /^(true|yes|on|1)$/i];
 
-export const flag: Check = Object.assign(must('be true or false', isBoolean), {
+export const flag: Check = Object.assign(must('be true or false', isBoolean, { type: 'boolean' }), {
   fromText: (word: string) => [false, true][FLAG_WORDS.findIndex((words) => words.test(word))] ?? word,
 });
 
@@ -57,6 +63,7 @@ export const integer = (min: number, max: number): Check =>
     must(
       `be a whole number from ${min} to ${max}`,
       (value) => isInt(value) && Number(value) >= min && Number(value) <= max,
+      { type: 'integer', minimum: min, maximum: max },
     ),
     { fromText: (digits: string) => (/^\d+$/.test(digits) ? Number(digits) : digits) },
   );
@@ -89,24 +96,21 @@ export const origin = urlThat(
   (url) => url.href === `${url.origin}/`,
 );
 
-export const listOf =
-  (item: Check, most = Infinity): Check =>
-  (value) => {
+export const listOf = (item: Check, most?: number): Check =>
+  described({ type: 'array', items: item.schema, maxItems: most }, (value) => {
     if (!Array.isArray(value)) return [' must be a list'];
-    if (value.length > most) return [` has more than the limit of ${most} items`];
+    if (most !== undefined && value.length > most) return [` has more than the limit of ${most} items`];
     return value.flatMap((member, index) => item(member).map((complaint) => `[${index}]${complaint}`));
-  };
+  });
 
-export const mapOf =
-  (member: Check, key: Check = identifier): Check =>
-  (value) =>
-    isObject(value)
-      ? Object.entries(value).flatMap(([name, item]) =>
-          [...key(name).map((complaint) => ` is a key that${complaint}`), ...member(item)].map(
-            (complaint) => step(name) + complaint,
-          ),
-        )
-      : object(value);
+export const mapOf = (member: Check, key: Check = identifier): Check =>
+  described({ type: 'object', additionalProperties: member.schema }, (value) => {
+    if (!isObject(value)) return object(value);
+    return Object.entries(value).flatMap(([name, item]) => {
+      const complaints = [...key(name).map((complaint) => ` is a key that${complaint}`), ...member(item)];
+      return complaints.map((complaint) => step(name) + complaint);
+    });
+  });
 
 /** One step of a path: `.name`, or `["odd name"]`. */
 export const step = (key: string): string =>

@@ -21,7 +21,7 @@ function describe(prototype: object, key: string | symbol, field: Field): void {
   fields.set(prototype, (fields.get(prototype) ?? new Map<string | symbol, Field>()).set(key, field));
 }
 
-function fieldOf(document: object, key: string): Field | undefined {
+export function fieldOf(document: object, key: string): Field | undefined {
   const prototype = Object.getPrototypeOf(document) as object | null;
   return prototype ? (fields.get(prototype)?.get(key) ?? fieldOf(prototype, key)) : undefined;
 }

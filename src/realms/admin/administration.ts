@@ -4,7 +4,6 @@ import type { Sql } from '../../platform/database/database.js';
 import { invalid, notFound, Problem } from '../../platform/http/problem.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
-import { Serial } from '../../platform/serial.js';
 import { StartupError } from '../../platform/startup-error.js';
 import { Dependants } from '../dependants.js';
 import type { ClientDocument } from '../documents/client.document.js';
@@ -22,9 +21,6 @@ export interface Put<Document> {
 /** Changes to realms and clients. Each holds on this instance when it is answered, and on others within a poll. */
 @Injectable()
 export class Administration {
-  /** A write waits for Postgres's lock on a pooled connection, so only one at a time may. */
-  private readonly writes = new Serial();
-
   constructor(
     private readonly store: RealmStore,
     private readonly registry: RealmRegistry,
@@ -98,7 +94,7 @@ export class Administration {
   }
 
   private async write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    const result = await this.writes.run(() => this.store.write(work));
+    const result = await this.store.write(work);
     await this.registry.refresh();
     return result;
   }
@@ -106,9 +102,9 @@ export class Administration {
   /** A key file may have no key for the realm's algorithms. */
   private async checkKeys(realm: RealmDocument, clients: ClientDocument[]): Promise<void> {
     const needs = keyNeedsOf(realm, clients);
-    if (this.registry.find(realm.id)?.keys.meets(needs)) return;
+    if (this.registry.find(realm.id)?.keySchedule.meets(needs)) return;
     try {
-      await this.ownKeys.ringOf(realm.id, needs);
+      await this.ownKeys.scheduleOf(realm.id, needs);
     } catch (error) {
       throw error instanceof StartupError ? invalid(error.faults) : error;
     }

@@ -1,7 +1,15 @@
 import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
 import { isScopeToken, parseDisplayEntry } from '../../oauth/display-entry.js';
 import { isLocale } from '../../oauth/locales.js';
-import { type Check, httpUrl, listOf, mapOf, text, textThat } from '../../platform/validation/checks.js';
+import {
+  type Check,
+  described,
+  httpUrl,
+  listOf,
+  mapOf,
+  text,
+  textThat,
+} from '../../platform/validation/checks.js';
 
 export const scopeNames = listOf(
   textThat('be a scope name: printable ASCII without spaces, quotes or backslashes', isScopeToken),
@@ -18,8 +26,10 @@ export const locale = textThat('be a locale, such as en or en-GB', isLocale);
 
 /** One text for every reader, or one for each locale. */
 export type LocalizedText = string | Record<string, string>;
-export const localizedText: Check = (value) =>
-  (typeof value === 'object' ? mapOf(text, locale) : text)(value);
+export const localizedText: Check = described(
+  { type: ['string', 'object'], description: 'One text, or one for each locale.' },
+  (value) => (typeof value === 'object' ? mapOf(text, locale) : text)(value),
+);
 
 export function atMostOne<T extends object>(document: T, keys: (keyof T & string)[]): string[] {
   const [first, ...others] = keys.filter((key) => document[key] !== undefined);
@@ -38,5 +48,6 @@ export function missingKeySecret(
 }
 
 /** A URL that a query is added to. */
-export const endpointUrl: Check = (value) =>
-  typeof value === 'string' && value.includes('#') ? [' must have no fragment'] : httpUrl(value);
+export const endpointUrl: Check = described({ type: 'string', format: 'uri' }, (value) =>
+  typeof value === 'string' && value.includes('#') ? [' must have no fragment'] : httpUrl(value),
+);

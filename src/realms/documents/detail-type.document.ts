@@ -1,7 +1,7 @@
 import { localized } from '../../oauth/locales.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { messageOf } from '../../platform/quote.js';
-import { type Check, mapOf, matching, object, oneOf } from '../../platform/validation/checks.js';
+import { type Check, described, mapOf, matching, object, oneOf } from '../../platform/validation/checks.js';
 import { Is, Nested, repeats, Required } from '../../platform/validation/document.js';
 import { compileSchema } from '../json-schema.js';
 import { placeholdersOf } from '../texts/placeholders.js';
@@ -12,7 +12,7 @@ const fieldPath = matching(
   'be member names joined by dots, such as creditor.iban',
 );
 
-const jsonSchema: Check = (schema) => {
+const jsonSchema: Check = described({ type: 'object', description: 'A JSON Schema.' }, (schema) => {
   if (!isObject(schema)) return object(schema);
   try {
     compileSchema(schema);
@@ -20,7 +20,7 @@ const jsonSchema: Check = (schema) => {
   } catch (error) {
     return [` is not a usable JSON Schema: ${messageOf(error)}`];
   }
-};
+});
 
 export class DetailFieldDocument {
   /** Lists are passed through: `payments.amount` is the amount of every payment. */

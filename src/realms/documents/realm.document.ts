@@ -55,6 +55,8 @@ export class RealmDocument {
   @Is(listOf(identifier)) additional_audiences: string[] = [];
   @Is(seconds(0, 600)) clock_skew_seconds = 30;
   @Is(seconds(1, 86_400)) authorization_lifetime_seconds = 1800;
+  /** Zero for never. */
+  @Is(seconds(0)) key_rotation_seconds = 90 * 86_400;
 
   @Is(displayEntries) supported_scopes: string[] = [];
   @Is(displayEntries) default_scopes: string[] = [];
@@ -75,6 +77,9 @@ export class RealmDocument {
   conflicts(): string[] {
     return [
       ...atMostOne(this, ['jwks_uri', 'jwks']),
+      ...(this.key_rotation_seconds > 0 && this.key_rotation_seconds < 86_400
+        ? ['key_rotation_seconds must be 0, or a day or more']
+        : []),
       ...repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id),
     ];
   }

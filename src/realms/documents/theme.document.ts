@@ -1,6 +1,7 @@
 import { isObject, own } from '../../platform/json.js';
 import {
   type Check,
+  described,
   httpUrl,
   mapOf,
   matching,
@@ -25,12 +26,13 @@ const logo = textThat(
   (uri) => uri.length <= LARGEST_LOGO && IMAGE.test(uri),
 );
 
-const overrides: Check = (texts) =>
+const overrides: Check = described({ type: 'object', additionalProperties: { type: 'string' } }, (texts) =>
   isObject(texts)
     ? Object.entries(texts).flatMap(([key, value]) =>
         override(key, value).map((complaint) => step(key) + complaint),
       )
-    : object(texts);
+    : object(texts),
+);
 
 function override(key: string, value: unknown): string[] {
   const original = own<string>(ENGLISH, key);

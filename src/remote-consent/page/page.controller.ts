@@ -38,7 +38,7 @@ export class PageController {
         locales: acceptedLanguages(http.headers['accept-language']),
       },
     );
-    if (request.invalid_details) logRefusal(reply.log, request.invalid_details);
+    if (request.invalid_details) logRefusal(reply, request.invalid_details);
     if (handoff) {
       this.pages.handoff(reply, realm, view, handoff, answer !== undefined);
     } else {

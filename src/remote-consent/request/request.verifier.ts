@@ -5,7 +5,7 @@ import { decrypt } from '../../keys/jose/decrypt.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { verifySignature } from '../../keys/jose/verify.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
-import { checkBegun, hasAudience, timeClaim } from '../../oauth/jwt-claims.js';
+import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import type { JsonObject } from '../../platform/json.js';
@@ -18,7 +18,7 @@ import { type ConsentRequest, readContent } from './consent-request.js';
 /** A request is remembered until it expires, so its life bounds that table. */
 const LONGEST_LIFE_SECONDS = 86_400;
 
-/** Decrypts and verifies consent requests. Whether one has expired is left to the caller: a reload may be late. */
+/** Decrypts and verifies consent requests. Whether one has expired is asked apart: a reload may be late. */
 @Injectable()
 export class RequestVerifier {
   constructor(
@@ -38,6 +38,11 @@ export class RequestVerifier {
     const content = readContent(realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
     return { id: sha256(payload).toString('base64url'), encrypted, exp, ...content };
+  }
+
+  expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {
+    const times = [exp, epochSeconds(this.clock.now()), document.clock_skew_seconds] as const;
+    return hasExpired(...times) ? new Refusal('consent_request.expired', expiredDetail(...times)) : undefined;
   }
 
   private async unwrap(realm: Realm, token: string, encrypted: boolean): Promise<SignedJwt> {

@@ -1,13 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { Database, type Sql } from '../../platform/database/database.js';
+import { Metrics } from '../../platform/metrics/metrics.js';
 import type { ConsentEventRow, EventFeedRow } from './consent-event.entity.js';
 
 export type NewEvent = Omit<ConsentEventRow, 'id' | 'arrival' | 'position'>;
 
 @Injectable()
 export class EventStore {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly metrics: Metrics,
+  ) {}
 
   /** Takes the transaction of the events' cause. */
   async append(sql: Sql, events: NewEvent[]): Promise<void> {
@@ -21,6 +25,9 @@ export class EventStore {
         events.map(() => randomUUID()),
       ],
     );
+    sql.afterCommit(() => {
+      for (const { type } of events) this.metrics.consentEvents.inc({ type });
+    });
   }
 
   /**

@@ -16,21 +16,35 @@ export interface EmbeddedPostgres {
   stop(): Promise<void>;
 }
 
+interface Options {
+  /** Use a server that another process owns, and leave it running. */
+  join?: boolean;
+  /** By default, any that is free. */
+  port?: number;
+}
+
 const USER = 'consentry';
 const LOG = 'server.log';
 const START_ATTEMPTS = 10;
 
 /** Starts a real Postgres on loopback, with its data and generated secrets in one folder. */
-export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPostgres> {
+export async function startEmbeddedPostgres(
+  dataDir: string,
+  options: Options = {},
+): Promise<EmbeddedPostgres> {
   const programs = await PostgresPrograms.find();
   try {
-    return await start(programs, resolve(dataDir));
+    return await start(programs, resolve(dataDir), options);
   } catch (error) {
     throw new StartupError(`DATA_DIR: cannot start the embedded Postgres in ${dataDir}: ${messageOf(error)}`);
   }
 }
 
-async function start(programs: PostgresPrograms, dataDir: string): Promise<EmbeddedPostgres> {
+async function start(
+  programs: PostgresPrograms,
+  dataDir: string,
+  options: Options,
+): Promise<EmbeddedPostgres> {
   const cluster = join(dataDir, 'postgres');
   const firstStart = !existsSync(cluster);
   await mkdir(dataDir, { recursive: true, mode: 0o700 });
@@ -39,12 +53,16 @@ async function start(programs: PostgresPrograms, dataDir: string): Promise<Embed
     `postgres://${USER}:${secrets.database_password}@127.0.0.1:${port}/postgres`;
 
   if (firstStart) await createCluster(programs, cluster, secrets.database_password);
-  await reclaim(cluster, urlFor);
-  const url = urlFor(await launch(programs, cluster));
+  const keyEncryptionSecret = secrets.key_encryption_secret;
+  const running = await reclaim(cluster, urlFor);
+  if (running && options.join) return { url: running, keyEncryptionSecret, stop: () => Promise.resolve() };
+  if (running) throw new Error('another Consentry is running on it; to share a database, set DATABASE_URL');
+
+  const url = urlFor(await launch(programs, cluster, options.port));
   const disown = await own(cluster, url);
   return {
     url,
-    keyEncryptionSecret: secrets.key_encryption_secret,
+    keyEncryptionSecret,
     async stop() {
       // This fails only if the server is already gone.
       await programs.run('pg_ctl', cluster, ['stop', '--mode=fast']).catch(() => undefined);
@@ -80,10 +98,10 @@ async function createCluster(programs: PostgresPrograms, cluster: string, passwo
 }
 
 /** Tries more than once: the port may be taken meanwhile, or a killed server's workers still be leaving. */
-async function launch(programs: PostgresPrograms, cluster: string): Promise<number> {
+async function launch(programs: PostgresPrograms, cluster: string, chosenPort?: number): Promise<number> {
   const log = join(cluster, LOG);
   for (let attempt = 1; ; attempt++) {
-    const port = await freePort();
+    const port = chosenPort ?? (await freePort());
     await rename(log, `${log}.previous`).catch(() => undefined);
     try {
       await programs.run('pg_ctl', cluster, ['start', `--log=${LOG}`, `--options=-p ${port}`]);

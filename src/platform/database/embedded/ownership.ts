@@ -27,21 +27,24 @@ export async function own(cluster: string, url: string): Promise<() => Promise<v
   };
 }
 
-/** Waits until no server runs on the cluster, stopping one whose owner is gone. */
-export async function reclaim(cluster: string, urlFor: (port: number) => string): Promise<void> {
+/** Waits until no server runs on the cluster, stopping one whose owner is gone. If its owner lives, returns its URL. */
+export async function reclaim(
+  cluster: string,
+  urlFor: (port: number) => string,
+): Promise<string | undefined> {
   const deadline = Date.now() + PATIENCE_MS;
   for (let pauseMs = 0; Date.now() < deadline; pauseMs = 100) {
     await sleep(pauseMs);
     const server = await recordedServer(cluster);
     if (!server || !(await isPostgres(server.pid))) {
       await rm(pidFile(cluster), { force: true });
-      return;
+      return undefined;
     }
 
     // A server that is starting or stopping takes no connection; one that takes our password is ours.
     const lock = await takeOwnersLock(urlFor(server.port)).catch(() => 'no answer' as const);
     if (lock === 'no answer') continue;
-    if (!lock) throw new Error('another Consentry is running on it; to share a database, set DATABASE_URL');
+    if (!lock) return urlFor(server.port);
     process.kill(server.pid, 'SIGINT');
     await lock.end();
   }

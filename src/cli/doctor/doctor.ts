@@ -1,0 +1,96 @@
+import { text } from 'node:stream/consumers';
+import { CachingPeerKeyProvider } from '../../keys/peer/caching-peer-key.provider.js';
+import { Clock } from '../../platform/clock.js';
+import { Database } from '../../platform/database/database.js';
+import { PublicUrl } from '../../platform/http/public-url.js';
+import { createLogger } from '../../platform/logger.js';
+import { Metrics } from '../../platform/metrics/metrics.js';
+import { Fetcher } from '../../platform/outbound/fetcher.js';
+import { StartupError } from '../../platform/startup-error.js';
+import { keyNeedsOf } from '../../realms/key-needs.js';
+import { Realm } from '../../realms/realm.js';
+import { agentProfile } from '../agent-profile.js';
+import { type Configuration, envFileOf, readConfiguration } from '../configuration.js';
+import { withPostgres } from '../postgres.js';
+import type { Options } from '../run.js';
+import { Report } from './report.js';
+import { checkRequest, readCapture } from './request-check.js';
+import { checkServerKeys } from './server-key-checks.js';
+import { checkStorage, type Storage } from './storage-checks.js';
+
+const logger = createLogger('silent');
+
+/** It wires up the few parts that it needs by hand, since the application would not start on a broken setup. */
+export async function doctor(options: Options): Promise<void> {
+  const configuration = await readConfiguration(process.env, envFileOf(process.env));
+  const { settings } = configuration;
+  const report = new Report();
+  report.heading('Settings');
+  report.ok('Every setting and file is valid');
+  if (!new PublicUrl(settings).secure)
+    report.note('PUBLIC_URL is not https, which is fit only for trying things out');
+
+  report.heading('Database');
+  const examined = await report.attempt(() =>
+    withPostgres(settings, 'guest', async (url) => {
+      const database = await Database.open(url, 2, logger);
+      try {
+        await examineRealms(
+          report,
+          configuration,
+          options,
+          await report.attempt(() => checkStorage(report, settings, url, database)),
+        );
+        return true;
+      } finally {
+        await database.close();
+      }
+    }),
+  );
+  if (!examined) await examineRealms(report, configuration, options);
+  if (report.faults > 0) throw new StartupError(`${report.faults} check(s) failed`);
+}
+
+async function examineRealms(
+  report: Report,
+  { settings, realms }: Configuration,
+  options: Options,
+  storage?: Storage,
+): Promise<void> {
+  const capture =
+    options.request === undefined
+      ? undefined
+      : readCapture(options.request === '-' ? await text(process.stdin) : options.request);
+  const wanted = options.realm ?? capture?.realm;
+  // The file comes last, as it would at the next start.
+  const byId = new Map(
+    [...(storage?.realms ?? []), ...(realms ?? [])].map((document) => [document.id, document]),
+  );
+  const documents = [...byId.values()].filter(({ id }) => id === (wanted ?? id));
+  if (documents.length === 0)
+    report.fault(
+      wanted
+        ? `There is no realm ${wanted}`
+        : 'No realm is defined; set AS_ISSUER and AS_JWKS_URI, or CONFIG_FILE',
+    );
+
+  const fetcher = new Fetcher(settings, new Metrics());
+  const peerKeys = new CachingPeerKeyProvider(fetcher, new Clock(), logger);
+  for (const document of documents) {
+    const { id, consent } = document;
+    report.heading(`Realm ${id}`);
+    if (consent.jwks_uri ?? consent.jwks ?? consent.shared_secret) {
+      await report.attempt(() => checkServerKeys(report, peerKeys, document));
+      report.heading(`Ping's remote consent agent for ${id}`);
+      report.table(agentProfile(document, new PublicUrl(settings)));
+    } else {
+      report.note("It has no server's keys under consent, so it takes no consent requests from Ping");
+    }
+    if (!capture) continue;
+    report.heading(`The captured request, in ${id}`);
+    const keys = await report.attempt(async () => storage?.ownKeys.scheduleOf(id, keyNeedsOf(document)));
+    if (keys) await checkRequest(report, peerKeys, new Realm(document, keys, new Map()), capture.jwt);
+    else report.fault("It cannot be checked without the realm's keys, which are in the database");
+  }
+  await fetcher.onApplicationShutdown();
+}

@@ -1,0 +1,42 @@
+import { JoseFault } from '../../keys/jose/jose-fault.js';
+import { Problem } from '../../platform/http/problem.js';
+import { StartupError } from '../../platform/startup-error.js';
+
+/** Prints findings as they are made, and counts the faults. */
+export class Report {
+  faults = 0;
+
+  heading(text: string): void {
+    console.log(`\n${text}`);
+  }
+
+  ok(text: string): void {
+    console.log(`  ok    ${text}`);
+  }
+
+  note(text: string): void {
+    console.log(`  note  ${text}`);
+  }
+
+  fault(text: string): void {
+    this.faults++;
+    console.log(`  FAIL  ${text}`);
+  }
+
+  table(rows: Record<string, string>): void {
+    const width = Math.max(...Object.keys(rows).map((label) => label.length));
+    for (const [label, value] of Object.entries(rows)) console.log(`  ${label.padEnd(width)}  ${value}`);
+  }
+
+  /** Runs a check, and reports what it throws, so that the later checks still run. */
+  async attempt<T>(check: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await check();
+    } catch (error) {
+      if (!(error instanceof StartupError || error instanceof JoseFault || error instanceof Problem))
+        throw error;
+      for (const fault of error instanceof StartupError ? error.faults : [error.message]) this.fault(fault);
+      return undefined;
+    }
+  }
+}

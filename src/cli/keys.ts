@@ -1,0 +1,72 @@
+import type { INestApplicationContext } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { AppModule } from '../app.module.js';
+import { SecretBox } from '../keys/secret-box.js';
+import { createLogger } from '../platform/logger.js';
+import { StartupError } from '../platform/startup-error.js';
+import { type KeyItem, KeyRotation } from '../realms/admin/key-rotation.js';
+import type { Realm } from '../realms/realm.js';
+import { RealmRegistry } from '../realms/realm.registry.js';
+import { Resealer } from '../realms/resealer.js';
+import { envFileOf, readConfiguration } from './configuration.js';
+import { withDatabase } from './postgres.js';
+import type { Options } from './run.js';
+
+const logger = createLogger('warn', process.stderr);
+const readSettings = async () => (await readConfiguration(process.env, envFileOf(process.env))).settings;
+
+export function list({ realm }: Options): Promise<void> {
+  return forEachRealm(realm, (rotation, each) => rotation.list(each));
+}
+
+export function rotate({ realm, compromised, kid }: Options): Promise<void> {
+  if (kid && !(compromised && realm)) throw new StartupError('--kid needs --compromised and --realm');
+  return forEachRealm(realm, (rotation, each) =>
+    compromised ? rotation.replaceCompromised(each, kid) : rotation.rotate(each),
+  );
+}
+
+export async function reencrypt(): Promise<void> {
+  const settings = await readSettings();
+  const count = await withDatabase(settings, 'guest', logger, (database) =>
+    new Resealer(database, new SecretBox(settings)).reseal(),
+  );
+  console.log(`Encrypted ${count} value(s) anew. Nothing stored needs any secret but the first.`);
+}
+
+/** Works on the realms as they are stored. CONFIG_FILE is applied by `serve` alone. */
+async function forEachRealm(
+  id: string | undefined,
+  work: (rotation: KeyRotation, realm: Realm) => KeyItem[] | Promise<KeyItem[]>,
+): Promise<void> {
+  const settings = await readSettings();
+  await withDatabase(settings, 'guest', logger, async (database) => {
+    const module = AppModule.within({ settings, realms: null, logger, database });
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
+    const app: INestApplicationContext = await NestFactory.createApplicationContext(module, {
+      abortOnError: false,
+      logger: false,
+    });
+    try {
+      const registry = app.get(RealmRegistry);
+      const realms = id === undefined ? registry.all() : [await registry.current(id)];
+      if (realms.length === 0) throw new StartupError('No realm is stored yet; start the service once');
+      for (const realm of realms) print(realm, await work(app.get(KeyRotation), realm));
+    } finally {
+      await app.close();
+    }
+  });
+}
+
+function print({ id }: Realm, keys: KeyItem[]): void {
+  console.log(`Realm ${id}`);
+  for (const { kid, use, alg, status, active_from, expires_at } of keys) {
+    const times = [
+      status === 'pending' && active_from && `from ${active_from.toISOString()}`,
+      expires_at && `until ${expires_at.toISOString()}`,
+    ];
+    console.log(
+      `  ${kid}  ${use}  ${(alg ?? '').padEnd(12)}  ${[status, ...times].filter(Boolean).join(' ')}`,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Settings } from '../config/settings.js';
+import { isMonitoring, serverOf } from './fastify-members.js';
+import { sendProblem } from './problem.filter.js';
+import { Problem } from './problem.js';
+
+/** Bounds the requests in progress, and so the memory that they take, and lets them finish at a shutdown. */
+@Injectable()
+export class Admission {
+  /** Once set, readiness fails and each connection is closed after its answer. */
+  draining = false;
+  private inProgress = 0;
+  private readonly limit: number;
+  private readonly overloaded: Problem;
+
+  constructor(settings: Settings, host: HttpAdapterHost) {
+    this.limit = settings.MAX_CONCURRENT_REQUESTS;
+    const detail = `The service is at its limit of ${this.limit} requests in progress`;
+    this.overloaded = new Problem(503, 'overloaded', detail, { headers: { 'retry-after': '1' } });
+    serverOf(host)
+      ?.addHook('onRequest', (request, reply, done) => {
+        if (this.admit(request)) done();
+        else sendProblem(this.overloaded, reply);
+      })
+      // Not when the connection closes: the work goes on after a caller has given up.
+      .addHook('onSend', (request, reply, _payload, done) => {
+        this.release(request, reply);
+        done();
+      });
+  }
+
+  /** Runs before the body is read. */
+  private admit(request: FastifyRequest): boolean {
+    if (this.inProgress >= this.limit) return isMonitoring(request);
+    this.inProgress++;
+    return (request.admitted = true);
+  }
+
+  private release(request: FastifyRequest, reply: FastifyReply): void {
+    if (request.admitted) this.inProgress--;
+    request.admitted = false;
+    if (this.draining) void reply.header('connection', 'close');
+  }
+}

@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { Counter, Histogram, Registry } from 'prom-client';
+
+/** Every label takes its values from the code, never from a request, so the number of series is bounded. */
+@Injectable()
+export class Metrics {
+  readonly registry = new Registry();
+
+  readonly requests = new Histogram({
+    name: 'consentry_http_request_duration_seconds',
+    help: 'Time to answer a request',
+    labelNames: ['route', 'status'] as const,
+    buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5],
+    registers: [this.registry],
+  });
+
+  readonly decisions = this.counter('decisions', 'OAuth requests that were allowed or refused', [
+    'route',
+    'outcome',
+  ]);
+  readonly refusals = this.counter('refusals', 'Refusals by rule', ['rule']);
+  readonly problems = this.counter('problems', 'Faults in calls, outages and shed requests, by code', [
+    'code',
+  ]);
+  readonly consentEvents = this.counter(
+    'consent_events',
+    'Committed grants, denials, reuses and revocations',
+    ['type'],
+  );
+  readonly fetches = this.counter('fetches', 'Outbound requests, by who chose the URL', ['owner', 'outcome']);
+
+  private counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {
+    return new Counter({ name: `consentry_${name}_total`, help, labelNames, registers: [this.registry] });
+  }
+}

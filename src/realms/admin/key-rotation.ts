@@ -1,0 +1,98 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LEAD_SECONDS } from '../../keys/own/database-key.provider.js';
+import { isLasting } from '../../keys/own/key-schedule.js';
+import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
+import { addSeconds, Clock } from '../../platform/clock.js';
+import type { Sql } from '../../platform/database/database.js';
+import { Sweeper } from '../../platform/database/sweeper.js';
+import { notFound } from '../../platform/http/problem.js';
+import { LOGGER, type Logger } from '../../platform/logger.js';
+import { quote } from '../../platform/quote.js';
+import { Dependants } from '../dependants.js';
+import { needsOf } from '../realm-loader.js';
+import type { Realm } from '../realm.js';
+import { RealmRegistry } from '../realm.registry.js';
+import { RealmStore } from '../realm.store.js';
+
+export interface KeyItem {
+  kid: string;
+  use: string;
+  alg: string | null;
+  status: 'pending' | 'active' | 'replaced';
+  created_at: Date | null;
+  active_from: Date | null;
+  expires_at: Date | null;
+}
+
+/** Rotates a realm's keys: on its schedule, when asked, and at once for a compromise. */
+@Injectable()
+export class KeyRotation {
+  constructor(
+    private readonly ownKeys: OwnKeyProvider,
+    private readonly store: RealmStore,
+    private readonly registry: RealmRegistry,
+    private readonly dependants: Dependants,
+    private readonly clock: Clock,
+    @Inject(LOGGER) private readonly logger: Logger,
+    sweeper: Sweeper,
+  ) {
+    sweeper.addTable('realm_keys', 'expires_at');
+    sweeper.add((now) => this.rotateThoseDue(now));
+  }
+
+  list(realm: Realm): KeyItem[] {
+    const now = this.clock.now();
+    const { inUse } = realm.keys;
+    return realm.keySchedule.live().map((key) => {
+      const { kid, use, alg = null, created_at = null, active_from = null, expires_at = null } = key;
+      const status = inUse.includes(key)
+        ? 'active'
+        : active_from && active_from > now
+          ? 'pending'
+          : 'replaced';
+      return { kid, use, alg, status, created_at, active_from, expires_at };
+    });
+  }
+
+  /** Resolves once the new encryption key is the published one. */
+  async rotate(realm: Realm): Promise<KeyItem[]> {
+    await this.change(realm, 'keys rotated', (sql) => this.ownKeys.rotate(sql, realm.id, needsOf(realm)));
+    await sleep(LEAD_SECONDS.enc * 1000);
+    return this.list(await this.registry.current(realm.id));
+  }
+
+  async replaceCompromised(realm: Realm, kid?: string): Promise<KeyItem[]> {
+    await this.change(realm, 'compromised keys replaced', async (sql) => {
+      const destroyed = await this.ownKeys.replace(sql, realm.id, needsOf(realm), kid);
+      if (destroyed.length === 0) throw notFound(`key ${quote(kid)}`);
+      await this.dependants.distrustKeys(sql, realm.id, destroyed);
+      return true;
+    });
+    return this.list(await this.registry.current(realm.id));
+  }
+
+  private async rotateThoseDue(now: Date): Promise<number> {
+    for (const realm of this.registry.all()) {
+      const period = realm.document.key_rotation_seconds;
+      const madeBefore = addSeconds(now, -period);
+      const due =
+        period > 0 &&
+        realm.keySchedule
+          .live()
+          .some((key) => isLasting(key) && key.created_at && key.created_at <= madeBefore);
+      if (due)
+        await this.change(realm, 'keys rotated on schedule', (sql) =>
+          this.ownKeys.rotate(sql, realm.id, needsOf(realm), madeBefore),
+        );
+    }
+    return 0;
+  }
+
+  /** The realm's revision changes in the same transaction, so no instance can miss the new keys. */
+  private async change({ id }: Realm, message: string, work: (sql: Sql) => Promise<boolean>): Promise<void> {
+    const changed = await this.store.write(async (sql) => (await work(sql)) && this.store.touch(sql, id));
+    if (changed) this.logger.info({ realm: id }, message);
+    await this.registry.refresh();
+  }
+}

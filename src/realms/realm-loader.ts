@@ -1,0 +1,69 @@
+import { Injectable } from '@nestjs/common';
+import type { KeyNeeds } from '../keys/own/key-ring.js';
+import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
+import { Client } from './client.js';
+import type { RealmDocument } from './documents/realm.document.js';
+import { keyNeedsOf } from './key-needs.js';
+import { Realm } from './realm.js';
+import { RealmStore, type Revisions } from './realm.store.js';
+
+export interface Loaded {
+  revisions: Revisions;
+  document: RealmDocument;
+  clients: Map<string, Client>;
+  /** Absent for a retired realm. */
+  realm?: Realm;
+}
+
+/** Brings one realm in memory up to its stored revisions, reading only what has changed. */
+@Injectable()
+export class RealmLoader {
+  constructor(
+    private readonly store: RealmStore,
+    private readonly ownKeys: OwnKeyProvider,
+  ) {}
+
+  /** Undefined if the realm has just been deleted. */
+  async load(revisions: Revisions, known?: Loaded): Promise<Loaded | undefined> {
+    if (known?.revisions.revision !== revisions.revision) return this.loadWhole(revisions);
+    const [before, after] = [known.revisions.clients_revision, revisions.clients_revision];
+    if (before === after || !known.realm) return known;
+    // A database that was restored has gone back to earlier revisions.
+    if (Number(after) < Number(before)) return this.loadWhole(revisions);
+
+    await this.updateClients(revisions.id, known.clients, before);
+    // A client may have asked for an algorithm that the realm has had no key for.
+    return known.realm.keySchedule.meets(needsOf(known))
+      ? { ...known, revisions }
+      : this.loadWhole(revisions);
+  }
+
+  private async loadWhole(revisions: Revisions): Promise<Loaded | undefined> {
+    const stored = await this.store.realm(revisions.id);
+    if (!stored) return undefined;
+    const loaded = { revisions, document: stored.document, clients: new Map<string, Client>() };
+    if (stored.source === 'retired') return loaded;
+    await this.updateClients(revisions.id, loaded.clients, '0');
+    return {
+      ...loaded,
+      realm: new Realm(
+        loaded.document,
+        await this.ownKeys.scheduleOf(revisions.id, needsOf(loaded)),
+        loaded.clients,
+      ),
+    };
+  }
+
+  private async updateClients(realmId: string, clients: Map<string, Client>, since: string): Promise<void> {
+    for (const document of await this.store.clientsSince(realmId, since))
+      clients.set(document.client_id, new Client(document));
+    const remaining = await this.store.clientIdsUnless(realmId, clients.size);
+    if (remaining) for (const id of clients.keys()) if (!remaining.has(id)) clients.delete(id);
+  }
+}
+
+export const needsOf = ({ document, clients }: Pick<Realm, 'document' | 'clients'>): KeyNeeds =>
+  keyNeedsOf(
+    document,
+    [...clients.values()].map((client) => client.document),
+  );
