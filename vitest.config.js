@@ -1,5 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
+/** These need more than Node, or take minutes. */
+const SEPARATE = ['browser', 'interop', 'faults', 'package'];
+
 const project = (name, include, exclude = []) => ({ extends: true, test: { name, include, exclude } });
 
 export default defineConfig({
@@ -9,9 +12,12 @@ export default defineConfig({
     hookTimeout: 60_000,
     maxWorkers: 2,
     projects: [
-      project('service', ['src/**/*.spec.ts', 'test/**/*.spec.ts'], ['test/browser', 'test/interop']),
-      project('browser', ['test/browser/*.spec.ts']),
-      project('interop', ['test/interop/*.spec.ts']),
+      project(
+        'service',
+        ['src/**/*.spec.ts', 'test/**/*.spec.ts'],
+        SEPARATE.map((name) => `test/${name}`),
+      ),
+      ...SEPARATE.map((name) => project(name, [`test/${name}/*.spec.ts`])),
     ],
   },
 });

@@ -8,6 +8,7 @@ export class Authorizations1797739200000 implements MigrationInterface {
         realm_id text NOT NULL,
         client_id text NOT NULL,
         params json,
+        signed boolean NOT NULL,
         expires_at timestamptz NOT NULL,
         keep_until timestamptz NOT NULL
       );
@@ -16,6 +17,7 @@ export class Authorizations1797739200000 implements MigrationInterface {
       CREATE TABLE authorizations (
         id text PRIMARY KEY,
         realm_id text NOT NULL,
+        client_id text NOT NULL,
         step text NOT NULL,
         subject text,
         state json NOT NULL,

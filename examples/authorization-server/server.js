@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { loginPage, messagePage, passesJourney } from './pages.js';
-import { mint, publicKey, redeem } from './tokens.js';
+import { lookUp, mint, publicKey } from './tokens.js';
 
 const { ISSUER, CONSENTRY_URL = 'http://127.0.0.1:8080', SERVICE_TOKEN } = process.env;
 if (!ISSUER || !SERVICE_TOKEN) throw new Error('Set ISSUER and SERVICE_TOKEN');
@@ -100,18 +100,18 @@ async function approve({ query, body, session }) {
 }
 
 async function token({ body, headers }) {
-  const form = new URLSearchParams(body);
-  const stored = redeem(form);
+  const { grant, spend } = lookUp(new URLSearchParams(body));
   const decision = await consentry('/token-requests/evaluate', {
     params: body,
     authorization: headers.authorization,
-    grant: stored,
+    grant,
   });
   if (!decision.allowed)
     return json({ error: decision.error, error_description: decision.error_description }, decision.status);
   // Passwords, assertions and the like would be this server's to check, and it checks none.
-  if (!stored) return json({ error: 'unsupported_grant_type' }, 400);
-  return json(await mint(ISSUER, stored, 'token id_token refresh_token', decision.scopes));
+  if (!grant) return json({ error: 'unsupported_grant_type' }, 400);
+  if (!spend()) return json({ error: 'invalid_grant' }, 400);
+  return json(await mint(ISSUER, grant, 'token id_token refresh_token', decision));
 }
 
 async function discovery() {

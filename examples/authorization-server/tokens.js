@@ -17,12 +17,10 @@ function store(kind, grant) {
   return handle;
 }
 
-/** Finds the grant behind a code or a refresh token. Each is good once. */
-export function redeem(form) {
+/** Finds the grant behind a code or a refresh token. `spend` is true once. */
+export function lookUp(form) {
   const kind = { authorization_code: 'code', refresh_token: 'refresh_token' }[form.get('grant_type')];
-  const grant = grants[kind]?.get(form.get(kind));
-  grants[kind]?.delete(form.get(kind));
-  return grant;
+  return { grant: grants[kind]?.get(form.get(kind)), spend: () => grants[kind]?.delete(form.get(kind)) };
 }
 
 const leftHalfHash = (value) =>
@@ -37,16 +35,24 @@ function sign(issuer, typ, claims) {
     .sign(pair.privateKey);
 }
 
-/** Mints those of `code`, `token`, `id_token` and `refresh_token` that `wanted` lists. */
-export async function mint(issuer, grant, wanted, scopes = grant.scopes) {
-  const { subject: sub, client_id, nonce, acr, amr, auth_time, authorization_details, state } = grant;
+/** Mints those of `code`, `token`, `id_token` and `refresh_token` that `wanted` lists, on terms that may be narrower. */
+export async function mint(issuer, grant, wanted, terms = grant) {
+  const { subject: sub, client_id, nonce, acr, amr, auth_time, state } = grant;
+  const { scopes, authorization_details, resource: aud, cnf } = terms;
   const wants = (kind) => wanted.split(' ').includes(kind);
   const minted = {};
   if (wants('code')) minted.code = store('code', grant);
   if (wants('refresh_token')) minted.refresh_token = store('refresh_token', grant);
   if (wants('token')) {
     const scope = scopes.join(' ');
-    const access_token = await sign(issuer, 'at+jwt', { sub, client_id, scope, authorization_details });
+    const access_token = await sign(issuer, 'at+jwt', {
+      sub,
+      aud,
+      client_id,
+      scope,
+      authorization_details,
+      cnf,
+    });
     Object.assign(minted, {
       access_token,
       token_type: 'Bearer',

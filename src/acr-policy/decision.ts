@@ -27,7 +27,7 @@ export function decideAuthentication(
 ): AcrDecision {
   const { session, justAuthenticated } = login;
   // OpenID Connect Core §3.1.2.2: no token for another person than the one who was asked for.
-  const isAnother = session !== undefined && required.subjects.some((subject) => subject !== session.subject);
+  const isAnother = session !== undefined && required.subjects?.includes(session.subject) === false;
   if (isAnother && justAuthenticated)
     throw new Refusal('acr.login_required', 'another subject signed in than the request names');
   const reason = isAnother
@@ -62,13 +62,30 @@ function reasonToSignInAgain(
   // Signing in is the only way to choose an account.
   if (prompt.includes('login') || prompt.includes('select_account')) return 'a login is prompted for';
   if (acr?.essential) return 'an essential acr always takes a new login';
-  if (maxAge !== undefined && (maxAge === 0 || now - (session.auth_time ?? -Infinity) > maxAge)) {
+  if (maxAge !== undefined && (maxAge === 0 || loginAge(realm, session, now) > maxAge)) {
     return `the login is not known to be within max_age, ${maxAge} s`;
   }
   const ran = acrJourney
     ? mappedJourney(realm, session) === acrJourney
     : !service || session.journeys.includes(service);
   return ran ? undefined : `the session is not of the journey ${quote(acrJourney ?? service)}`;
+}
+
+/** A login at no known time, or at one still to come, is as good as very old. */
+export function loginAge({ document }: Realm, { auth_time }: Session, now: number): number {
+  return auth_time === undefined || auth_time > now + document.clock_skew_seconds
+    ? Infinity
+    : now - auth_time;
+}
+
+/** For a decision that is acted on later: the realm must still mean the same journey by its `acr`. */
+export function checkStillMet(
+  { acrJourneys }: Realm,
+  acr: string | undefined,
+  journey: string | null | undefined,
+): void {
+  if (acr === undefined || acr === NO_CLASS || acrJourneys.get(acr) === journey) return;
+  throw new Refusal('acr.unmet', `the acr ${quote(acr)} no longer stands for the journey ${quote(journey)}`);
 }
 
 function mappedJourney({ acrJourneys }: Realm, { journeys }: Session): string | undefined {

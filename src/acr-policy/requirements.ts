@@ -17,14 +17,19 @@ export interface Requirements {
   acr?: AcrRequest;
   /** The journey of the first `acr` value that has one. */
   acrJourney?: string;
-  /** The request is for these subjects alone, so if they differ, for nobody. */
-  subjects: string[];
+  /** If present, the request is for one of these subjects alone. */
+  subjects?: string[];
   service?: string;
   prompt: Prompt[];
   maxAge?: number;
 }
 
-export function readRequirements(realm: Realm, client: Client, params: Parameters): Requirements {
+export function readRequirements(
+  realm: Realm,
+  client: Client,
+  params: Parameters,
+  hintedSubject?: string,
+): Requirements {
   const { acr: claim, sub } = realm.claimsAskedIn(params).id_token ?? {};
   const acr = acrRequest(client, params, claim);
   const acrJourney = acr?.values
@@ -39,7 +44,7 @@ export function readRequirements(realm: Realm, client: Client, params: Parameter
   return {
     acr,
     acrJourney,
-    subjects: typeof sub?.value === 'string' ? [sub.value] : [],
+    subjects: subjectsOf(valuesAsked(sub), hintedSubject),
     service: params.text('service'),
     prompt: readPrompt(params),
     maxAge: params.seconds('max_age'),
@@ -55,4 +60,9 @@ function acrRequest(client: Client, params: Parameters, claim?: ClaimRequest): A
     (source) => source.length > 0,
   );
   return values || claim !== undefined ? { values: values ?? [], essential: false } : undefined;
+}
+
+function subjectsOf(claimed: string[], hinted?: string): string[] | undefined {
+  if (claimed.length > 0) return claimed.filter((subject) => subject === (hinted ?? subject));
+  return hinted === undefined ? undefined : [hinted];
 }

@@ -10,7 +10,7 @@ import type { Targets } from './request/targets.js';
 import type { BrowserResponse } from './response/response-encoder.js';
 
 /** All that the authorization server mints from. It stores this with a code, and sends it back at the token request. */
-export interface Grant extends Omit<Person, 'session_digest'>, Challenge, Targets {
+export interface Grant extends Omit<Person, 'session_digest' | 'journey'>, Challenge, Targets {
   client_id: string;
   scopes: string[];
   claims: ClaimsParameter;
@@ -30,7 +30,7 @@ export type Action = { allowed: true; id: string } & (
       login_hint?: string;
       ui_locales?: string[];
     }
-  | ({ action: 'consent'; redirect_to: string; csrf: string } & ConsentView)
+  | ({ action: 'consent'; redirect_to: string; csrf: string; resource?: string[] } & ConsentView)
   | { action: 'issue'; grant: Grant }
 );
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { decideAuthentication } from '../acr-policy/decision.js';
+import { checkStillMet, decideAuthentication } from '../acr-policy/decision.js';
+import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { Session } from '../oauth/session.js';
@@ -8,7 +9,7 @@ import { Database } from '../platform/database/database.js';
 import { quote } from '../platform/quote.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
-import { RequestResolver, type Resolved } from '../request-objects/request-resolver.js';
+import { RequestResolver, withOpenId } from '../request-objects/request-resolver.js';
 import { unknownScopes } from '../scope-policy/requested-scopes.js';
 import { type Action, AnsweredRefusal } from './actions.js';
 import type { Authorization, Turn } from './authorization.js';
@@ -23,8 +24,8 @@ import { membersOf, type Minted } from './response/minted.js';
 import { type BrowserResponse, ResponseEncoder } from './response/response-encoder.js';
 import { checkNewLogin, checkSameSession, personOf } from './sessions.js';
 
-/** With one of these repeated, it is not known where an error could safely be sent. */
-const ADDRESSING = ['client_id', 'redirect_uri', 'request', 'request_uri'];
+/** With one of these repeated, or any beside a request object, it is not known where an error could safely be sent. */
+const ADDRESSING = ['client_id', 'redirect_uri'];
 
 /** Walks an authorization through authenticate, consent and issue. The rules are those of the modules below. */
 @Injectable()
@@ -42,14 +43,20 @@ export class AuthorizationFlow {
 
   async start(realm: Realm, raw: RawParameters, session?: Session): Promise<Action> {
     const { params: sent, repeated } = Parameters.readApart(raw);
-    const ambiguous = repeated.find((name) => ADDRESSING.includes(name));
+    const ambiguous = repeated.find(
+      (name) => ADDRESSING.includes(name) || sent.has('request') || sent.has('request_uri'),
+    );
     if (ambiguous) throw repeatedParameter(ambiguous);
     const client = realm.client(sent.required('client_id'));
     const resolved = await this.resolver.resolve(realm, client, sent);
     const authorization: Authorization = {
       id: randomToken(),
       client_id: client.id,
-      params: keptParameters(resolved).toJSON(),
+      params: withOpenId(resolved)
+        .without(...CREDENTIAL_PARAMETERS)
+        .toJSON(),
+      rules: resolved.rules,
+      signed: resolved.signed,
       pushed_uri: resolved.rules === 'par' ? sent.text('request_uri') : undefined,
       started_at: epochSeconds(this.clock.now()),
     };
@@ -62,7 +69,7 @@ export class AuthorizationFlow {
 
   async authenticated(realm: Realm, id: string, session: Session): Promise<Action> {
     return this.takeTurn(realm, await this.store.at(realm, id, 'authenticate'), (turn) => {
-      checkNewLogin(turn, session);
+      checkNewLogin(turn, session, epochSeconds(this.clock.now()));
       return this.afterLogin(turn, session, true);
     });
   }
@@ -103,7 +110,7 @@ export class AuthorizationFlow {
       if (!session) throw new Error('Authentication was waived without a session');
       return this.consentStep.begin(
         turn,
-        { ...personOf(session), acr: decision.acr, amr: decision.amr },
+        { ...personOf(session), journey: decision.journey, acr: decision.acr, amr: decision.amr },
         session,
       );
     }
@@ -142,10 +149,11 @@ export class AuthorizationFlow {
     };
     try {
       await prepare?.(params);
-      const request = checkRequest(realm, client, params, authorization.pushed_uri !== undefined);
+      const request = checkRequest(realm, client, params, authorization);
       checkStillAllowed(authorization.scopes, request.scopes);
-      if (authorization.hinted_subject !== undefined)
-        request.requirements.subjects.push(authorization.hinted_subject);
+      checkStillMet(realm, authorization.person?.acr, authorization.person?.journey);
+      // No claim is granted but those that the person was shown.
+      request.claims = authorization.claims ?? request.claims;
       return await work({ ...addressed, request, uiLocales: request.uiLocales });
     } catch (error) {
       throw error instanceof Refusal && endsAuthorization(error)
@@ -153,15 +161,6 @@ export class AuthorizationFlow {
         : error;
     }
   }
-}
-
-/** Under the OIDC rules it is an OpenID request even if the object's own `scope` leaves `openid` out. */
-function keptParameters({ rules, params }: Resolved): Parameters {
-  const kept = params.without('client_secret', 'client_assertion');
-  const scopes = rules === 'oidc' ? params.words('scope') : undefined;
-  return !scopes || scopes.includes('openid')
-    ? kept
-    : kept.overlaidWith(Parameters.of({ scope: ['openid', ...scopes].join(' ') }));
 }
 
 /** Matters for default scopes, which can change while the person decides. */

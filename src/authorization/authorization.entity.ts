@@ -7,6 +7,7 @@ import type { Authorization, Step } from './authorization.js';
 export class AuthorizationRow {
   @PrimaryColumn('text') id!: string;
   @Column('text') realm_id!: string;
+  @Column('text') client_id!: string;
   @Column('text') step!: Step;
   @Column('text', { nullable: true }) subject!: string | null;
   @Column('json') state!: Authorization;

@@ -21,6 +21,7 @@ export class AuthorizationStore {
   ) {
     sweeper.addTable('authorizations', 'expires_at');
     dependants.addRealmTables('authorizations');
+    dependants.addClientTable('authorizations');
     erasure.add(async (sql, realmId, subject) => {
       await sql.query('DELETE FROM authorizations WHERE realm_id = $1 AND subject = $2', [realmId, subject]);
     });
@@ -55,9 +56,10 @@ export class AuthorizationStore {
       checkWon(await sql.query(text, [...values, from.step]));
     } else {
       const text =
-        'INSERT INTO authorizations (realm_id, id, step, subject, state, expires_at) VALUES ($1, $2, $3, $4, $5, $6)';
+        'INSERT INTO authorizations (realm_id, id, step, subject, state, client_id, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7)';
       await sql.query(text, [
         ...values,
+        to.client_id,
         addSeconds(this.clock.now(), realm.document.authorization_lifetime_seconds),
       ]);
     }

@@ -1,6 +1,8 @@
+import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import type { JsonObject } from '../platform/json.js';
 import type { ConsentView } from '../remote-consent/consent-view.js';
+import type { Resolved } from '../request-objects/request-resolver.js';
 import type { AuthorizationRequest } from './request/authorization-request.js';
 import type { Addressee } from './response/response-encoder.js';
 
@@ -12,6 +14,7 @@ export interface Person {
   subject: string;
   session_digest: string;
   auth_time?: number;
+  journey?: string | null;
   acr?: string;
   amr?: string[];
 }
@@ -32,6 +35,9 @@ export interface Authorization {
   step?: Step;
   client_id: string;
   params: JsonObject;
+  /** How the request came, for a client or realm that becomes stricter meanwhile. */
+  rules: Resolved['rules'];
+  signed: boolean;
   pushed_uri?: string;
   started_at: number;
   /** The subject of `id_token_hint`. */
@@ -40,6 +46,7 @@ export interface Authorization {
   person?: Person;
   /** Those that were put to the person, and at `issue` those that were granted. */
   scopes?: string[];
+  claims?: ClaimsParameter;
   consent?: ConsentAsked;
 }
 

@@ -45,13 +45,14 @@ export class ParController {
     });
     const { client } = verified;
 
-    const params = await this.resolver.resolvePush(realm, client, sent.without(...CREDENTIAL_PARAMETERS));
+    const resolved = await this.resolver.resolvePush(realm, client, sent.without(...CREDENTIAL_PARAMETERS));
+    const { params } = resolved;
     verifiedRedirectUri(realm, client, params);
-    const { scopes } = checkRequest(realm, client, params, true);
+    const { scopes } = checkRequest(realm, client, params, { rules: 'par', signed: resolved.signed });
     await this.hints.subjectOf(realm, client, params);
 
     await this.authenticator.spend(realm, verified, scopes);
-    return this.pushed.push(realm, client, params);
+    return this.pushed.push(realm, client, resolved);
   }
 
   /** RFC 9126 §2.3. */

@@ -1,3 +1,4 @@
+import { loginAge } from '../acr-policy/decision.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { Session } from '../oauth/session.js';
 import { sha256 } from '../platform/secrets.js';
@@ -20,11 +21,11 @@ export function checkSameSession(person: Person | undefined, session: Session): 
 export function checkNewLogin(
   { realm, authorization, request: { requirements } }: Turn,
   session: Session,
+  now: number,
 ): void {
   const { person: before, started_at } = authorization;
-  const { prompt, maxAge, acr } = requirements;
-  const maySwitch =
-    prompt.includes('select_account') || requirements.subjects.some((asked) => asked !== before?.subject);
+  const { prompt, maxAge, acr, acrJourney, service, subjects } = requirements;
+  const maySwitch = prompt.includes('select_account') || subjects?.includes(before?.subject ?? '') === false;
   if (before && before.subject !== session.subject && !maySwitch) {
     throw new Refusal(
       'authorization.session',
@@ -37,11 +38,14 @@ export function checkNewLogin(
       'the session is the one that was to be replaced, unchanged',
     );
   }
-  const oldestAllowed = prompt.includes('login') || acr?.essential ? 0 : maxAge;
-  if (oldestAllowed === undefined) return;
-  // OpenID Connect Core §2 requires auth_time with max_age.
-  const loggedInAt = session.auth_time ?? (maxAge === undefined ? started_at : -Infinity);
-  if (loggedInAt < started_at - oldestAllowed - realm.document.clock_skew_seconds) {
+  if (!acrJourney && service && !session.journeys.includes(service)) {
+    throw new Refusal(
+      'authorization.stale_login',
+      'the session has not been through the journey that service names',
+    );
+  }
+  const oldestAllowed = prompt.includes('login') || acr?.essential ? 0 : (maxAge ?? Infinity);
+  if (loginAge(realm, session, now) > now - started_at + oldestAllowed + realm.document.clock_skew_seconds) {
     throw new Refusal('authorization.stale_login', 'auth_time is absent or older than the request allows');
   }
 }

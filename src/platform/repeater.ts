@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from './http/problem.js';
 import type { Logger } from './logger.js';
+import { StartupError } from './startup-error.js';
 
 /** Background work that runs again after each pause, never overlaps itself, and outlives its failures. */
 export class Repeater {
@@ -35,7 +36,9 @@ export class Repeater {
         if (failing) this.logger.info(`${this.name} works again`);
         failing = false;
       } catch (error) {
-        const why = error instanceof Problem ? { cause: error.extras.cause } : { err: error };
+        const cause =
+          error instanceof Problem ? error.extras.cause : error instanceof StartupError && error.message;
+        const why = cause ? { cause } : { err: error };
         if (!failing) this.logger.error(why, `${this.name} failed, and will be tried until it works`);
         failing = true;
       }

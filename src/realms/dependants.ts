@@ -23,6 +23,14 @@ export class Dependants {
     this.clientCleanups.push(cleanup);
   }
 
+  /** It must have a `realm_id` and a `client_id`, and hold only flows in progress. */
+  addClientTable(table: string): void {
+    const text = `DELETE FROM ${table} WHERE realm_id = $1 AND client_id = $2`;
+    this.addClientCleanup((realmId, clientId) =>
+      this.database.transaction((sql) => sql.query(text, [realmId, clientId]), 'slow'),
+    );
+  }
+
   addCompromisedKeyCleanup(cleanup: KeyCleanup): void {
     this.keyCleanups.push(cleanup);
   }

@@ -24,7 +24,12 @@ export class Responder {
     const { response, shared_secret } = realm.consent;
     const signer = request.ours ? realm.keys.main : realm.keys.signer(response.signing_alg, shared_secret);
     const signed = await sign(claimsOf(realm, request, outcome, epochSeconds(this.clock.now())), signer);
-    return recipient ? encrypt(signed, recipient) : signed;
+    return recipient
+      ? refusing(
+          () => 'consent_response.encryption_key',
+          () => encrypt(signed, recipient),
+        )
+      : signed;
   }
 
   /** Whom the response is encrypted to, if anyone. Where it should be and cannot be, there is no response. */
@@ -56,11 +61,13 @@ function claimsOf(
     consentApprovalRedirectUri: approval_uri,
     csrf: request.csrf,
     username: request.subject,
-    claims: request.claims,
     decision: granted !== undefined,
     scopes: granted ?? [],
-    // Newer Ping releases put what is returned here in the token.
-    authorization_details: granted && request.authorization_details,
+    // Newer Ping releases put the details that are returned here in the token. Our own authorization has them.
+    ...(!request.ours && {
+      claims: request.claims,
+      authorization_details: granted && request.authorization_details,
+    }),
     // A server that saved it too would stop asking, and a revocation here would never take effect.
     save_consent: save && (request.ours ?? consent.saved_by === 'authorization_server'),
     ...(invalid && {

@@ -9,6 +9,7 @@ export class PushedRequestRow {
   @Column('text') client_id!: string;
   /** Null once the request is spent. */
   @Column('json', { nullable: true }) params!: JsonObject | null;
+  @Column('boolean') signed!: boolean;
   /** By when the browser must arrive. */
   @Column('timestamptz') expires_at!: Date;
   /** By when any authorization that began with it has ended. */

@@ -13,6 +13,11 @@ import type { PushedRequestRow } from './pushed-request.entity.js';
 
 const URN = 'urn:ietf:params:oauth:request_uri:';
 
+interface Pushed {
+  params: Parameters;
+  signed: boolean;
+}
+
 export const isPushedUri = (uri: string): boolean => uri.startsWith(URN);
 
 export const alreadyUsed = (): Refusal =>
@@ -29,23 +34,25 @@ export class PushedRequests {
   ) {
     sweeper.addTable('pushed_requests', 'keep_until');
     dependants.addRealmTables('pushed_requests');
+    dependants.addClientTable('pushed_requests');
   }
 
   async push(
     realm: Realm,
     client: Client,
-    params: Parameters,
+    { params, signed }: Pushed,
   ): Promise<{ request_uri: string; expires_in: number }> {
     const { par, authorization_lifetime_seconds } = realm.document;
     const id = randomToken();
     const expiresAt = addSeconds(this.clock.now(), par.lifetime_seconds);
     await this.database.query(
-      'INSERT INTO pushed_requests (id, realm_id, client_id, params, expires_at, keep_until) VALUES ($1, $2, $3, $4, $5, $6)',
+      'INSERT INTO pushed_requests (id, realm_id, client_id, params, signed, expires_at, keep_until) VALUES ($1, $2, $3, $4, $5, $6, $7)',
       [
         id,
         realm.id,
         client.id,
         JSON.stringify(params),
+        signed,
         expiresAt,
         addSeconds(expiresAt, authorization_lifetime_seconds),
       ],
@@ -53,9 +60,10 @@ export class PushedRequests {
     return { request_uri: URN + id, expires_in: par.lifetime_seconds };
   }
 
-  async read(realm: Realm, client: Client, uri: string): Promise<Parameters> {
+  async read(realm: Realm, client: Client, uri: string): Promise<Pushed> {
     const id = uri.slice(URN.length);
-    const text = 'SELECT client_id, params, expires_at FROM pushed_requests WHERE realm_id = $1 AND id = $2';
+    const text =
+      'SELECT client_id, params, signed, expires_at FROM pushed_requests WHERE realm_id = $1 AND id = $2';
     const [row] = /^[\w-]{43}$/.test(id)
       ? await this.database.query<PushedRequestRow>(text, [realm.id, id])
       : [];
@@ -69,7 +77,7 @@ export class PushedRequests {
     if (!row.params) throw alreadyUsed();
     if (row.expires_at <= this.clock.now())
       throw new Refusal('request_uri.expired', `it expired at ${row.expires_at.toISOString()}`);
-    return Parameters.of(row.params);
+    return { params: Parameters.of(row.params), signed: row.signed };
   }
 
   /** True for the first caller alone, even after `expires_at`: a login may outlast that. */

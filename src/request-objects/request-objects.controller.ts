@@ -19,11 +19,9 @@ export class RequestObjectsController {
   async resolve(
     @CurrentRealm() realm: Realm,
     @ValidBody(ResolveBody) body: ResolveBody,
-  ): Promise<{ allowed: true } & Resolved> {
+  ): Promise<{ allowed: true } & Omit<Resolved, 'signed'>> {
     const params = Parameters.read(body.params);
-    return {
-      allowed: true,
-      ...(await this.resolver.resolve(realm, realm.client(params.required('client_id')), params)),
-    };
+    const resolved = await this.resolver.resolve(realm, realm.client(params.required('client_id')), params);
+    return { allowed: true, rules: resolved.rules, params: resolved.params };
   }
 }

@@ -6,6 +6,7 @@ import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
+import { checkPushed, checkSigned } from './delivery.js';
 import { checkGeneralRules } from './general-rules.js';
 import { isPushedUri, PushedRequests } from './pushed-requests.js';
 import { openRequestObject, type RequestObject } from './request-object.js';
@@ -16,6 +17,7 @@ export interface Resolved {
   /** Null for a request that has no request object and was not pushed. */
   rules: 'oidc' | 'jar' | 'par' | null;
   params: Parameters;
+  signed: boolean;
 }
 
 /** Finds the effective parameters of an authorization request, wherever it keeps them. */
@@ -33,31 +35,28 @@ export class RequestResolver {
     const [byValue, uri] = [params.text('request'), params.text('request_uri')];
     if (byValue && uri)
       throw new Refusal('request_object.ambiguous', 'the request has both request and request_uri');
-    if (uri && isPushedUri(uri)) return { rules: 'par', params: await this.pushed.read(realm, client, uri) };
-    if (realm.requiresPar || client.document.require_pushed_authorization_requests) {
-      throw new Refusal(
-        'par.required',
-        `the request was not pushed, and the ${realm.requiresPar ? 'realm' : 'client'} requires it`,
-      );
-    }
+    if (uri && isPushedUri(uri)) return { rules: 'par', ...(await this.pushed.read(realm, client, uri)) };
+    checkPushed(realm, client, false);
 
     const token = uri ? await this.requestUris.fetch(client, uri) : byValue;
-    if (token === undefined) return { rules: null, params: withoutObject(realm, client, params) };
+    if (token === undefined) return { rules: null, ...withoutObject(realm, client, params) };
     const object = await this.open(realm, client, token);
     const rules = ruleSetFor(realm, client, object, params);
     return {
       rules,
+      signed: object.signed,
       params: rules === 'jar' ? byJarRules(client, object) : byOidcRules(client, object, params),
     };
   }
 
   /** For a request that an authenticated client is pushing. `params` is without its credentials. */
-  async resolvePush(realm: Realm, client: Client, params: Parameters): Promise<Parameters> {
+  async resolvePush(realm: Realm, client: Client, params: Parameters): Promise<Omit<Resolved, 'rules'>> {
     if (params.has('request_uri'))
       throw new Refusal('par.request_uri', 'the pushed request has a request_uri');
     const token = params.text('request');
-    if (token !== undefined) return byParRules(client, await this.open(realm, client, token), params);
-    return withoutObject(realm, client, params).overlaidWith(Parameters.of({ client_id: client.id }));
+    if (token !== undefined)
+      return { params: byParRules(client, await this.open(realm, client, token), params), signed: true };
+    return withoutObject(realm, client, params.overlaidWith(Parameters.of({ client_id: client.id })));
   }
 
   private async open(realm: Realm, client: Client, token: string): Promise<RequestObject> {
@@ -70,14 +69,15 @@ export class RequestResolver {
   }
 }
 
-function withoutObject({ profile }: Realm, { document }: Client, params: Parameters): Parameters {
-  const demandedBy = document.require_signed_request_object
-    ? 'the client'
-    : profile.name === 'fapi1-advanced' && profile.name;
-  if (demandedBy)
-    throw new Refusal(
-      'request_object.required',
-      `there is no request object, and ${demandedBy} requires one`,
-    );
-  return params;
+function withoutObject(realm: Realm, client: Client, params: Parameters): Omit<Resolved, 'rules'> {
+  checkSigned(realm, client, false);
+  return { params, signed: false };
+}
+
+/** Under the OIDC rules it is an OpenID request even if the object's own `scope` leaves `openid` out. */
+export function withOpenId({ rules, params }: Resolved): Parameters {
+  const scopes = rules === 'oidc' ? params.words('scope') : undefined;
+  return !scopes || scopes.includes('openid')
+    ? params
+    : params.overlaidWith(Parameters.of({ scope: ['openid', ...scopes].join(' ') }));
 }

@@ -21,8 +21,11 @@ export function resolveScopes(realm: Realm, client: Client, requested: string[])
   throw new Refusal('scope.unknown', detail, unknownScopes(unknown));
 }
 
+export const defaultScopesOf = (realm: Realm, client: Client): string[] =>
+  client.defaultScopes.length > 0 ? client.defaultScopes : realm.defaultScopes;
+
 function defaultScopes(realm: Realm, client: Client): string[] {
-  const defaults = client.defaultScopes.length > 0 ? client.defaultScopes : realm.defaultScopes;
+  const defaults = defaultScopesOf(realm, client);
   if (defaults.length > 0) return defaults;
   throw new Refusal(
     'scope.none',

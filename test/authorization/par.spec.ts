@@ -171,6 +171,11 @@ it.each([
 it('fapi1-advanced takes only a signed object with S256', async () => {
   expectRefusal(await push({ ...REQUEST, ...PKCE }, fapi1), 'request_object.required');
   expectRefusal(await pushObject({}, {}, fapi1), 'pkce.required');
+  expectRefusal(
+    await pushObject({ ...PKCE, response_type: 'token' }, {}, fapi1),
+    'response_type.unsupported',
+  );
+  expectRefusal(await pushObject({ ...PKCE, redirect_uri: undefined }, {}, fapi1), 'redirect_uri.missing');
   expect((await pushObject(PKCE, {}, fapi1)).status).toBe(201);
 });
 
@@ -201,6 +206,7 @@ describe('a pushed request', () => {
       expectRefusal(response, 'request_uri.unknown');
       expect(response.json).not.toHaveProperty('response');
     }
+    expectRefusal(await alpha.send({ ...params, utm: ['1', '2'] }), 'parameter.repeated');
     expect((await alpha.send(params)).json.action).toBe('authenticate');
   });
 

@@ -38,7 +38,7 @@ const clients = [
     redirect_uris: [CALLBACK, 'http://127.0.0.1/cb', 'http://[::1]:8000/cb?a=b', 'com.example.app:/cb'],
   }),
   clientNamed('public', { token_endpoint_auth_method: 'none' }),
-  clientNamed('machine', { grant_types: ['client_credentials'] }),
+  clientNamed('machine', { grant_types: ['client_credentials'], response_types: ALL_TYPES }),
 ];
 const service = await startService([
   {
@@ -121,6 +121,7 @@ describe('any other error goes to the client', () => {
     [{ response_type: 'CODE' }, 'response_type.unsupported', 'unsupported_response_type'],
     [{ client_id: 'several', response_type: 'token' }, 'response_type.not_allowed', 'unauthorized_client'],
     [{ client_id: 'machine' }, 'response_type.not_allowed', 'unauthorized_client'],
+    [{ client_id: 'machine', response_type: 'token' }, 'response_type.not_allowed', 'unauthorized_client'],
     [{ response_type: 'id_token', nonce: 'n', scope: 'read' }, 'response_type.openid', 'invalid_request'],
     [{ response_type: 'code id_token' }, 'parameter.missing', 'invalid_request'],
     [{ response_type: 'none' }, 'parameter.missing', 'invalid_request'],
@@ -217,6 +218,15 @@ describe('the grant', () => {
     });
   });
 
+  it('has no claims or nonce without openid', async () => {
+    const { grant } = await alpha.issued({
+      scope: 'read',
+      nonce: 'n',
+      claims: { userinfo: { email: null } },
+    });
+    expect([grant.claims, grant.nonce]).toEqual([{}, undefined]);
+  });
+
   it('is still for OpenID when the scope in a request object leaves openid out', async () => {
     const request = await requestObject(clientKey, { scope: 'write', max_age: 600 });
     expect((await alpha.issued({ request })).grant.scopes).toEqual(['openid', 'write']);
@@ -269,6 +279,7 @@ describe('id_token_hint', () => {
   it.each([
     ['the hint', async (sub) => ({ id_token_hint: await hintFor(sub) })],
     ['a sub claim', (value) => ({ claims: { id_token: { sub: { value } } } })],
+    ['a sub claim with values', (value) => ({ claims: { id_token: { sub: { values: ['other', value] } } } })],
   ])('lets the subject of %s alone sign in', async (_, naming) => {
     const begin = async () => (await alpha.start(await naming('wanted'), newSession())).json;
     expect(await begin()).toMatchObject({ action: 'authenticate', replace_session: true });

@@ -198,6 +198,16 @@ describe('the consent request', () => {
     });
   });
 
+  it('is refused when no URL could carry it', async () => {
+    expectRefusal(
+      await hand.start(
+        { authorization_details: [{ type: 'payment', note: 'x'.repeat(40_000) }] },
+        newSession(),
+      ),
+      'consent.too_large',
+    );
+  });
+
   it("goes to the client's agent before the realm's, with no properties unless some are mapped", async () => {
     const { request, answer } = await ask({ client_id: 'own-agent' });
     expect([request.aud, request.resourceOwnerSessionProperties]).toEqual(['own', undefined]);
@@ -291,9 +301,16 @@ describe('a consent response', () => {
   ])('with the error %j is forwarded as far as the manual says', async (sent, forwarded) => {
     const error = 'invalid_authorization_details';
     const { json } = await (
-      await ask()
+      await ask({ authorization_details: [{ type: 'payment' }] })
     ).answer({ error, csrf: undefined, clientId: undefined, state: 'theirs', ...sent });
     expect(membersIn(json.response)).toEqual({ error, ...forwarded, state: 'xyz', iss: ISSUER });
+  });
+
+  it('cannot be an unbound error where there were no details', async () => {
+    expectRefusal(
+      await (await ask()).answer({ error: 'invalid_authorization_details', csrf: undefined }),
+      'consent_response.csrf',
+    );
   });
 
   it('cannot be replaced by a bare decision', async () => {

@@ -18,6 +18,10 @@ const clients = [
     ...encrypting,
     jwks_uri: await serve((_, response) => sendJson(response, { keys: [] })),
   }),
+  client('bad-key', {
+    authorization_encrypted_response_alg: 'ECDH-ES',
+    jwks: { keys: [{ kty: 'OKP', crv: 'X25519', x: 'A'.repeat(43) }] },
+  }),
   client('hmac', { authorization_signed_response_alg: 'HS512', client_secret: SHARED_SECRET }),
 ];
 const service = await startService([{ id: 'alpha', issuer: ISSUER, clients }], {
@@ -132,8 +136,8 @@ describe('JARM', () => {
     }
   });
 
-  it('sends nothing when it cannot encrypt', async () => {
-    const params = { client_id: 'keyless', response_mode: 'jwt' };
+  it.each(['keyless', 'bad-key'])('sends nothing when it cannot encrypt for %s', async (client_id) => {
+    const params = { client_id, response_mode: 'jwt' };
     const response = await alpha.respond(await alpha.issued(params));
     expectRefusal(response, 'response_mode.encryption_key');
     expect([response.json.response, await fail(params)]).toEqual([undefined, undefined]);

@@ -165,9 +165,10 @@ describe('saved consent', () => {
   it('is made by save_consent=on alone', async () =>
     expect(await actionFor({}, await someoneWhoSaved('off'))).toBe('consent'));
 
-  it('is not needed by a client with implied consent, unless it asks', async () => {
+  it('is not needed by a client with implied consent, unless it asks or sends details', async () => {
     expect(await actionFor({ client_id: 'trusted' }, newSession())).toBe('issue');
     expect(await actionFor({ client_id: 'trusted', prompt: 'consent' }, newSession())).toBe('consent');
+    expect(await actionFor({ client_id: 'trusted', ...DETAILS }, newSession())).toBe('consent');
   });
 });
 
@@ -271,6 +272,17 @@ describe('a step-up', () => {
     },
   );
 
+  it.each([
+    [{ prompt: 'login' }, { auth_time: undefined }],
+    [{ max_age: 100 }, { auth_time: 9e10 }],
+    [{ service: 'Otp' }, {}],
+  ])('for %j is not met by a session with %j', async (params, session) => {
+    expectRefusal(
+      await alpha.authenticated((await alpha.start(params)).json, newSession(session)),
+      'authorization.stale_login',
+    );
+  });
+
   it('may change the subject for prompt=select_account', async () => {
     expect(
       (await alpha.authenticated((await alpha.start({ prompt: 'select_account' }, old())).json, newSession()))
@@ -288,12 +300,15 @@ describe("the client's policy is checked again", () => {
     [{ scope: '' }, { default_scopes: ['write'] }, 'scope.unknown', true],
     [{}, { grant_types: [] }, 'response_type.not_allowed', true],
     [{}, { redirect_uris: ['https://app.example.com/new'] }, 'redirect_uri.unregistered', false],
-    [{}, undefined, 'client.unknown', false],
+    [{}, { require_pushed_authorization_requests: true }, 'par.required', true],
+    [{}, { require_signed_request_object: true }, 'request_object.required', true],
+    [{}, undefined, 'authorization.unknown', false],
   ])('before issuing and before responding: case %#', async (params, change, rule, redirected) => {
     await service.admin('PUT', PATH, original);
     const { session, asked } = await atConsent({ client_id: 'changing', ...params });
     const issue = await alpha.issued({ client_id: 'changing', ...params });
-    await (change ? service.admin('PUT', PATH, { ...original, ...change }) : service.admin('DELETE', PATH));
+    if (!change) await service.admin('DELETE', PATH);
+    await service.admin('PUT', PATH, { ...original, ...change });
 
     for (const response of [await alpha.allow(asked, session), await alpha.respond(issue)]) {
       expectRefusal(response, rule);
@@ -301,4 +316,26 @@ describe("the client's policy is checked again", () => {
     }
     expect(await eventsOf(session)).toEqual([]);
   });
+});
+
+it('grants no claim that was not shown, and no acr that has changed its meaning, when the realm changes', async () => {
+  const put = (settings) => service.admin('PUT', '/changing', { issuer: ISSUER, clients, ...settings });
+  const at = authorizationsAt(service, 'changing');
+  await put({ claims_parameter_supported: false, acr_journeys: { pwd: 'Login' } });
+  const withClaims = await atConsent({ claims: { userinfo: { email: null } } }, newSession(), at);
+  const withAcr = await atConsent({ acr_values: 'pwd' }, newSession(), at);
+  await put({ acr_journeys: { pwd: 'Stronger' } });
+
+  expect((await at.allow(withClaims.asked, withClaims.session)).json.grant.claims).toEqual({});
+  expectRefusal(await at.allow(withAcr.asked, withAcr.session), 'acr.unmet', /no longer/);
+});
+
+it('finishes on our own page with details near the limit of a body', async () => {
+  const { session, asked } = await atConsent({
+    authorization_details: [{ type: 'payment', note: 'x'.repeat(250_000) }],
+  });
+  const { handoff } = await visit(service, asked);
+  expect(
+    (await alpha.consent(asked, session, { consent_response: handoff.consentResponse })).json.action,
+  ).toBe('issue');
 });

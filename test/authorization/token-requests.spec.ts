@@ -37,7 +37,7 @@ const settings = {
   authorization_details_types: { payment: {} },
 };
 const service = await startService([
-  { id: 'alpha', issuer: ISSUER, clients, ...settings },
+  { id: 'alpha', issuer: ISSUER, clients, default_scopes: ['lost'], ...settings },
   {
     id: 'fapi1',
     issuer: ISSUER,
@@ -233,7 +233,16 @@ describe('a refresh', () => {
       await evaluate({ ...refreshing, authorization_details: [{ type: 'payment', id: 3 }] }, grant),
       'grant.authorization_details',
     );
-    expectRefusal(await evaluate({ ...refreshing, resource: 'urn:c' }, grant), 'resource.invalid');
+    for (const resource of [grant.resource, undefined])
+      expectRefusal(
+        await evaluate({ ...refreshing, resource: 'urn:c' }, { ...grant, resource }),
+        'resource.invalid',
+      );
+    expectRefusal(
+      await evaluate(refreshing, { client_id: 'app', scopes: ['lost'] }),
+      'grant.scope',
+      /every scope/,
+    );
     expectRefusal(await evaluate(refreshing, { ...grant, client_id: 'post' }), 'grant.client');
   });
 });

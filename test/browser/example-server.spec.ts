@@ -87,6 +87,9 @@ it('completes code with PKCE, once, and refreshes with fewer scopes', async () =
   const { tokens, finish } = await completed(publicClient, 'pkce');
   expect([tokens.scope, tokens.claims().sub]).toEqual(['openid notes', 'pkce']);
   await expect(finish()).rejects.toMatchObject({ error: 'invalid_grant' });
+  await expect(
+    openid.refreshTokenGrant(publicClient, tokens.refresh_token, { scope: 'more' }),
+  ).rejects.toMatchObject({ error: 'invalid_scope' });
   expect((await openid.refreshTokenGrant(publicClient, tokens.refresh_token, { scope: 'notes' })).scope).toBe(
     'notes',
   );

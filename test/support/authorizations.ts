@@ -21,6 +21,7 @@ export const REQUEST = {
 export const clientNamed = (client_id, rest = {}) => ({
   client_id,
   redirect_uris: [CALLBACK],
+  grant_types: ['authorization_code', 'implicit'],
   scopes: ['openid', 'read', 'write'],
   ...rest,
 });

@@ -19,6 +19,7 @@ export function runNode(args, env, cwd = '.') {
     stdout: '',
     stderr: '',
     exited: once(child, 'close').then(([code]) => code),
+    child,
     stop(signal = 'SIGTERM') {
       child.kill(signal);
       return command.exited;

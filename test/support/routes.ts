@@ -1,22 +1,30 @@
 import { RequestMethod } from '@nestjs/common';
 import { ModulesContainer, Reflector } from '@nestjs/core';
+import { FASTIFY_ROUTE_CONFIG_METADATA } from '@nestjs/platform-fastify/constants.js';
 import { Access } from '../../src/platform/http/access.js';
 
-/** Every route of a running application, with the access that it declares. */
+/** Every route of a running application, with what it declares. */
 export function routesOf(app) {
   const controllers = [...app.get(ModulesContainer).values()].flatMap((module) => [
     ...module.controllers.keys(),
   ]);
   return controllers.flatMap((controller) =>
     Object.getOwnPropertyNames(controller.prototype)
-      .map((name) => controller.prototype[name])
-      .filter((handler) => Reflect.hasMetadata('method', handler))
-      .map((handler) => ({
-        method: RequestMethod[Reflect.getMetadata('method', handler)],
-        path: `/${[controller, handler].map((part) => Reflect.getMetadata('path', part)).join('/')}`
-          .replace(/\/+/g, '/')
-          .replace(/\/$/, ''),
-        access: new Reflector().get(Access, handler),
-      })),
+      .filter((name) => Reflect.hasMetadata('method', controller.prototype[name]))
+      .map((name) => routeOf(controller, name)),
   );
+}
+
+function routeOf(controller, name) {
+  const handler = controller.prototype[name];
+  const segments = [controller, handler].flatMap((part) => Reflect.getMetadata('path', part).split('/'));
+  return {
+    name: `${controller.name.replace('Controller', '')}.${name}`,
+    method: RequestMethod[Reflect.getMetadata('method', handler)],
+    path: `/${segments.filter(Boolean).join('/')}`,
+    access: new Reflector().get(Access, handler),
+    decides: Reflect.getMetadata(FASTIFY_ROUTE_CONFIG_METADATA, handler)?.decides,
+    body: Reflect.getMetadata('consentry:body', controller.prototype, name),
+    query: Reflect.getMetadata('consentry:query', controller.prototype, name),
+  };
 }

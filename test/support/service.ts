@@ -8,6 +8,7 @@ import { Database } from '../../src/platform/database/database.js';
 import { migrate } from '../../src/platform/database/schema.js';
 import { createHttpAdapter } from '../../src/platform/http/server.js';
 import { createLogger, nestLogger } from '../../src/platform/logger.js';
+import { breachesOf } from './contract.js';
 import { emptyDatabase, sql } from './database.js';
 import { tempFile } from './files.js';
 
@@ -95,6 +96,7 @@ export function clientOf(url, logs = []) {
       const json =
         text && /json/.test(response.headers.get('content-type') ?? '') ? JSON.parse(text) : undefined;
       const { status, headers } = response;
+      expect(breachesOf(init.method ?? 'GET', path, { status, headers, json })).toEqual([]);
       return {
         status,
         headers,

@@ -7,6 +7,7 @@ import { Refusal } from '../../oauth/refusal.js';
 import type { Session } from '../../oauth/session.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { isObject, JsonError, type JsonObject, own, parseJson } from '../../platform/json.js';
+import { LIMITS } from '../../platform/limits.js';
 import { FetchError, Fetcher } from '../../platform/outbound/fetcher.js';
 import { randomToken, sha256 } from '../../platform/secrets.js';
 import { type Agent, agentFor } from '../../realms/agent.js';
@@ -17,6 +18,8 @@ import { readContent } from '../../remote-consent/request/consent-request.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 
 const REQUEST_LIFE_SECONDS = 180;
+/** It leaves room for the browser's other headers. */
+const LONGEST_FRONT_CHANNEL = LIMITS.headerBytes - 8192;
 
 const withQuery = (url: string, query: Record<string, string>) =>
   `${url}${url.includes('?') ? '&' : '?'}${new URLSearchParams(query).toString()}`;
@@ -59,6 +62,12 @@ export class ConsentAsker {
       iat,
       exp,
     });
+    if (!push_url && consent_request.length > LONGEST_FRONT_CHANNEL) {
+      throw new Refusal(
+        'consent.too_large',
+        `the consent request has ${consent_request.length} characters; the limit in a URL is ${LONGEST_FRONT_CHANNEL}`,
+      );
+    }
     const query: Record<string, string> = push_url
       ? { consent_request_uri: await this.push(agent, push_url, consent_request) }
       : { consent_request };

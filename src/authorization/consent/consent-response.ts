@@ -18,7 +18,7 @@ export function readConsentResponse(
 ): ConsentAnswer {
   checkEnvelope(turn, asked, claims, now);
   const isError = (claims.error ?? null) !== null;
-  checkBinding(asked, claims, isError);
+  checkBinding(asked, claims, isError && turn.request.targets.authorization_details !== undefined);
   if (isError) return readError(claims);
 
   const { decision, save_consent: save = false } = claims;
@@ -57,20 +57,20 @@ function checkEnvelope(
     throw new Refusal('consent_response.expired', expiredDetail(exp, now, skew));
 }
 
-/** The manual's error response shows none of these claims, and grants nothing, so there they may be absent. */
+/** The manual's error about details shows none of these claims, and grants nothing, so it may leave them out. */
 function checkBinding(
   { csrf, approval_uri, view }: ConsentAsked,
   claims: JsonObject,
-  isError: boolean,
+  optional: boolean,
 ): void {
-  if (!isError || 'csrf' in claims) checkCsrf(claims.csrf, [csrf]);
+  if (!optional || 'csrf' in claims) checkCsrf(claims.csrf, [csrf]);
   const expected = {
     clientId: view.client.id,
     username: view.subject,
     consentApprovalRedirectUri: approval_uri,
   };
   for (const [name, value] of Object.entries(expected)) {
-    const due = name in claims || (name === 'clientId' && !isError);
+    const due = name in claims || (name === 'clientId' && !optional);
     if (due && claims[name] !== value)
       throw new Refusal('consent_response.mismatch', `${name} is not that of the request`);
   }

@@ -36,6 +36,7 @@ export class ConsentStep {
       step: 'consent',
       person,
       scopes: request.scopes,
+      claims: request.claims,
       consent: asked,
     });
     return {
@@ -44,6 +45,7 @@ export class ConsentStep {
       id: authorization.id,
       redirect_to,
       csrf: asked.csrf,
+      resource: request.targets.resource,
       ...asked.view,
     };
   }
@@ -72,10 +74,10 @@ export class ConsentStep {
 
   private async issueUnasked(turn: Turn, person: Person): Promise<Action | undefined> {
     const { realm, client, request } = turn;
+    if (request.targets.authorization_details) return undefined;
     // The response type `none` gives the client nothing to consent to.
     if (client.document.implied_consent || request.responseType.includes('none'))
       return this.conclusions.issue(turn, person, request.scopes);
-    if (request.targets.authorization_details) return undefined;
     return this.ledger.reusing(realm, questionOf(turn, person), (record) =>
       this.conclusions.issue(turn, person, request.scopes, record),
     );

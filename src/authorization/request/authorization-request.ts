@@ -4,8 +4,10 @@ import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
+import { checkPushed, checkSigned } from '../../request-objects/delivery.js';
 import { claimsOverLimit } from '../../scope-policy/display/limits.js';
 import { resolveScopes } from '../../scope-policy/requested-scopes.js';
+import type { Authorization } from '../authorization.js';
 import { type Challenge, readChallenge } from '../pkce.js';
 import { checkResponseMode } from '../response/destination.js';
 import { checkCompanions, checkResponseType } from './response-type.js';
@@ -30,13 +32,18 @@ export function checkRequest(
   realm: Realm,
   client: Client,
   params: Parameters,
-  pushed: boolean,
+  { rules, signed, hinted_subject }: Pick<Authorization, 'rules' | 'signed' | 'hinted_subject'>,
 ): AuthorizationRequest {
+  const pushed = rules === 'par';
+  checkPushed(realm, client, pushed);
+  checkSigned(realm, client, signed);
   const responseType = checkResponseType(realm, client, params);
   checkResponseMode(client, params);
   const scopes = resolveScopes(realm, client, params.words('scope'));
   checkCompanions(responseType, scopes, params);
-  const claims = realm.claimsAskedIn(params);
+  // Claims and the nonce are for ID tokens and UserInfo, which only an OpenID request gets.
+  const isOpenId = scopes.includes('openid');
+  const claims = isOpenId ? realm.claimsAskedIn(params) : {};
   const excess = claimsOverLimit(claims);
   if (excess) throw new Refusal('parameter.claims', `the request has ${excess}`);
   return {
@@ -45,9 +52,9 @@ export function checkRequest(
     claims,
     challenge: responseType.includes('code') ? readChallenge(realm, client, params, pushed) : {},
     targets: readTargets(realm, params),
-    requirements: readRequirements(realm, client, params),
+    requirements: readRequirements(realm, client, params, hinted_subject),
     state: params.text('state'),
-    nonce: params.text('nonce'),
+    nonce: isOpenId ? params.text('nonce') : undefined,
     loginHint: params.text('login_hint'),
     uiLocales: params.words('ui_locales'),
   };

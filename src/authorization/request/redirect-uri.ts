@@ -17,8 +17,8 @@ export function verifiedRedirectUri(
   const asked = params.text('redirect_uri');
   if (asked === undefined) {
     const [only, ...others] = registered;
-    if (only !== undefined && others.length === 0 && profile.name !== 'fapi2') return only;
-    const why = profile.name === 'fapi2' ? 'fapi2 has no default' : `the client has ${registered.length}`;
+    if (only !== undefined && others.length === 0 && !profile.fapi) return only;
+    const why = profile.fapi ? `${profile.name} has no default` : `the client has ${registered.length}`;
     throw new Refusal('redirect_uri.missing', `redirect_uri is absent, and ${why}`);
   }
   if (registered.some((uri) => comparable(uri) === comparable(asked)) && URL.canParse(asked)) return asked;

@@ -5,8 +5,10 @@ import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 
+const FAPI_RESPONSE_TYPES = { 'fapi1-advanced': ['code', 'code id_token'], fapi2: ['code'] };
+
 export const responseTypesOf = ({ profile }: Realm): string[] =>
-  profile.name === 'fapi2' ? ['code'] : RESPONSE_TYPES;
+  profile.fapi ? FAPI_RESPONSE_TYPES[profile.name] : RESPONSE_TYPES;
 
 /** Returns its words. */
 export function checkResponseType(realm: Realm, { id, document }: Client, params: Parameters): string[] {
@@ -24,11 +26,9 @@ export function checkResponseType(realm: Realm, { id, document }: Client, params
     );
   }
   const parts = type.split(' ');
-  if (parts.includes('code') && !document.grant_types.includes('authorization_code')) {
-    throw new Refusal(
-      'response_type.not_allowed',
-      `${quote(id)} does not have the grant type authorization_code`,
-    );
+  const grantType = parts.includes('code') ? 'authorization_code' : 'implicit';
+  if (type !== 'none' && !document.grant_types.includes(grantType)) {
+    throw new Refusal('response_type.not_allowed', `${quote(id)} does not have the grant type ${grantType}`);
   }
   return parts;
 }

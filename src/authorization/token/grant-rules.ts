@@ -91,7 +91,10 @@ function redeemCode({ realm, client, params, grant: given }: TokenRequest): Toke
   const grant = ownGrant(client, given);
   checkRedirectUri(grant, params);
   checkVerifier(grant, params.text('code_verifier'));
-  return { scopes: grant.scopes, ...narrowedTargets(grant, readTargets(realm, params)) };
+  return {
+    scopes: narrowedScopes(realm, client, grant),
+    ...narrowedTargets(grant, readTargets(realm, params)),
+  };
 }
 
 function refresh({ realm, client, params, grant: given }: TokenRequest): TokenTerms {
@@ -118,7 +121,10 @@ function password(request: TokenRequest): TokenTerms {
 function poll({ realm, client, params, grant }: TokenRequest, handle: string): TokenTerms {
   params.required(handle);
   return grant
-    ? { scopes: ownGrant(client, grant).scopes, ...narrowedTargets(grant, readTargets(realm, params)) }
+    ? {
+        scopes: narrowedScopes(realm, client, ownGrant(client, grant)),
+        ...narrowedTargets(grant, readTargets(realm, params)),
+      }
     : { scopes: [] };
 }
 

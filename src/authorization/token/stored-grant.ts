@@ -9,7 +9,7 @@ import { Is, Required } from '../../platform/validation/document.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import type { AuthorizationDetail } from '../../scope-policy/authorization-details/check.js';
-import { unknownScopes } from '../../scope-policy/requested-scopes.js';
+import { defaultScopesOf, unknownScopes } from '../../scope-policy/requested-scopes.js';
 import type { Targets } from '../request/targets.js';
 
 /** The members of a grant that the token request is checked against. */
@@ -54,16 +54,23 @@ export function checkRedirectUri(
     );
 }
 
-/** RFC 6749 §6. A scope that the client has lost since the grant is not renewed. */
+/** RFC 6749 §6. A scope that the client has lost since the grant is not issued. */
 export function narrowedScopes(
   realm: Realm,
   client: Client,
   grant: StoredGrant,
-  requested: string[],
+  requested: string[] = [],
 ): string[] {
   const renewable = grant.scopes.filter(
-    (scope) => client.scopes.has(scope) || realm.defaultScopes.includes(scope),
+    (scope) => client.scopes.has(scope) || defaultScopesOf(realm, client).includes(scope),
   );
+  if (renewable.length === 0 && grant.scopes.length > 0 && !grant.authorization_details) {
+    throw new Refusal(
+      'grant.scope',
+      `the client has lost every scope of the grant, ${quote(grant.scopes)}`,
+      unknownScopes(grant.scopes),
+    );
+  }
   const beyond = requested.filter((scope) => !renewable.includes(scope));
   if (beyond.length > 0)
     throw new Refusal(
@@ -80,7 +87,7 @@ export function narrowedTargets(grant: StoredGrant, asked: Targets): Targets {
     grant.authorization_details?.some((other) => isDeepStrictEqual(other, detail));
   if (asked.authorization_details?.every(granted) === false)
     throw new Refusal('grant.authorization_details', "a detail is not one of the grant's");
-  if (grant.resource && asked.resource?.some((uri) => !grant.resource?.includes(uri))) {
+  if (asked.resource?.some((uri) => !grant.resource?.includes(uri))) {
     throw new Refusal(
       'resource.invalid',
       `resource is ${quote(asked.resource)}; the grant has ${quote(grant.resource)}`,

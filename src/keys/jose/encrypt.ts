@@ -34,5 +34,6 @@ export async function recipientOf(
 export function encrypt(signed: string, { alg, enc, kid, object }: Recipient): Promise<string> {
   return new CompactEncrypt(Buffer.from(signed))
     .setProtectedHeader({ alg, enc, kid, cty: 'JWT' })
-    .encrypt(object);
+    .encrypt(object)
+    .catch(() => Promise.reject(new JoseFault('key', `the recipient's key is not a working key for ${alg}`)));
 }

@@ -12,7 +12,7 @@ const badResponse = invalid('The consent response is not valid');
 export const AUTHORIZATION_RULES = {
   'redirect_uri.missing': invalid('Missing parameter: redirect_uri')(
     'RFC 6749 §3.1.2.3',
-    'Send it. There is a default only for a client with just one, and never under `fapi2`.',
+    'Send it. There is a default only for a client with just one, and never in a FAPI realm.',
   ),
   'redirect_uri.unregistered': invalid('The redirect_uri is not registered')(
     'RFC 9700 §4.1.3',
@@ -22,14 +22,17 @@ export const AUTHORIZATION_RULES = {
     400,
     'unsupported_response_type',
     'The response_type is not supported',
-  )('RFC 6749 §3.1.1', 'Send `none`, or any of `code`, `token` and `id_token`. `fapi2` takes `code` alone.'),
+  )(
+    'RFC 6749 §3.1.1',
+    'Send `none`, or any of `code`, `token` and `id_token`. FAPI realms take fewer; see their metadata.',
+  ),
   'response_type.not_allowed': answering(
     400,
     'unauthorized_client',
     'The client may not use this response_type',
   )(
     'RFC 6749 §4.1.2.1',
-    "Add it to the client's `response_types`. `code` also needs the grant type `authorization_code`.",
+    "Add it to the client's `response_types`. One with `code` also needs the grant type `authorization_code`, and one without, `implicit`.",
   ),
   'response_type.openid': invalid('An id_token needs the openid scope')(
     'OpenID Connect Core §3.1.2.1',
@@ -73,7 +76,7 @@ export const AUTHORIZATION_RULES = {
     400,
     'invalid_target',
     'Invalid parameter: resource',
-  )('RFC 8707 §2', 'Send absolute URIs without fragments.'),
+  )('RFC 8707 §2', 'Send absolute URIs without fragments; with a grant, only those that it has.'),
   'authorization.unknown': cannotContinue(
     OURS,
     'Start again: it has ended, or is older than `authorization_lifetime_seconds`.',
@@ -102,6 +105,7 @@ export const AUTHORIZATION_RULES = {
     'invalid_authorization_details',
     'The authorization details are invalid',
   )(RCS, 'Send details that the consent service accepts.'),
+  'consent.too_large': invalid('The request is too large')(OURS, "Send less, or set the agent's `push_url`."),
   'consent.agent_unavailable': unavailable(
     RCS,
     "Check the agent's `push_url`, its credentials, and that it publishes an encryption key.",

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Settings } from '../config/settings.js';
@@ -8,18 +8,24 @@ import { Problem } from './problem.js';
 
 /** Bounds the requests in progress, and so the memory that they take, and lets them finish at a shutdown. */
 @Injectable()
-export class Admission {
+export class Admission implements OnModuleInit {
   /** Once set, readiness fails and each connection is closed after its answer. */
   draining = false;
   private inProgress = 0;
   private readonly limit: number;
   private readonly overloaded: Problem;
 
-  constructor(settings: Settings, host: HttpAdapterHost) {
+  constructor(
+    settings: Settings,
+    private readonly host: HttpAdapterHost,
+  ) {
     this.limit = settings.MAX_CONCURRENT_REQUESTS;
     const detail = `The service is at its limit of ${this.limit} requests in progress`;
     this.overloaded = new Problem(503, 'overloaded', detail, { headers: { 'retry-after': '1' } });
-    serverOf(host)
+  }
+
+  onModuleInit(): void {
+    serverOf(this.host)
       ?.addHook('onRequest', (request, reply, done) => {
         if (this.admit(request)) done();
         else sendProblem(this.overloaded, reply);

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Metrics } from '../metrics/metrics.js';
@@ -6,12 +6,14 @@ import { isMonitoring, serverOf } from './fastify-members.js';
 
 /** One log line and the metrics for each request. Both have the route's pattern: a URL may hold a JWT or a subject. */
 @Injectable()
-export class RequestObserver {
+export class RequestObserver implements OnModuleInit {
   constructor(
     private readonly metrics: Metrics,
-    host: HttpAdapterHost,
-  ) {
-    serverOf(host)?.addHook('onResponse', (request, reply, done) => {
+    private readonly host: HttpAdapterHost,
+  ) {}
+
+  onModuleInit(): void {
+    serverOf(this.host)?.addHook('onResponse', (request, reply, done) => {
       this.observe(request, reply);
       done();
     });

@@ -1,0 +1,24 @@
+import { Refusal } from '../oauth/refusal.js';
+import type { Client } from '../realms/client.js';
+import type { Realm } from '../realms/realm.js';
+
+// How a realm or a client demands that its requests arrive.
+
+export function checkPushed({ requiresPar }: Realm, { document }: Client, pushed: boolean): void {
+  if (pushed || !(requiresPar || document.require_pushed_authorization_requests)) return;
+  throw new Refusal(
+    'par.required',
+    `the request was not pushed, and the ${requiresPar ? 'realm' : 'client'} requires it`,
+  );
+}
+
+export function checkSigned({ profile }: Realm, { document }: Client, signed: boolean): void {
+  const demandedBy = document.require_signed_request_object
+    ? 'the client'
+    : profile.name === 'fapi1-advanced' && profile.name;
+  if (demandedBy && !signed)
+    throw new Refusal(
+      'request_object.required',
+      `there is no signed request object, and ${demandedBy} requires one`,
+    );
+}

@@ -1,0 +1,41 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { readConfiguration } from '../../src/cli/configuration.js';
+import { readEnvFile } from '../../src/platform/config/env-file.js';
+import { Settings } from '../../src/platform/config/settings.js';
+
+const { variables } = readEnvFile('.env.example');
+
+it('.env.example has every setting, at its default', async () => {
+  expect(Object.keys(variables).sort()).toEqual([...Object.keys(new Settings()), 'POSTGRES_PASSWORD'].sort());
+  expect((await readConfiguration({}, '.env.example')).settings).toEqual(new Settings());
+});
+
+it('docker-compose.yml migrates a healthy Postgres before it serves, with settings that are valid', async () => {
+  const { services } = parse(
+    readFileSync('docker-compose.yml', 'utf8').replace(/\$\{(\w+):\?[^}]*}/g, (_, name) =>
+      name in variables ? 'secret' : '${MISSING}',
+    ),
+    { merge: true },
+  );
+  expect(services).toMatchObject({
+    postgres: {
+      environment: { POSTGRES_USER: 'consentry', POSTGRES_PASSWORD: 'secret' },
+      healthcheck: { test: expect.arrayContaining(['pg_isready']) },
+    },
+    migrate: { command: ['migrate'], depends_on: { postgres: { condition: 'service_healthy' } } },
+    consentry: { depends_on: { migrate: { condition: 'service_completed_successfully' } } },
+  });
+  for (const { environment } of [services.migrate, services.consentry]) {
+    const { settings } = await readConfiguration(
+      { ...environment, KEY_ENCRYPTION_SECRET: 'x'.repeat(32) },
+      '.env.example',
+    );
+    expect(settings).toMatchObject({
+      HOST: '0.0.0.0',
+      PORT: 8080,
+      DATABASE_URL: 'postgres://consentry:secret@postgres:5432/consentry',
+    });
+  }
+});

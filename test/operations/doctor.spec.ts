@@ -1,0 +1,88 @@
+import { expect, it } from 'vitest';
+import { consentry } from '../support/command.js';
+import { consentAt } from '../support/consent.js';
+import { emptyDatabase } from '../support/database.js';
+import { tempFolder } from '../support/files.js';
+import { sendJson, serve } from '../support/loopback-server.js';
+import { startPing } from '../support/ping.js';
+import { clientOf, ENCRYPTION_SECRET } from '../support/service.js';
+
+const ping = await startPing();
+const ENV = {
+  PORT: '0',
+  AS_ISSUER: ping.issuer,
+  AS_JWKS_URI: `${ping.issuer}/jwk_uri`,
+  AS_AGENT_ID: 'myAgent',
+  DATA_DIR: tempFolder(),
+};
+const service = clientOf(await consentry(['serve'], ENV).ready());
+const realm = consentAt(service, ping, 'default');
+
+async function doctor(args = [], env = {}, input = '') {
+  const command = consentry(['doctor', ...args], {
+    ...ENV,
+    PUBLIC_URL: 'https://example.com/consentry',
+    ...env,
+  });
+  command.child.stdin.end(input);
+  return { code: await command.exited, output: command.stdout + command.stderr };
+}
+
+it("passes a sound setup beside the running service, and prints the agent's values", async () => {
+  const { code, output } = await doctor();
+  expect([code, output]).toEqual([0, expect.not.stringContaining('FAIL')]);
+  for (const line of [
+    /The schema is up to date/,
+    /verified if signed with RS256, .*ES512$/m,
+    /Agent ID +myAgent$/m,
+    /Redirect URL +https:\/\/example.com\/consentry\/realms\/default\/consent$/m,
+    /Json Web Key URI +https:\/\/example.com\/consentry\/realms\/default\/jwks$/m,
+    /Consent response encryption method +A128GCM$/m,
+  ]) {
+    expect(output).toMatch(line);
+  }
+  expect((await service.fetch('/health/ready')).status).toBe(200);
+});
+
+it('reports every fault that it finds, not only the first', async () => {
+  const AS_JWKS_URI = await serve((_, response) => sendJson(response, { keys: [ping.signing.RSA.jwk] }));
+  const { code, output } = await doctor([], {
+    AS_JWKS_URI,
+    DATABASE_URL: await emptyDatabase(),
+    KEY_ENCRYPTION_SECRET: ENCRYPTION_SECRET,
+  });
+  expect([code, output.match(/FAIL .*/g)]).toEqual([
+    1,
+    [expect.stringContaining('run "consentry migrate"'), expect.stringContaining('no key for RSA-OAEP-256')],
+  ]);
+});
+
+it.each([
+  [{ KEY_ENCRYPTION_SECRET: 'x'.repeat(32) }, /FAIL +KEY_ENCRYPTION_SECRET does not open.*Agent ID/s],
+  [{ AS_JWKS_URI: `${ping.origin}/missing` }, /FAIL .*HTTP 404/],
+  [
+    { DATABASE_URL: `postgres://${new URL(ping.origin).host}/db`, KEY_ENCRYPTION_SECRET: ENCRYPTION_SECRET },
+    /FAIL +DATABASE_URL: cannot connect.*Agent ID/s,
+  ],
+  [{ PORT: 'x' }, /PORT must be/],
+])('finds fault %#', async (env, expected) =>
+  expect(await doctor([], env)).toEqual({ code: 1, output: expect.stringMatching(expected) }),
+);
+
+it('says which rule refuses a captured request and how to fix it, without printing it', async () => {
+  const url = `https://example.com/consentry/realms/default/consent?consent_request=${await realm.request()}`;
+  const { code, output } = await doctor(['--request', '-'], {}, `${url}\n`);
+  expect([code, output]).toEqual([
+    1,
+    expect.stringMatching(/consent_request.audience: aud is "rcs"; expected "myAgent".*\n.*AS_AGENT_ID/),
+  ]);
+  expect(output).not.toContain('eyJ');
+});
+
+it('tells an old capture from a wrong one, and does not spend a good one', async () => {
+  const old = await doctor(['--request', await realm.request({ aud: 'myAgent', exp: 1 })]);
+  expect(old.output).toMatch(/ok +Its encryption, signature.*FAIL +Refused by consent_request.expired/s);
+  const good = await realm.request({ aud: 'myAgent' });
+  expect((await doctor(['--request', good])).code).toBe(0);
+  expect((await realm.open(good)).asks).toBe(true);
+});

@@ -1,0 +1,101 @@
+import { expect, it } from 'vitest';
+import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
+import { assertionOf, withKeys } from '../support/clients.js';
+import { consentAt } from '../support/consent.js';
+import { keyPair } from '../support/keys.js';
+import { startPing } from '../support/ping.js';
+import { clock, startService } from '../support/service.js';
+
+const key = keyPair();
+const ping = await startPing();
+const service = await startService([
+  ping.realm(
+    'alpha',
+    { saved_lifetime_seconds: 60 },
+    { key_rotation_seconds: 0, clients: [clientNamed('app', withKeys('app', [key]))] },
+  ),
+]);
+const alpha = consentAt(service, ping, 'alpha');
+
+async function scrape() {
+  const lines = (await service.fetch('/metrics')).text
+    .split('\n')
+    .filter((line) => line && !line.startsWith('#'));
+  return Object.fromEntries(
+    lines.map((line) => /^(.*) (\S+)$/.exec(line)).map(([, series, value]) => [series, Number(value)]),
+  );
+}
+
+it('counts latency, decisions, refusals by rule, events, fetches and the pool', async () => {
+  await alpha.save();
+  await alpha.decide({}, { decision: 'deny' });
+  await alpha.ask({ aud: 'other' });
+  for (const scope of ['read', 'read', 'admin'])
+    await service.api('POST', '/alpha/scopes/evaluate', { client_id: 'app', params: { scope } });
+  await service.api('POST', '/alpha/scopes/evaluate', {});
+
+  const route = 'route="POST /v1/realms/:realm/scopes/evaluate"';
+  expect(await scrape()).toMatchObject({
+    [`consentry_http_request_duration_seconds_count{${route},status="200"}`]: 3,
+    [`consentry_decisions_total{${route},outcome="allowed"}`]: 2,
+    [`consentry_decisions_total{${route},outcome="refused"}`]: 1,
+    'consentry_refusals_total{rule="scope.unknown"}': 1,
+    'consentry_refusals_total{rule="consent_request.audience"}': 1,
+    'consentry_problems_total{code="invalid_request"}': 1,
+    'consentry_consent_events_total{type="grant"}': 1,
+    'consentry_consent_events_total{type="denial"}': 1,
+    'consentry_fetches_total{owner="operator",outcome="ok"}': 1,
+    'consentry_database_connections{state="waiting"}': 0,
+    process_resident_memory_bytes: expect.any(Number),
+  });
+});
+
+it('makes no new series from what callers send', async () => {
+  async function seriesAfter(noise) {
+    await service.fetch(`/${noise}`, { method: noise === 'one' ? 'PATCH' : 'DELETE' });
+    await service.fetch(`/realms/${noise}/jwks`);
+    await service.api('POST', '/alpha/scopes/evaluate', { client_id: noise });
+    return Object.keys(await scrape()).filter((series) => series.startsWith('consentry'));
+  }
+  expect(await seriesAfter('one')).toEqual(await seriesAfter('two'));
+});
+
+it('lets no table grow without bound: in time, the sweeper leaves only documents and keys', async () => {
+  const at = authorizationsAt(service, 'alpha');
+  const { request_uri } = (
+    await at.push({ ...REQUEST, ...(await assertionOf('app', key, { aud: ping.issuer })) })
+  ).json;
+  await at.send({ client_id: 'app', request_uri }, newSession());
+  await service.sql(
+    `INSERT INTO used_assertions SELECT sha256(n::text::bytea), now() FROM generate_series(1, 1200) n`,
+  );
+  const tablesInUse = async () => {
+    const tables = (
+      await service.sql(`SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1`)
+    ).map(({ tablename }) => tablename);
+    const used = await Promise.all(
+      tables.map(async (table) => (await service.sql(`SELECT FROM ${table} LIMIT 1`)).length),
+    );
+    return tables.filter((_, index) => used[index]);
+  };
+  expect(await tablesInUse()).toEqual(
+    expect.arrayContaining([
+      'authorizations',
+      'consent_events',
+      'consent_requests',
+      'pushed_requests',
+      'saved_consents',
+    ]),
+  );
+
+  clock.advance(8 * 366 * 86_400);
+  await service.app.get(Sweeper).sweep();
+  expect(await tablesInUse()).toEqual([
+    'clients',
+    'consent_event_feeds',
+    'migrations',
+    'realm_keys',
+    'realms',
+  ]);
+});
