@@ -65,7 +65,7 @@ export class RealmStore {
   }
 
   revisions(): Promise<Revisions[]> {
-    return this.database.probe('SELECT id, revision, clients_revision FROM realms');
+    return this.database.probe('SELECT id, revision, clients_revision FROM realms ORDER BY id');
   }
 
   async realm(id: string, sql: Sql = this.database): Promise<Stored<RealmDocument> | undefined> {

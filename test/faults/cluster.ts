@@ -18,7 +18,6 @@ export async function startCluster(realm) {
     KEY_ENCRYPTION_SECRET: ENCRYPTION_SECRET,
     SERVICE_TOKENS: SERVICE_TOKEN,
     MIGRATE_ON_START: 'true',
-    LOG_LEVEL: 'error',
     CONFIG_FILE: tempFile('realms.json', JSON.stringify({ realms: [realm] })),
   };
   const instances = ports.map((each) => clientOf(`http://127.0.0.1:${each}`));
@@ -31,7 +30,7 @@ export async function startCluster(realm) {
 
   async function start(index) {
     commands[index] = consentry(['serve'], { ...env, PORT: String(ports[index]) });
-    await vi.waitUntil(() => isReady(index), 60_000);
+    await commands[index].ready();
   }
   await Promise.all([start(0), start(1)]);
 
