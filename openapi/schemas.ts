@@ -1,4 +1,4 @@
-import { fieldOf, readDocument } from '../src/platform/validation/document.js';
+import { fieldsOf } from '../src/platform/validation/document.js';
 
 export const ref = (name) => ({ $ref: `#/components/schemas/${name}` });
 
@@ -32,15 +32,13 @@ export function fromShortForm({ is, members, example }, all) {
 /** The schema of a document class, from the very checks that validate it. */
 export function fromDocument(type) {
   const defaults = new type();
-  const { faults } = readDocument(type, {});
+  const fields = fieldsOf(defaults);
   const keys = Object.keys(defaults);
   return {
     type: 'object',
-    required: keys.filter((key) => faults.includes(`${key} is required`)),
+    required: keys.filter((key) => fields.get(key).required),
     additionalProperties: false,
-    properties: Object.fromEntries(
-      keys.map((key) => [key, fromField(key, fieldOf(defaults, key), defaults[key])]),
-    ),
+    properties: Object.fromEntries(keys.map((key) => [key, fromField(key, fields.get(key), defaults[key])])),
   };
 }
 

@@ -1,13 +1,15 @@
 import { PublicUrl } from '../platform/http/public-url.js';
-import { createLogger } from '../platform/logger.js';
+import { bufferedOutput, createLogger } from '../platform/logger.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { agentUrls } from './agent-profile.js';
 import { envFileOf, readConfiguration } from './configuration.js';
+import { keepHeapSmall } from './heap.js';
 import { stopSignal, withService } from './service.js';
 
 export async function serve(): Promise<void> {
+  keepHeapSmall();
   const configuration = await readConfiguration(process.env, envFileOf(process.env));
-  const logger = createLogger(configuration.settings.LOG_LEVEL);
+  const logger = createLogger(configuration.settings.LOG_LEVEL, bufferedOutput());
   const stopped = stopSignal();
 
   await withService(configuration, logger, async (app) => {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { addSeconds } from '../platform/clock.js';
+import { Batcher, columnsOf, winners } from '../platform/database/batcher.js';
 import { Database } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { sha256 } from '../platform/secrets.js';
@@ -8,8 +9,15 @@ import type { AssertionId } from './assertion-rules.js';
 /** An instance whose clock is behind the sweeper's must still find the row. */
 const GRACE_SECONDS = 60;
 
+interface Use {
+  digest: string;
+  keep_until: string;
+}
+
 @Injectable()
 export class UsedAssertionStore {
+  private readonly uses = new Batcher((uses: Use[]) => this.insert(uses));
+
   constructor(
     private readonly database: Database,
     sweeper: Sweeper,
@@ -18,11 +26,21 @@ export class UsedAssertionStore {
   }
 
   /** One atomic insert: true for the first use alone, on whichever instance. */
-  async use(realmId: string, clientId: string, { jti, until }: AssertionId): Promise<boolean> {
-    const inserted = await this.database.query(
-      'INSERT INTO used_assertions (digest, keep_until) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING 1',
-      [sha256(JSON.stringify([realmId, clientId, jti])), addSeconds(until, GRACE_SECONDS)],
+  use(realmId: string, clientId: string, { jti, until }: AssertionId): Promise<boolean> {
+    const digest = sha256(JSON.stringify([realmId, clientId, jti])).toString('hex');
+    return this.uses.add({ digest, keep_until: addSeconds(until, GRACE_SECONDS).toISOString() });
+  }
+
+  private insert(uses: Use[]): Promise<boolean[]> {
+    const text = `INSERT INTO used_assertions (digest, keep_until)
+      SELECT decode(digest, 'hex'), keep_until FROM unnest($1::text[], $2::timestamptz[]) use (digest, keep_until)
+      ON CONFLICT DO NOTHING RETURNING encode(digest, 'hex') AS key`;
+    const digestOf = (use: Use) => use.digest;
+    return winners(uses, digestOf, (rows) =>
+      this.database.query(
+        text,
+        columnsOf(rows, digestOf, (use) => use.keep_until),
+      ),
     );
-    return inserted.length > 0;
   }
 }

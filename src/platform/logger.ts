@@ -1,5 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
-import { type DestinationStream, type Logger, pino } from 'pino';
+import { destination, type DestinationStream, type Logger, pino } from 'pino';
 import { codeOf } from './quote.js';
 
 export type { Logger };
@@ -8,7 +8,7 @@ export const LOGGER = Symbol('Logger');
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
-export function createLogger(level: LogLevel, destination?: DestinationStream): Logger {
+export function createLogger(level: LogLevel, output?: DestinationStream): Logger {
   return pino(
     {
       level,
@@ -16,8 +16,25 @@ export function createLogger(level: LogLevel, destination?: DestinationStream): 
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: describeError },
     },
-    destination,
+    output,
   );
+}
+
+/** Standard output, with all the lines of one turn of the event loop in one write. Only SIGKILL can lose them. */
+export function bufferedOutput(): DestinationStream {
+  const output = destination({ sync: true });
+  let lines = '';
+  const flush = () => {
+    if (lines) output.write(lines);
+    lines = '';
+  };
+  process.on('exit', flush);
+  return {
+    write(line) {
+      if (!lines) setImmediate(flush);
+      lines += line;
+    },
+  };
 }
 
 /** Errors from jose and pg carry payloads and row values in their other members, so those are left out. */

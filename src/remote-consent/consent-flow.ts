@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
-import { Database, type Sql } from '../platform/database/database.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
+import { AnswerWriter } from './answer-writer.js';
 import { type Choice, type Outcome, outcomeOf } from './choice.js';
 import { ConsentIntake, type Visitor } from './consent-intake.js';
-import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
+import { type Answer, ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
 import { ApprovalParameters } from './request/approval-uri.js';
 import { type ConsentRequest, questionOf } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
@@ -29,7 +29,7 @@ export class ConsentFlow {
     private readonly store: ConsentRequestStore,
     private readonly responder: Responder,
     private readonly ledger: ConsentLedger,
-    private readonly database: Database,
+    private readonly writer: AnswerWriter,
     private readonly clock: Clock,
   ) {}
 
@@ -66,7 +66,9 @@ export class ConsentFlow {
   private reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
     const question = questionOf(request);
     const outcome = { granted: question.requested.scopes, save: false };
-    return this.ledger.reusing(realm, question, (record) => this.commit(realm, request, outcome, record));
+    return this.ledger.reusing(realm, question, (record) =>
+      this.commit(realm, request, outcome, (answer) => this.writer.writeWith(answer, record)),
+    );
   }
 
   private record(realm: Realm, opened: OpenedRequest, choice: Choice): Promise<Handoff> {
@@ -77,15 +79,15 @@ export class ConsentFlow {
     const question = questionOf(request);
     const outcome = outcomeOf(question.requested.scopes, view, choice);
     if (request.ours) return this.commit(realm, request, outcome);
-    return this.commit(realm, request, outcome, (sql) =>
-      this.ledger.decide(sql, realm, {
-        ...question,
-        granted: outcome.granted && { ...question.requested, scopes: outcome.granted },
-        save: outcome.save,
-        authorization_details: request.authorization_details,
-        shown: view,
-      }),
-    );
+    const decision = {
+      ...question,
+      realm,
+      granted: outcome.granted && { ...question.requested, scopes: outcome.granted },
+      save: outcome.save,
+      authorization_details: request.authorization_details,
+      shown: view,
+    };
+    return this.commit(realm, request, outcome, (answer) => this.writer.write({ ...answer, decision }));
   }
 
   /** The response is made first: if that fails nothing is recorded, and no lock is held while it is signed. */
@@ -93,15 +95,11 @@ export class ConsentFlow {
     realm: Realm,
     request: ConsentRequest,
     outcome: Outcome,
-    record?: (sql: Sql) => Promise<void>,
+    write = (answer: Answer) => this.writer.write(answer),
   ): Promise<Handoff> {
     const at = this.clock.now();
     const response = await this.responder.respond(realm, request, outcome);
-    const first = await this.database.transaction(async (sql) => {
-      const unanswered = await this.store.answer(sql, realm.id, request.id, response, at);
-      if (unanswered) await record?.(sql);
-      return unanswered;
-    });
+    const first = await write({ realmId: realm.id, id: request.id, response, at });
     const winner = first ? response : (await this.find(realm, request.id)).answer?.response;
     if (winner === undefined) throw unknownRequest();
     return { post_to: request.approval_uri, consent_response: winner };

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Batcher, columnsOf, winners } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { randomToken } from '../platform/secrets.js';
@@ -16,6 +17,18 @@ export interface OpenedRequest {
   answer?: { response: string; at: Date };
 }
 
+interface Key {
+  realmId: string;
+  id: string;
+}
+
+export type Answer = Key & { response: string; at: Date };
+type Opening = Key & OpenedRequest;
+
+const keyOf = ({ realmId, id }: Key) => `${realmId} ${id}`;
+const KEY_COLUMNS = [(row: Key) => row.realmId, (row: Key) => row.id];
+const RETURNING_KEY = `RETURNING stored.realm_id || ' ' || stored.id AS key`;
+
 /** Longer than any allowed clock skew, and than the life of a response. */
 const GRACE_MS = 15 * 60_000;
 
@@ -27,6 +40,11 @@ const ID = /^[\w-]{43}$/;
 
 @Injectable()
 export class ConsentRequestStore {
+  private readonly openings = new Batcher((rows: Opening[]) =>
+    winners(rows, keyOf, (distinct) => this.upsert(distinct)),
+  );
+  private readonly lookups = new Batcher((keys: Key[]) => this.select(keys));
+
   constructor(
     private readonly database: Database,
     sweeper: Sweeper,
@@ -68,33 +86,12 @@ export class ConsentRequestStore {
   }
 
   /** True for the first caller alone. */
-  async open(realmId: string, { request, holder, view, decide_by }: OpenedRequest): Promise<boolean> {
-    const opened = await this.database.query(
-      `INSERT INTO consent_requests AS stored (realm_id, id, subject, request, keep_until, holder, view, decide_by)
-       VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
-       ON CONFLICT (realm_id, id) DO UPDATE
-       SET keep_until = $5, holder = $6, view = $7, decide_by = $8, request = $4
-       WHERE stored.request IS NOT NULL AND stored.holder IS NULL
-       RETURNING 1`,
-      [
-        realmId,
-        request.id,
-        request.subject,
-        JSON.stringify(request),
-        keepUntil(request, decide_by),
-        holder,
-        JSON.stringify(view),
-        decide_by,
-      ],
-    );
-    return opened.length > 0;
+  open(realmId: string, opened: OpenedRequest): Promise<boolean> {
+    return this.openings.add({ realmId, id: opened.request.id, ...opened });
   }
 
   async findOpened(realmId: string, id: string): Promise<OpenedRequest | undefined> {
-    if (!ID.test(id)) return undefined;
-    const text =
-      'SELECT request, holder, view, decide_by, response, decided_at FROM consent_requests WHERE realm_id = $1 AND id = $2';
-    const [row] = await this.database.query<ConsentRequestRow>(text, [realmId, id]);
+    const row = ID.test(id) ? await this.lookups.add({ realmId, id }) : undefined;
     if (!row?.request || !row.holder || !row.view || !row.decide_by) return undefined;
     const { request, holder, view, decide_by, response, decided_at } = row;
     return {
@@ -106,14 +103,54 @@ export class ConsentRequestStore {
     };
   }
 
-  /** True for the first caller alone. A second waits here until the first has committed. */
-  async answer(sql: Sql, realmId: string, id: string, response: string, at: Date): Promise<boolean> {
-    const answered = await sql.query(
-      `UPDATE consent_requests SET response = $3, decided_at = $4
-       WHERE realm_id = $1 AND id = $2 AND request IS NOT NULL AND response IS NULL RETURNING 1`,
-      [realmId, id, response, at],
+  /** True for the first answer to each request alone. A second waits here until the first has committed. */
+  answer(sql: Sql, answers: Answer[]): Promise<boolean[]> {
+    const text = `UPDATE consent_requests stored SET response = answer.response, decided_at = answer.at
+      FROM unnest($1::text[], $2::text[], $3::text[], $4::timestamptz[]) answer (realm_id, id, response, at)
+      WHERE stored.realm_id = ANY ($1) AND stored.id = ANY ($2) AND (stored.realm_id, stored.id) = (answer.realm_id, answer.id)
+        AND stored.request IS NOT NULL AND stored.response IS NULL ${RETURNING_KEY}`;
+    return winners(answers, keyOf, (rows) =>
+      sql.query(
+        text,
+        columnsOf(
+          rows,
+          ...KEY_COLUMNS,
+          (row) => row.response,
+          (row) => row.at,
+        ),
+      ),
     );
-    return answered.length > 0;
+  }
+
+  private upsert(openings: Opening[]): Promise<{ key: string }[]> {
+    return this.database.query(
+      `INSERT INTO consent_requests AS stored (realm_id, id, subject, request, keep_until, holder, view, decide_by)
+       SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::json[], $5::timestamptz[], $6::text[], $7::json[], $8::timestamptz[])
+       ON CONFLICT (realm_id, id) DO UPDATE SET (request, keep_until, holder, view, decide_by) =
+         (excluded.request, excluded.keep_until, excluded.holder, excluded.view, excluded.decide_by)
+       WHERE stored.request IS NOT NULL AND stored.holder IS NULL ${RETURNING_KEY}`,
+      columnsOf(
+        openings,
+        ...KEY_COLUMNS,
+        ({ request }) => request.subject,
+        ({ request }) => JSON.stringify(request),
+        ({ request, decide_by }) => keepUntil(request, decide_by),
+        ({ holder }) => holder,
+        ({ view }) => JSON.stringify(view),
+        ({ decide_by }) => decide_by,
+      ),
+    );
+  }
+
+  /** One row for each key, in order, with nulls where there is none. */
+  private select(keys: Key[]): Promise<ConsentRequestRow[]> {
+    return this.database.query(
+      `SELECT found.* FROM unnest($1::text[], $2::text[]) WITH ORDINALITY wanted (realm_id, id, n) LEFT JOIN LATERAL (
+         SELECT request, holder, view, decide_by, response, decided_at FROM consent_requests
+         WHERE realm_id = wanted.realm_id AND id = wanted.id LIMIT 1
+       ) found ON true ORDER BY n`,
+      columnsOf(keys, ...KEY_COLUMNS),
+    );
   }
 
   /** The bare row stays, so that erasure does not let a request be used again. */

@@ -4,6 +4,7 @@ import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
 import { AgentController } from './agent.controller.js';
+import { AnswerWriter } from './answer-writer.js';
 import { ConsentFlow } from './consent-flow.js';
 import { ConsentIntake } from './consent-intake.js';
 import { ConsentRequestStore } from './consent-request.store.js';
@@ -20,6 +21,7 @@ import { Responder } from './responder.js';
   controllers: [PageController, AgentController, HeadlessController],
   providers: [
     ConsentFlow,
+    AnswerWriter,
     ConsentIntake,
     ConsentRequestStore,
     RequestVerifier,

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
+import { Batcher } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { quote } from '../platform/quote.js';
@@ -12,6 +13,8 @@ import type { Realm } from '../realms/realm.js';
 import type { PushedRequestRow } from './pushed-request.entity.js';
 
 const URN = 'urn:ietf:params:oauth:request_uri:';
+
+type NewRow = Omit<PushedRequestRow, 'params'> & { params: string };
 
 interface Pushed {
   params: Parameters;
@@ -26,6 +29,8 @@ export const alreadyUsed = (): Refusal =>
 /** Pushed authorization requests (RFC 9126). Reading one does not spend it, so a reload works. */
 @Injectable()
 export class PushedRequests {
+  private readonly pushes = new Batcher((rows: NewRow[]) => this.insert(rows));
+
   constructor(
     private readonly database: Database,
     private readonly clock: Clock,
@@ -45,18 +50,15 @@ export class PushedRequests {
     const { par, authorization_lifetime_seconds } = realm.document;
     const id = randomToken();
     const expiresAt = addSeconds(this.clock.now(), par.lifetime_seconds);
-    await this.database.query(
-      'INSERT INTO pushed_requests (id, realm_id, client_id, params, signed, expires_at, keep_until) VALUES ($1, $2, $3, $4, $5, $6, $7)',
-      [
-        id,
-        realm.id,
-        client.id,
-        JSON.stringify(params),
-        signed,
-        expiresAt,
-        addSeconds(expiresAt, authorization_lifetime_seconds),
-      ],
-    );
+    await this.pushes.add({
+      id,
+      realm_id: realm.id,
+      client_id: client.id,
+      params: JSON.stringify(params),
+      signed,
+      expires_at: expiresAt,
+      keep_until: addSeconds(expiresAt, authorization_lifetime_seconds),
+    });
     return { request_uri: URN + id, expires_in: par.lifetime_seconds };
   }
 
@@ -85,5 +87,15 @@ export class PushedRequests {
     const text =
       'UPDATE pushed_requests SET params = NULL WHERE realm_id = $1 AND id = $2 AND params IS NOT NULL RETURNING 1';
     return (await sql.query(text, [realmId, uri.slice(URN.length)])).length > 0;
+  }
+
+  private async insert(rows: NewRow[]): Promise<undefined[]> {
+    const columns = ['id', 'realm_id', 'client_id', 'params', 'signed', 'expires_at', 'keep_until'] as const;
+    await this.database.query(
+      `INSERT INTO pushed_requests (${columns.join(', ')})
+       SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::json[], $5::boolean[], $6::timestamptz[], $7::timestamptz[])`,
+      columns.map((column) => rows.map((row) => row[column])),
+    );
+    return [];
   }
 }

@@ -1,36 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { addSeconds, Clock } from '../platform/clock.js';
+import { Clock } from '../platform/clock.js';
+import { distinctBy } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
-import type { Json } from '../platform/json.js';
 import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
-import {
-  afterVerdict,
-  covers,
-  isLive,
-  missingClaims,
-  missingScopes,
-  type Parties,
-  type Permissions,
-  type Verdict,
-} from './coverage.js';
+import { covers, isLive, type Parties, type Permissions } from './coverage.js';
+import { type Decision, type Effect, effectOf, partiesOf, type Question } from './decisions.js';
 import { EventStore } from './history/event.store.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 import { type ConsentFilter, SavedConsentStore } from './saved-consent.store.js';
 
-export interface Question {
-  subject: string;
-  client_id: string;
-  requested: Permissions;
-}
-
-export interface Decision extends Question {
-  /** Absent for a denial. */
-  granted?: Permissions;
-  save: boolean;
-  authorization_details?: Json;
-  shown: object;
-}
+const keyOf = ({ realm_id, subject, client_id }: Parties) => JSON.stringify([realm_id, subject, client_id]);
 
 const REVOCATION_BATCH = 1000;
 
@@ -78,34 +58,29 @@ export class ConsentLedger {
     }
   }
 
-  async decide(sql: Sql, realm: Realm, decision: Decision): Promise<void> {
-    const { requested, granted, save, authorization_details, shown } = decision;
-    const parties = partiesOf(realm, decision);
-    const now = this.clock.now();
-    const lifetime = realm.savedLifetimeSeconds(decision.client_id);
-    const expires_at = lifetime === undefined ? null : addSeconds(now, lifetime);
-    const { before, after } = await this.apply(
-      sql,
-      parties,
-      { requested, granted, save: save ? { expires_at } : undefined },
-      now,
+  /** Records any number of decisions in a few statements. */
+  async decide(sql: Sql, decisions: Decision[]): Promise<void> {
+    if (decisions.length === 0) return;
+    const round = distinctBy(
+      decisions.map((decision) => ({ decision, ...partiesOf(decision.realm, decision) })),
+      keyOf,
     );
-
-    const facts = {
-      ...(granted ?? { scopes: [], claims: [] }),
-      requested_scopes: requested.scopes,
-      requested_claims: requested.claims,
-      withdrawn_scopes: missingScopes(after, before?.scopes ?? []),
-      withdrawn_claims: missingClaims(after, before?.claims ?? []),
-      authorization_details,
-      save_consent: save,
-      expires_at: save ? after?.expires_at : undefined,
-      shown,
-    };
-    const consent_id = before === after ? null : ((after ?? before)?.id ?? null);
-    await this.events.append(sql, [
-      { ...parties, type: granted ? 'grant' : 'denial', occurred_at: now, consent_id, facts },
-    ]);
+    const locked = new Map((await this.consents.lock(sql, round)).map((record) => [keyOf(record), record]));
+    const now = this.clock.now();
+    const applied = await this.apply(
+      sql,
+      round.map((each) => effectOf(each.decision, locked.get(keyOf(each)), now)),
+    );
+    if (applied.length > 0)
+      await this.events.append(
+        sql,
+        applied.map(({ event }) => event),
+      );
+    // A second decision of the same parties builds on the first, and so does one that lost a race to insert.
+    await this.decide(
+      sql,
+      decisions.filter((decision) => !applied.some((effect) => effect.decision === decision)),
+    );
   }
 
   /** Returns how many live records it revoked. A client may have millions, so it works in batches. */
@@ -126,7 +101,7 @@ export class ConsentLedger {
   }
 
   private async recordReuse(sql: Sql, parties: Parties, requested: Permissions): Promise<void> {
-    const record = await this.consents.lock(sql, parties);
+    const [record] = await this.consents.lock(sql, [parties]);
     const now = this.clock.now();
     if (!record || !isLive(record, now) || !covers(record, requested)) throw new NoLongerCovered();
     await this.events.append(sql, [
@@ -156,28 +131,16 @@ export class ConsentLedger {
     return { live: events.length, more: deleted.length === REVOCATION_BATCH };
   }
 
-  private async apply(
-    sql: Sql,
-    parties: Parties,
-    verdict: Verdict,
-    now: Date,
-  ): Promise<{ before?: SavedConsent; after?: SavedConsent }> {
-    const stored = await this.consents.lock(sql, parties);
-    const before = stored && isLive(stored, now) ? stored : undefined;
-    const after = afterVerdict(before, parties, verdict, now);
-
-    if (stored && stored.id !== after?.id)
-      await this.consents.delete(sql, parties.realm_id, { id: stored.id }, 1);
-    if (after && before && after !== before) await this.consents.update(sql, after);
-    // With no row there was nothing to lock, so another decision may have saved first. Build on that one.
-    if (after && !before && !(await this.consents.insert(sql, after)))
-      return this.apply(sql, parties, verdict, now);
-    return { before, after };
+  /** Returns those that took effect. With no row there was nothing to lock, so another may have saved first. */
+  private async apply(sql: Sql, effects: Effect[]): Promise<Effect[]> {
+    const fresh: SavedConsent[] = [];
+    for (const { stored, after } of effects) {
+      if (stored && stored.id !== after?.id)
+        await this.consents.delete(sql, stored.realm_id, { id: stored.id }, 1);
+      if (after && after.id !== stored?.id) fresh.push(after);
+      else if (after && after !== stored) await this.consents.update(sql, after);
+    }
+    const inserted = await this.consents.insert(sql, fresh);
+    return effects.filter(({ after }) => !after || !fresh.includes(after) || inserted.includes(after.id));
   }
 }
-
-const partiesOf = (realm: Realm, { subject, client_id }: Question): Parties => ({
-  realm_id: realm.id,
-  subject,
-  client_id,
-});

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { columnsOf } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import type { Parties } from './coverage.js';
@@ -10,8 +11,11 @@ export interface ConsentFilter {
   client_id?: string;
 }
 
-const OF_PARTIES = 'SELECT * FROM saved_consents WHERE realm_id = $1 AND subject = $2 AND client_id = $3';
-const keyOf = ({ realm_id, subject, client_id }: Parties) => [realm_id, subject, client_id];
+const KEY_COLUMNS = [
+  (row: Parties) => row.realm_id,
+  (row: Parties) => row.subject,
+  (row: Parties) => row.client_id,
+];
 
 @Injectable()
 export class SavedConsentStore {
@@ -22,20 +26,37 @@ export class SavedConsentStore {
     sweeper.addTable('saved_consents', 'expires_at');
   }
 
-  /** Holds the record, live or not, until the transaction ends. */
-  async lock(sql: Sql, parties: Parties): Promise<SavedConsent | undefined> {
-    return (await sql.query<SavedConsent>(`${OF_PARTIES} FOR UPDATE`, keyOf(parties)))[0];
+  /** Holds the records that there are, live or not, until the transaction ends. */
+  lock(sql: Sql, parties: Parties[]): Promise<SavedConsent[]> {
+    return sql.query(
+      `SELECT found.* FROM unnest($1::text[], $2::text[], $3::text[]) wanted (realm_id, subject, client_id), LATERAL (
+         SELECT * FROM saved_consents
+         WHERE (realm_id, subject, client_id) = (wanted.realm_id, wanted.subject, wanted.client_id) FOR UPDATE
+       ) found`,
+      columnsOf(parties, ...KEY_COLUMNS),
+    );
   }
 
-  /** False if another transaction made a record for these parties first. */
-  async insert(sql: Sql, record: SavedConsent): Promise<boolean> {
-    const { id, scopes, claims, created_at, expires_at } = record;
-    const inserted = await sql.query(
+  /** Returns the ids of those that it made. The others' parties got a record from another transaction first. */
+  async insert(sql: Sql, records: SavedConsent[]): Promise<string[]> {
+    if (records.length === 0) return [];
+    const inserted = await sql.query<{ id: string }>(
       `INSERT INTO saved_consents (realm_id, subject, client_id, id, scopes, claims, created_at, updated_at, expires_at)
-       VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8) ON CONFLICT DO NOTHING RETURNING 1`,
-      [...keyOf(record), id, scopes, JSON.stringify(claims), created_at, expires_at],
+       SELECT realm_id, subject, client_id, id, ARRAY(SELECT json_array_elements_text(scopes)), claims, at, at, expires_at
+       FROM unnest($1::text[], $2::text[], $3::text[], $4::uuid[], $5::json[], $6::json[], $7::timestamptz[], $8::timestamptz[])
+         record (realm_id, subject, client_id, id, scopes, claims, at, expires_at)
+       ON CONFLICT DO NOTHING RETURNING id`,
+      columnsOf(
+        records,
+        ...KEY_COLUMNS,
+        ({ id }) => id,
+        ({ scopes }) => JSON.stringify(scopes),
+        ({ claims }) => JSON.stringify(claims),
+        ({ created_at }) => created_at,
+        ({ expires_at }) => expires_at,
+      ),
     );
-    return inserted.length > 0;
+    return inserted.map(({ id }) => id);
   }
 
   async update(

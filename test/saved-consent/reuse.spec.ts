@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import pg from 'pg';
 import { describe, expect, it } from 'vitest';
 import { consentAt, scopes } from '../support/consent.js';
 import { unsigned } from '../support/keys.js';
@@ -154,6 +155,18 @@ describe('a later decision', () => {
       'claim9',
       'claim10',
     ]);
+  });
+
+  it("does not wait for someone else's record that is locked", async () => {
+    const username = await someoneWhoSaved(ours);
+    const [blocked, other] = [await ours.ask({ username, ...insisting }), await ours.ask()];
+    const locker = new pg.Client(service.databaseUrl);
+    await locker.connect();
+    await locker.query(`BEGIN; SELECT FROM saved_consents WHERE subject = '${username}' FOR UPDATE`);
+    const waiting = blocked.submit({ decision: 'deny' });
+    expect((await other.submit({ save_consent: 'on' })).status).toBe(200);
+    await locker.end();
+    expect([(await waiting).status, await recordsOf('ours', username)]).toEqual([200, []]);
   });
 
   it('loses nothing when several first saves race', async () => {

@@ -3,7 +3,8 @@ import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.js';
 import { Database } from '../../platform/database/database.js';
-import { ConsentLedger, type Question } from '../../saved-consent/consent-ledger.js';
+import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
+import type { Question } from '../../saved-consent/decisions.js';
 import type { Action } from '../actions.js';
 import type { ConsentAsked, Person, Turn } from '../authorization.js';
 import { AuthorizationStore } from '../authorization.store.js';
@@ -56,14 +57,15 @@ export class ConsentStep {
 
     const question = questionOf(turn, person);
     const scopes = answer.granted && isOfUse(turn, answer.granted) ? answer.granted : undefined;
-    const record: Recording = (sql) =>
-      this.ledger.decide(sql, turn.realm, {
-        ...question,
-        granted: scopes && { ...question.requested, scopes },
-        save: scopes !== undefined && answer.save,
-        authorization_details: turn.request.targets.authorization_details,
-        shown,
-      });
+    const decision = {
+      ...question,
+      realm: turn.realm,
+      granted: scopes && { ...question.requested, scopes },
+      save: scopes !== undefined && answer.save,
+      authorization_details: turn.request.targets.authorization_details,
+      shown,
+    };
+    const record: Recording = (sql) => this.ledger.decide(sql, [decision]);
     if (scopes) return this.conclusions.issue(turn, person, scopes, record);
     throw await this.conclusions.refuse(
       turn,

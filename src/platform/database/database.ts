@@ -2,7 +2,7 @@ import pg from 'pg';
 import type { DataSource } from 'typeorm';
 import { Problem, unavailable } from '../http/problem.js';
 import type { Logger } from '../logger.js';
-import { messageOf } from '../quote.js';
+import { codeOf, messageOf } from '../quote.js';
 import { sha256 } from '../secrets.js';
 import { connect } from './data-source.js';
 
@@ -12,13 +12,21 @@ export interface Sql {
   afterCommit(callback: () => void): void;
 }
 
-/** How long a statement may take. `slow` is for administration, which no login waits for. */
-const TIMEOUT_MS = { quick: 2500, slow: 60_000 };
-type Pace = keyof typeof TIMEOUT_MS;
+/** `slow` is for administration, which no login waits for. `shared` is for many logins at once, so it waits for no lock. */
+export type Pace = 'quick' | 'slow' | 'shared';
+
+const TIMEOUT_MS = { quick: 2500, shared: 2500, slow: 60_000 };
+const BEGIN = {
+  quick: 'BEGIN',
+  slow: `BEGIN; SET LOCAL statement_timeout = ${TIMEOUT_MS.slow}`,
+  shared: 'BEGIN; SET LOCAL lock_timeout = 100',
+};
 
 /** The server cancels first. The client gives up a little later, on a server that has stopped answering. */
 const clientTimeout = (pace: Pace) => TIMEOUT_MS[pace] + 500;
 
+/** A lock that was not to be had, or a deadlock. */
+const CONTENTION = /^(55P03|40)/;
 /** SQLSTATE classes that say "not now" rather than "wrong": connection, rollback, resources, shutdown. */
 const PASSING_FAULT = /^(08|25006|25P03|28|3D|40|53|55|57|58)/;
 
@@ -83,10 +91,7 @@ export class Database implements Sql {
     };
     let reusable = true;
     try {
-      await this.run(
-        client,
-        pace === 'quick' ? 'BEGIN' : `BEGIN; SET LOCAL statement_timeout = ${TIMEOUT_MS.slow}`,
-      );
+      await sql.query(BEGIN[pace]);
       const result = await work(sql);
       await sql.query('COMMIT');
       for (const callback of callbacks) callback();
@@ -131,9 +136,11 @@ export class Database implements Sql {
 const ignore = () => undefined;
 
 const OUTAGE = 'database_unavailable';
-const isOutage = (error: unknown) => error instanceof Problem && error.code === OUTAGE;
+export const isOutage = (error: unknown): boolean => error instanceof Problem && error.code === OUTAGE;
 
 function rethrow(error: unknown): never {
   if (error instanceof pg.DatabaseError && !PASSING_FAULT.test(error.code ?? '')) throw error;
+  if (CONTENTION.test(codeOf(error) ?? ''))
+    throw unavailable('database_busy', 'The database is busy', messageOf(error));
   throw unavailable(OUTAGE, 'The database is not available', messageOf(error));
 }

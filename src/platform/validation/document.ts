@@ -1,4 +1,3 @@
-import { IsDefined, ValidateBy, validateSync } from 'class-validator';
 import { isObject } from '../json.js';
 import { type Check, step } from './checks.js';
 
@@ -11,38 +10,32 @@ export type DocumentClass<T extends object = object> = new () => T & { conflicts
 
 type Shape = 'one' | 'list' | 'map';
 interface Field {
+  required?: boolean;
   check?: Check;
   nested?: { type: DocumentClass; shape: Shape };
 }
 
-const fields = new WeakMap<object, Map<string | symbol, Field>>();
+const fields = new WeakMap<object, Map<string, Field>>();
 
-function describe(prototype: object, key: string | symbol, field: Field): void {
-  fields.set(prototype, (fields.get(prototype) ?? new Map<string | symbol, Field>()).set(key, field));
-}
-
-export function fieldOf(document: object, key: string): Field | undefined {
+/** A document's fields, those that it inherits first. */
+export function fieldsOf(document: object): ReadonlyMap<string, Field> {
   const prototype = Object.getPrototypeOf(document) as object | null;
-  return prototype ? (fields.get(prototype)?.get(key) ?? fieldOf(prototype, key)) : undefined;
+  return prototype ? (fields.get(prototype) ?? fieldsOf(prototype)) : new Map();
 }
 
-export const Required = (): PropertyDecorator => IsDefined({ message: ' is required' });
-
-export const Is =
-  (check: Check): PropertyDecorator =>
+const describing =
+  (field: Field): PropertyDecorator =>
   (prototype, key) => {
-    describe(prototype, key, { check });
-    const validator = {
-      validate: (value: unknown) => check(value).length === 0,
-      defaultMessage: (context?: { value: unknown }) => check(context?.value).join('\n'),
-    };
-    ValidateBy({ name: 'check', validator })(prototype, key);
+    const known = fields.get(prototype) ?? new Map(fieldsOf(prototype));
+    fields.set(prototype, known.set(String(key), { ...known.get(String(key)), ...field }));
   };
 
-export const Nested =
-  (type: DocumentClass, shape: Shape = 'one'): PropertyDecorator =>
-  (prototype, key) =>
-    describe(prototype, key, { nested: { type, shape } });
+export const Required = (): PropertyDecorator => describing({ required: true });
+
+export const Is = (check: Check): PropertyDecorator => describing({ check });
+
+export const Nested = (type: DocumentClass, shape: Shape = 'one'): PropertyDecorator =>
+  describing({ nested: { type, shape } });
 
 export interface ReadOptions {
   /** Where the document stands in a larger one. */
@@ -77,25 +70,20 @@ function read<T extends object>(
     return document;
   }
   const faultsBefore = faults.length;
-  for (const [key, value] of Object.entries(input)) {
-    const field = fieldOf(document, key);
-    if (!field) faults.push(`${path}${step(key)} is not a known key`);
-    else if (value !== null)
-      Reflect.set(document, key, readField(field, value, path + step(key), options, faults));
+  const known = fieldsOf(document);
+  for (const key of Object.keys(input))
+    if (!known.has(key)) faults.push(`${path}${step(key)} is not a known key`);
+  for (const [key, field] of known) {
+    const value = input[key] ?? null;
+    if (value !== null)
+      Reflect.set(document, key, readField(field, value, `${path}.${key}`, options, faults));
+    else if (field.required) faults.push(`${path}.${key} is required`);
   }
-  if (options.trusted) return document;
-
-  for (const { property, constraints = {} } of validateSync(document, VALIDATOR_OPTIONS)) {
-    const complaints = Object.values(constraints).flatMap((message) => message.split('\n'));
-    for (const complaint of complaints) faults.push(`${path}.${property}${complaint}`);
-  }
-  if (faults.length === faultsBefore) {
+  if (faults.length === faultsBefore && !options.trusted) {
     for (const complaint of document.conflicts?.() ?? []) faults.push(`${path}.${complaint}`);
   }
   return document;
 }
-
-const VALIDATOR_OPTIONS = { skipMissingProperties: true, forbidUnknownValues: false };
 
 function readField(
   field: Field,
@@ -106,9 +94,10 @@ function readField(
 ): unknown {
   const { check, nested } = field;
   if (!nested) {
-    return options.fromText && check?.fromText && typeof value === 'string'
-      ? check.fromText(value.trim())
-      : value;
+    const typed =
+      options.fromText && check?.fromText && typeof value === 'string' ? check.fromText(value.trim()) : value;
+    if (check && !options.trusted) for (const complaint of check(typed)) faults.push(path + complaint);
+    return typed;
   }
   const child = (input: unknown, at: string) => read(nested.type, input, path + at, options, faults);
   if (nested.shape === 'one') return child(value, '');

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { FALLBACK_LOCALE, lookupOrder, normalLocale, truncations } from '../../oauth/locales.js';
 import { ARABIC } from './ar.js';
 import { GERMAN } from './de.js';
@@ -10,6 +11,12 @@ export const SHIPPED: ReadonlyMap<string, Texts> = new Map(
 );
 
 const RIGHT_TO_LEFT_SCRIPTS = ['Arab', 'Hebr', 'Thaa', 'Syrc', 'Nkoo', 'Adlm', 'Rohg'];
+
+/** Asking Intl costs more than the rest of a scope decision. */
+const FORMAT_LOCALES = new LRUCache<string, string>({
+  max: 500,
+  memoMethod: (locale) => intlLocale(locale).baseName,
+});
 
 /** How to address one person. */
 export interface Reader {
@@ -58,7 +65,7 @@ export class Languages {
     return {
       ...(this.byLocale.get(chosen) ?? this.fallback),
       locales,
-      formatLocale: intlLocale(regional).baseName,
+      formatLocale: FORMAT_LOCALES.memo(regional),
     };
   }
 }

@@ -4,7 +4,7 @@ import { hasInexactNumber, isObject, type Json, type JsonObject } from '../../pl
 import { LIMITS } from '../../platform/limits.js';
 import { IDENTIFIER, isIdentifier } from '../../platform/validation/checks.js';
 import type { Realm } from '../../realms/realm.js';
-import type { Question } from '../../saved-consent/consent-ledger.js';
+import type { Question } from '../../saved-consent/decisions.js';
 import {
   type AuthorizationDetail,
   checkAuthorizationDetails,

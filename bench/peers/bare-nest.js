@@ -1,0 +1,61 @@
+// Nest on Fastify with its ValidationPipe and nothing else: no guard, no log, no metrics.
+// Decorators are applied by hand, so that this runs without a build.
+import { Body, Controller, Get, HttpCode, Module, Post, ValidationPipe } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { IsObject, IsOptional, IsString } from 'class-validator';
+import { randomUUID } from 'node:crypto';
+import pg from 'pg';
+
+const { PORT, DATABASE_URL } = process.env;
+const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+await pool.query('CREATE TABLE rows (id text PRIMARY KEY, at timestamptz NOT NULL)');
+
+class Input {}
+Reflect.decorate([IsString(), IsOptional()], Input.prototype, 'client_id');
+Reflect.decorate([IsObject()], Input.prototype, 'params');
+Reflect.decorate([IsObject(), IsOptional()], Input.prototype, 'session');
+
+class Routes {
+  ready() {
+    return {};
+  }
+
+  nothing() {
+    return { allowed: true };
+  }
+
+  async insert() {
+    await pool.query({
+      name: 'insert',
+      text: 'INSERT INTO rows VALUES ($1, $2)',
+      values: [randomUUID(), new Date()],
+    });
+    return { allowed: true };
+  }
+}
+
+const decorate = (name, ...decorators) =>
+  Reflect.decorate(
+    decorators,
+    Routes.prototype,
+    name,
+    Object.getOwnPropertyDescriptor(Routes.prototype, name),
+  );
+decorate('ready', Get('ready'));
+for (const name of ['nothing', 'insert']) {
+  Body()(Routes.prototype, name, 0);
+  decorate(
+    name,
+    Post(`v1/realms/bench/${name}`),
+    HttpCode(200),
+    Reflect.metadata('design:paramtypes', [Input]),
+  );
+}
+Controller()(Routes);
+
+class Root {}
+Module({ controllers: [Routes] })(Root);
+
+const app = await NestFactory.create(Root, new FastifyAdapter(), { logger: false });
+await app.useGlobalPipes(new ValidationPipe({ whitelist: true })).listen(PORT, '127.0.0.1');

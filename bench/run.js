@@ -1,0 +1,54 @@
+// npm run bench -- [--json FILE] [--only par,consent,client-auth,policy,scale,start,soak] [--rounds N]
+// docs/performance.md has the method.
+import { spawnSync } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
+import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+
+const WORK = ['par', 'consent', 'client-auth', 'policy', 'scale', 'start', 'soak'];
+
+if (parseInt(process.versions.node) < 24) process.exit(rerunOnNode24());
+
+const { values: options } = parseArgs({
+  options: { json: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '5' } },
+});
+const chosen = options.only?.split(',') ?? WORK;
+const unknown = chosen.find((name) => !WORK.includes(name));
+if (unknown) throw new Error(`--only takes any of ${WORK.join(', ')}`);
+
+const { openLab } = await import('./lab.js');
+const lab = await openLab(Number(options.rounds));
+const machine = {
+  cpu: cpus()[0].model,
+  cores: cpus().length,
+  memory_gib: Math.round(totalmem() / 2 ** 30),
+  node: process.version,
+  postgres: lab.postgresVersion,
+};
+const results = { machine, figures: {} };
+console.log(machine);
+try {
+  for (const name of chosen) {
+    const { figures, ...ratios } = await (await import(`./work/${name}.js`)).default(lab);
+    await lab.stopServers();
+    console.log(`\n${name}`);
+    console.table(figures);
+    for (const [key, ratio] of Object.entries(ratios))
+      console.log(`${key}: ${(results[key] = Number(ratio.toFixed(3)))}`);
+    results.figures[name] = figures;
+  }
+} finally {
+  await lab.close();
+}
+if (options.json) writeFileSync(options.json, `${JSON.stringify(results, null, 2)}\n`);
+
+/** The peer needs it, and both sides must run on the same Node. npm has it as a package. */
+function rerunOnNode24() {
+  const name = `node-linux-${process.arch}`;
+  const prefix = join('node_modules', '.cache', 'node-24');
+  const node = join(prefix, 'node_modules', name, 'bin', 'node');
+  if (!existsSync(node))
+    spawnSync('npm', ['install', '--prefix', prefix, '--no-save', `${name}@24`], { stdio: 'inherit' });
+  return spawnSync(node, process.argv.slice(1), { stdio: 'inherit' }).status ?? 1;
+}

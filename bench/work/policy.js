@@ -1,0 +1,37 @@
+import { compare, load } from '../measure.js';
+import { apiRequest, REALM } from '../parties.js';
+
+const OPERATIONS = 30_000;
+
+const SCOPES = { client_id: 'app', params: { scope: 'openid read write', ui_locales: 'en-GB' } };
+const ACR = {
+  client_id: 'app',
+  params: { acr_values: 'push otp' },
+  session: { id: 's1', subject: 'demo', journeys: ['Login', 'Otp'], properties: { AuthType: 'otp' } },
+};
+
+export default async function policy(lab) {
+  const [service, bare] = [
+    await lab.consentry(REALM),
+    await lab.peer('bare-nest', { DATABASE_URL: await lab.database() }, '/ready'),
+  ];
+  const at = (server, path, body, expected) => () =>
+    load(lab, server, Array(OPERATIONS).fill(apiRequest('POST', path, body)), (connection, request) =>
+      connection.send(request, 200, expected),
+    );
+  const figures = await compare(lab, () => undefined, {
+    scopes: at(
+      service,
+      '/scopes/evaluate',
+      SCOPES,
+      /^{"allowed":true,"scopes":\["openid","read","write"].*Read your messages/,
+    ),
+    'bare Nest, same body as scopes': at(bare, '/nothing', SCOPES, /^{"allowed":true/),
+    acr: at(service, '/acr/evaluate', ACR, /^{"allowed":true,"authenticate":false.*"acr":"otp"/),
+    'bare Nest, same body as acr': at(bare, '/nothing', ACR, /^{"allowed":true/),
+  });
+  const ratios = ['scopes', 'acr'].map(
+    (name) => figures[name].per_second / figures[`bare Nest, same body as ${name}`].per_second,
+  );
+  return { figures, policy_vs_bare: Math.min(...ratios) };
+}

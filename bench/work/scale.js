@@ -1,0 +1,87 @@
+import { randomInt } from 'node:crypto';
+import { sql } from '../lab.js';
+import { compare, load } from '../measure.js';
+import { apiRequest, consentFlows, many } from '../parties.js';
+import { CONSENTS_PER_SUBJECT, partiesOf, realmWith, saveConsents } from '../population.js';
+
+const SIZES = {
+  small: { consents: 100_000, clients: 1000 },
+  large: { consents: 1_000_000, clients: 10_000 },
+};
+const [FLOWS, READS, REVOCATIONS] = [1500, 8000, 3000];
+
+/** Each kind of work at one size. Every one picks its rows from all over the table. */
+async function contendersAt(lab, { consents, clients }) {
+  const server = await lab.consentry(realmWith(clients));
+  await saveConsents(server.databaseUrl, consents, clients);
+  const flows = await consentFlows(server);
+  // Only a subject's last consent is ever revoked, and only its first is checked.
+  const subjects = consents / CONSENTS_PER_SUBJECT;
+  const anyFirst = () => partiesOf(randomInt(subjects) * CONSENTS_PER_SUBJECT, clients);
+  let revoked = 0;
+  const nextLast = () =>
+    partiesOf(((revoked++ * 7919) % subjects) * CONSENTS_PER_SUBJECT + CONSENTS_PER_SUBJECT - 1, clients);
+  const calls = (count, make, status, pattern) =>
+    load(lab, server, Array.from({ length: count }, make), (connection, request) =>
+      connection.send(request, status, pattern),
+    );
+
+  return {
+    async 'consent flow'() {
+      const prepared = await many(FLOWS, () =>
+        flows.prepare(anyFirst().subject, `client-${randomInt(clients)}`),
+      );
+      const measured = await load(lab, server, prepared, flows.run);
+      await Promise.all(prepared.map(flows.check));
+      return measured;
+    },
+    check: () =>
+      calls(
+        READS,
+        () => apiRequest('POST', '/consents/check', { ...anyFirst(), scopes: ['read'] }),
+        200,
+        /^{"covered":true/,
+      ),
+    list: () =>
+      calls(
+        READS,
+        () => apiRequest('GET', `/consents?subject=${anyFirst().subject}`),
+        200,
+        /^{"items":\[{"id"/,
+      ),
+    async revoke() {
+      const measured = await calls(
+        REVOCATIONS,
+        () => apiRequest('DELETE', `/consents?${new URLSearchParams(nextLast())}`),
+        204,
+      );
+      const [{ count }] = await sql(
+        server.databaseUrl,
+        `SELECT count(*)::int FROM consent_events WHERE type = 'revocation'`,
+      );
+      if (count !== revoked) throw new Error(`${revoked} revocations made ${count} events`);
+      return measured;
+    },
+  };
+}
+
+export default async function scale(lab) {
+  const [small, large] = [await contendersAt(lab, SIZES.small), await contendersAt(lab, SIZES.large)];
+  const kinds = Object.keys(small);
+  const figures = await compare(
+    lab,
+    () => undefined,
+    Object.fromEntries(
+      kinds.flatMap((kind) => [
+        [`${kind}, small`, small[kind]],
+        [`${kind}, large`, large[kind]],
+      ]),
+    ),
+  );
+  return {
+    figures,
+    large_vs_small: Math.min(
+      ...kinds.map((kind) => figures[`${kind}, large`].per_second / figures[`${kind}, small`].per_second),
+    ),
+  };
+}

@@ -1,0 +1,75 @@
+import { addSeconds } from '../platform/clock.js';
+import type { Json } from '../platform/json.js';
+import type { Realm } from '../realms/realm.js';
+import {
+  afterVerdict,
+  isLive,
+  missingClaims,
+  missingScopes,
+  type Parties,
+  type Permissions,
+} from './coverage.js';
+import type { NewEvent } from './history/event.store.js';
+import type { SavedConsent } from './saved-consent.entity.js';
+
+export interface Question {
+  subject: string;
+  client_id: string;
+  requested: Permissions;
+}
+
+export interface Decision extends Question {
+  realm: Realm;
+  /** Absent for a denial. */
+  granted?: Permissions;
+  save: boolean;
+  authorization_details?: Json;
+  shown: object;
+}
+
+/** What a decision does to the stored record, which may have expired, and the event that tells of it. */
+export interface Effect {
+  decision: Decision;
+  stored?: SavedConsent;
+  after?: SavedConsent;
+  event: NewEvent;
+}
+
+export const partiesOf = (realm: Realm, { subject, client_id }: Question): Parties => ({
+  realm_id: realm.id,
+  subject,
+  client_id,
+});
+
+export function effectOf(decision: Decision, stored: SavedConsent | undefined, now: Date): Effect {
+  const { realm, requested, granted, save, authorization_details, shown } = decision;
+  const parties = partiesOf(realm, decision);
+  const lifetime = realm.savedLifetimeSeconds(decision.client_id);
+  const expires_at = lifetime === undefined ? null : addSeconds(now, lifetime);
+  const before = stored && isLive(stored, now) ? stored : undefined;
+  const after = afterVerdict(
+    before,
+    parties,
+    { requested, granted, save: save ? { expires_at } : undefined },
+    now,
+  );
+
+  const facts = {
+    ...(granted ?? { scopes: [], claims: [] }),
+    requested_scopes: requested.scopes,
+    requested_claims: requested.claims,
+    withdrawn_scopes: missingScopes(after, before?.scopes ?? []),
+    withdrawn_claims: missingClaims(after, before?.claims ?? []),
+    authorization_details,
+    save_consent: save,
+    expires_at: save ? after?.expires_at : undefined,
+    shown,
+  };
+  const consent_id = before === after ? null : ((after ?? before)?.id ?? null);
+  return {
+    decision,
+    stored,
+    after,
+    event: { ...parties, type: granted ? 'grant' : 'denial', occurred_at: now, consent_id, facts },
+  };
+}
