@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 
 /**
- * V8 sizes its heap by the machine, so on a large one a busy instance takes over 400 MB for 50 MB of live data.
+ * V8 sizes its heap by the machine, so on a large one a busy instance takes several times its live data.
  * This stops the young generation from growing further, and collects the old one sooner. It stands aside for
  * an operator who sets either size.
  */
