@@ -11,7 +11,7 @@ const WORK = ['par', 'consent', 'client-auth', 'policy', 'scale', 'start', 'soak
 if (parseInt(process.versions.node) < 24) process.exit(rerunOnNode24());
 
 const { values: options } = parseArgs({
-  options: { json: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '5' } },
+  options: { json: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '3' } },
 });
 const chosen = options.only?.split(',') ?? WORK;
 const unknown = chosen.find((name) => !WORK.includes(name));

@@ -81,7 +81,7 @@ describe('a realm', () => {
       clients: [{ client_id: 'a', scopes: ['a b'] }],
     });
     expect(response.json.errors).toEqual(
-      [/^colour is not a known key/, /^clients\[0].scopes\[0] must/, /^issuer must/].map((pattern) =>
+      [/^colour is not a known key/, /^issuer must/, /^clients\[0].scopes\[0] must/].map((pattern) =>
         expect.stringMatching(pattern),
       ),
     );

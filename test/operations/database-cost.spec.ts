@@ -1,0 +1,63 @@
+import pg from 'pg';
+import { describe, expect, it, vi } from 'vitest';
+import { assertionOf, withKeys } from '../support/clients.js';
+import { consentAt } from '../support/consent.js';
+import { keyPair } from '../support/keys.js';
+import { startPing } from '../support/ping.js';
+import { expectRefusal, startService } from '../support/service.js';
+
+const ping = await startPing();
+const key = keyPair();
+const service = await startService([
+  ping.realm('alpha', {}, { clients: [withKeys('app', [key], { scopes: ['read'] })] }),
+]);
+const alpha = consentAt(service, ping, 'alpha');
+const times = (count, work) => Promise.all(Array.from({ length: count }, (_, index) => work(index)));
+
+/** The instance's own polling adds two a second, whatever the load. */
+async function queriesOf100Calls(path, body) {
+  const queries = vi.spyOn(pg.Client.prototype, 'query');
+  const answers = await times(100, () => service.api('POST', `/alpha/${path}`, body));
+  const count = queries.mock.calls.length;
+  queries.mockRestore();
+  expect(answers.filter(({ status, json }) => status !== 200 || json.allowed === false)).toEqual([]);
+  return count;
+}
+
+it('decides scopes and acr from memory, unlike saved consent', async () => {
+  const request = { client_id: 'app', params: { scope: 'read' } };
+  expect(await queriesOf100Calls('scopes/evaluate', request)).toBeLessThan(50);
+  expect(await queriesOf100Calls('acr/evaluate', request)).toBeLessThan(50);
+  const check = { subject: 'demo', client_id: 'app', scopes: ['read'] };
+  expect(await queriesOf100Calls('consents/check', check)).toBeGreaterThanOrEqual(100);
+});
+
+describe('writes that share a commit', () => {
+  it('each get their own result', async () => {
+    const assertions = await times(30, () => assertionOf('app', key, { aud: ping.issuer }));
+    const use = (params) => service.api('POST', '/alpha/client-authentication', { params });
+    const spent = (index) => index % 3 === 0;
+    await Promise.all(assertions.filter((_, index) => spent(index)).map(use));
+
+    const pairs = await times(30, (index) => times(2, () => use(assertions[index])));
+    expect(pairs.map((pair) => pair.filter(({ json }) => json.allowed).length)).toEqual(
+      assertions.map((_, index) => (spent(index) ? 0 : 1)),
+    );
+    for (const answer of pairs.flat().filter(({ json }) => !json.allowed))
+      expectRefusal(answer, 'client_assertion.replayed');
+  });
+
+  it('are not held up by one whose row is locked', async () => {
+    const blocked = await alpha.ask({ username: 'blocked' });
+    const holder = new pg.Client(service.databaseUrl);
+    await holder.connect();
+    await holder.query('BEGIN; SELECT FROM consent_requests FOR UPDATE');
+    const pages = await times(10, (index) => alpha.ask({ username: `free-${index}` }));
+
+    const waiting = blocked.submit();
+    const answers = await times(10, async (index) => alpha.answerOf(await pages[index].submit()));
+    await holder.end();
+    expect(answers.map(({ username }) => username)).toEqual(pages.map((_, index) => `free-${index}`));
+    expect(await alpha.answerOf(await waiting)).toMatchObject({ username: 'blocked', decision: true });
+  });
+});
