@@ -11,6 +11,7 @@ import { freePort } from '../dist/src/platform/free-port.js';
 import { SERVICE_TOKEN } from './parties.js';
 
 const TICK_MS = 10;
+const NPM_START = JSON.parse(readFileSync('package.json', 'utf8')).scripts.start.split(' ').slice(1);
 
 /** User and system time, with that of children that have ended. */
 function cpuMsOf(pid) {
@@ -64,7 +65,7 @@ export async function openLab(rounds) {
         () => false,
       ))
     ) {
-      if (child.exitCode !== null) throw new Error(`${args[0]} exited: ${readFileSync(log, 'utf8')}`);
+      if (child.exitCode !== null) throw new Error(`${args.join(' ')} exited: ${readFileSync(log, 'utf8')}`);
       await sleep(20);
     }
     const server = {
@@ -113,7 +114,7 @@ export async function openLab(rounds) {
         KEY_ENCRYPTION_SECRET: SERVICE_TOKEN,
         SERVICE_TOKENS: SERVICE_TOKEN,
       };
-      return Object.assign(await start(['dist/src/main.js', 'serve'], env, '/health/ready'), {
+      return Object.assign(await start(NPM_START, env, '/health/ready'), {
         databaseUrl: DATABASE_URL,
       });
     },

@@ -1,12 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 
 /**
- * V8 sizes its heap by the machine, so on a large one a busy instance takes several times its live data.
- * This stops the young generation from growing further, and collects the old one sooner. It stands aside for
- * an operator who sets either size.
+ * On a large machine V8 lets the old generation grow to four times its live data before it collects. The young
+ * generation can be capped only as Node starts, which `npm start` and the image do.
  */
 export function keepHeapSmall(): void {
-  if (/-space-size/.test([...process.execArgv, process.env.NODE_OPTIONS].join().replaceAll('_', '-'))) return;
-  setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=50');
 }
