@@ -34,8 +34,12 @@ export class ConsentLedger {
     return this.consents.list(realm.id, filter, this.clock.now(), limit, after);
   }
 
-  async find(realm: Realm, filter: ConsentFilter): Promise<SavedConsent | undefined> {
-    return (await this.consents.list(realm.id, filter, this.clock.now()))[0];
+  async byId(realm: Realm, id: string): Promise<SavedConsent | undefined> {
+    return (await this.consents.list(realm.id, { id }, this.clock.now()))[0];
+  }
+
+  find(realm: Realm, { subject, client_id }: Omit<Parties, 'realm_id'>): Promise<SavedConsent | undefined> {
+    return this.consents.findLive({ realm_id: realm.id, subject, client_id }, this.clock.now());
   }
 
   /**

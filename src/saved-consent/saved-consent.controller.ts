@@ -55,7 +55,7 @@ export class SavedConsentController {
   @Get(':id')
   @Access('service')
   async get(@CurrentRealm() realm: Realm, @Param('id') id: string): Promise<ConsentItem> {
-    const record = isUUID(id) ? await this.ledger.find(realm, { id }) : undefined;
+    const record = isUUID(id) ? await this.ledger.byId(realm, id) : undefined;
     if (!record) throw noSuchConsent();
     return present(record);
   }

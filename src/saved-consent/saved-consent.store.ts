@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { columnsOf } from '../platform/database/batcher.js';
+import { Batcher, columnsOf } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
-import type { Parties } from './coverage.js';
+import { isLive, type Parties } from './coverage.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 
 export interface ConsentFilter {
@@ -19,11 +19,18 @@ const KEY_COLUMNS = [
 
 @Injectable()
 export class SavedConsentStore {
+  private readonly lookups = new Batcher((parties: Parties[]) => this.select(parties));
+
   constructor(
     private readonly database: Database,
     sweeper: Sweeper,
   ) {
     sweeper.addTable('saved_consents', 'expires_at');
+  }
+
+  async findLive(parties: Parties, now: Date): Promise<SavedConsent | undefined> {
+    const record = await this.lookups.add(parties);
+    return record && isLive(record, now) ? record : undefined;
   }
 
   /** Holds the records that there are, live or not, until the transaction ends. */
@@ -96,6 +103,18 @@ export class SavedConsentStore {
        ORDER BY subject, client_id LIMIT $3`,
       values,
     );
+  }
+
+  private async select(parties: Parties[]): Promise<(SavedConsent | undefined)[]> {
+    const rows = await this.database.query<SavedConsent | { id: null }>(
+      `SELECT found.* FROM unnest($1::text[], $2::text[], $3::text[]) WITH ORDINALITY wanted (realm_id, subject, client_id, n)
+       LEFT JOIN LATERAL (
+         SELECT * FROM saved_consents
+         WHERE (realm_id, subject, client_id) = (wanted.realm_id, wanted.subject, wanted.client_id) LIMIT 1
+       ) found ON true ORDER BY n`,
+      columnsOf(parties, ...KEY_COLUMNS),
+    );
+    return rows.map((row) => (row.id === null ? undefined : row));
   }
 }
 

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { describe, expect, it, vi } from 'vitest';
 import { assertionOf, withKeys } from '../support/clients.js';
-import { consentAt } from '../support/consent.js';
+import { consentAt, scopes } from '../support/consent.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
 import { expectRefusal, startService } from '../support/service.js';
@@ -9,7 +9,7 @@ import { expectRefusal, startService } from '../support/service.js';
 const ping = await startPing();
 const key = keyPair();
 const service = await startService([
-  ping.realm('alpha', {}, { clients: [withKeys('app', [key], { scopes: ['read'] })] }),
+  ping.realm('alpha', { saved_by: 'service' }, { clients: [withKeys('app', [key], { scopes: ['read'] })] }),
 ]);
 const alpha = consentAt(service, ping, 'alpha');
 const times = (count, work) => Promise.all(Array.from({ length: count }, (_, index) => work(index)));
@@ -17,7 +17,8 @@ const times = (count, work) => Promise.all(Array.from({ length: count }, (_, ind
 /** The instance's own polling adds two a second, whatever the load. */
 async function queriesOf100Calls(path, body) {
   const queries = vi.spyOn(pg.Client.prototype, 'query');
-  const answers = await times(100, () => service.api('POST', `/alpha/${path}`, body));
+  const answers = [];
+  while (answers.length < 100) answers.push(await service.api('POST', `/alpha/${path}`, body));
   const count = queries.mock.calls.length;
   queries.mockRestore();
   expect(answers.filter(({ status, json }) => status !== 200 || json.allowed === false)).toEqual([]);
@@ -30,6 +31,20 @@ it('decides scopes and acr from memory, unlike saved consent', async () => {
   expect(await queriesOf100Calls('acr/evaluate', request)).toBeLessThan(50);
   const check = { subject: 'demo', client_id: 'app', scopes: ['read'] };
   expect(await queriesOf100Calls('consents/check', check)).toBeGreaterThanOrEqual(100);
+});
+
+it('gives each of many concurrent checks its own record', async () => {
+  const saved = (index) => index % 3 > 0;
+  const parties = (index) => ({ username: `user-${index}`, clientId: 'app', scopes: scopes('read') });
+  await times(12, (index) => saved(index) && alpha.save(parties(index)));
+  const answers = await times(12, (index) =>
+    service.api('POST', '/alpha/consents/check', {
+      subject: `user-${index}`,
+      client_id: 'app',
+      scopes: ['read'],
+    }),
+  );
+  expect(answers.map(({ json }) => json.covered)).toEqual(answers.map((_, index) => saved(index)));
 });
 
 describe('writes that share a commit', () => {
