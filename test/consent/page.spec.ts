@@ -77,8 +77,10 @@ describe('scopes', () => {
   });
 
   it('are granted as they were shown, though the realm changes meanwhile', async () => {
+    const changing = await startService(realms);
+    const alpha = consentAt(changing, ping, 'alpha');
     const page = await alpha.ask({ scopes: scopes('share', 'write') });
-    page.visitor.service = await service.sibling([
+    page.visitor.service = await changing.sibling([
       ping.realm('alpha', { required_scopes: ['write'] }, { supported_scopes: ['share|'] }),
       realms[1],
     ]);
