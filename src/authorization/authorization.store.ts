@@ -3,6 +3,7 @@ import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
+import { isRandomToken } from '../platform/secrets.js';
 import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
 import { Erasure } from '../saved-consent/erasure.js';
@@ -29,7 +30,7 @@ export class AuthorizationStore {
 
   async at(realm: Realm, id: string, step: Step): Promise<Authorization> {
     const text = 'SELECT step, state FROM authorizations WHERE realm_id = $1 AND id = $2 AND expires_at > $3';
-    const [row] = /^[\w-]{43}$/.test(id)
+    const [row] = isRandomToken(id)
       ? await this.database.query<AuthorizationRow>(text, [realm.id, id, this.clock.now()])
       : [];
     if (!row)

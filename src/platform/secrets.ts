@@ -2,6 +2,9 @@ import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
 
 export const randomToken = (bytes = 32): string => randomBytes(bytes).toString('base64url');
 
+/** Whether a text has the form of a `randomToken` of the default size. */
+export const isRandomToken = (text: string): boolean => /^[\w-]{43}$/.test(text);
+
 export const sha256 = (data: string | Uint8Array): Buffer => hash('sha256', data, 'buffer');
 
 /** Compares digests, so that the time taken depends on neither the content nor the length of a secret. */

@@ -6,7 +6,7 @@ import { Batcher } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { quote } from '../platform/quote.js';
-import { randomToken } from '../platform/secrets.js';
+import { isRandomToken, randomToken } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
 import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
@@ -66,9 +66,7 @@ export class PushedRequests {
     const id = uri.slice(URN.length);
     const text =
       'SELECT client_id, params, signed, expires_at FROM pushed_requests WHERE realm_id = $1 AND id = $2';
-    const [row] = /^[\w-]{43}$/.test(id)
-      ? await this.database.query<PushedRequestRow>(text, [realm.id, id])
-      : [];
+    const [row] = isRandomToken(id) ? await this.database.query<PushedRequestRow>(text, [realm.id, id]) : [];
     if (!row)
       throw new Refusal('request_uri.unknown', 'no pushed request of this realm has that request_uri');
     if (row.client_id !== client.id)

@@ -5,7 +5,7 @@ import { createHmac } from 'node:crypto';
 import { Refusal } from '../../oauth/refusal.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import { quote } from '../../platform/quote.js';
-import { randomToken, sameSecret, sha256 } from '../../platform/secrets.js';
+import { isRandomToken, randomToken, sameSecret, sha256 } from '../../platform/secrets.js';
 
 /**
  * Ties a request to a browser, by a secret in a cookie. Each cookie has a name of its own, so that two tabs
@@ -74,7 +74,7 @@ export class BrowserBinding {
 
   private presented({ headers }: FastifyRequest): string[] {
     return Object.entries(parseCookie(headers.cookie ?? '')).flatMap(([name, value = '']) =>
-      name.startsWith(this.namePrefix) && /^[\w-]{43}$/.test(value) ? holderOf(value) : [],
+      name.startsWith(this.namePrefix) && isRandomToken(value) ? holderOf(value) : [],
     );
   }
 }
