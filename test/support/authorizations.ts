@@ -83,3 +83,14 @@ export function authorizationsAt(service, realm) {
   };
   return at;
 }
+
+export const grant_types = [
+  'authorization_code',
+  'client_credentials',
+  'password',
+  'refresh_token',
+  ...['device_code', 'saml2-bearer', 'jwt-bearer', 'token-exchange'].map(
+    (name) => `urn:ietf:params:oauth:grant-type:${name}`,
+  ),
+  'urn:openid:params:grant-type:ciba',
+];
