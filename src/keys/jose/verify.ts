@@ -1,5 +1,3 @@
-import { compactVerify } from 'jose';
-import type { KeyObject } from 'node:crypto';
 import { quote } from '../../platform/quote.js';
 import { HMAC_ALGS } from '../algorithms.js';
 import { fitsSigning, type Key } from '../key.js';
@@ -7,6 +5,7 @@ import type { PeerKeys } from '../peer/peer-key.provider.js';
 import { hmacKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import type { Header, SignedJwt } from './compact.js';
 import { JoseFault } from './jose-fault.js';
+import { isSignedBy } from './signature.js';
 
 /** Checks the signature alone. The caller has chosen which algorithms to allow, and checks the claims. */
 export async function verifySignature(jwt: SignedJwt, { publicKeys, secret }: PeerKeys): Promise<void> {
@@ -35,7 +34,7 @@ async function verifyHmac(jwt: SignedJwt, secret?: string): Promise<void> {
   if (!isKeyStrength(secret)) {
     throw new JoseFault('key', `${alg} needs a shared secret of at least ${SHORTEST_KEY_SECRET} octets`);
   }
-  if (!(await verifies(jwt, hmacKey(secret)))) {
+  if (!(await isSignedBy(jwt, hmacKey(secret)))) {
     throw new JoseFault('signature', `the ${alg} signature does not verify with the shared secret`);
   }
 }
@@ -47,14 +46,7 @@ function candidates(keys: readonly Key[], { alg, kid }: Header): Key[] {
 
 async function anyVerifies(jwt: SignedJwt, keys: readonly Key[]): Promise<boolean> {
   for (const key of candidates(keys, jwt.header)) {
-    if (await verifies(jwt, key.object)) return true;
+    if (await isSignedBy(jwt, key.object)) return true;
   }
   return false;
-}
-
-function verifies({ compact, header }: SignedJwt, key: KeyObject | Uint8Array): Promise<boolean> {
-  return compactVerify(compact, key, { algorithms: [header.alg] }).then(
-    () => true,
-    () => false,
-  );
 }
