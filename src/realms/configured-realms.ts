@@ -1,10 +1,10 @@
+import { readConfigFile } from '../platform/config/config-file.js';
 import type { Environment } from '../platform/config/env-file.js';
 import type { Settings } from '../platform/config/settings.js';
-import { readYamlFile } from '../platform/config/yaml-file.js';
 import { Nested, readDocument, repeats, Required } from '../platform/validation/document.js';
 import { RealmDocument } from './documents/realm.document.js';
 
-/** The realms that the settings define, or null if the settings leave realms to the database. */
+/** The realms that the settings define, or null if the settings leave realms to the database. The registry empties the list. */
 export const CONFIGURED_REALMS = Symbol('ConfiguredRealms');
 export type ConfiguredRealms = RealmDocument[] | null;
 
@@ -26,7 +26,7 @@ export function readConfiguredRealms(
   const path = settings.CONFIG_FILE;
   if (!path) return { realms: shortcut ? [shortcut] : null, faults: [] };
 
-  const file = readYamlFile(path, environment);
+  const file = readConfigFile(path, environment);
   const { document, faults } = readDocument(ConfigDocument, file.content ?? {}, { fromText: true });
   if (faults.length === 0 && shortcut && document.realms.some(({ id }) => id === SHORTCUT_ID)) {
     faults.push(`the realm ${SHORTCUT_ID} is also defined by AS_ISSUER; keep one of the two`);

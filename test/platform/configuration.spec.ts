@@ -165,6 +165,9 @@ describe('a config file', () => {
     ['a tab for indentation', 'realms:\n\t- id: a\n', /line 2: Tabs/],
     ['a repeated key', `${YAML}    id: beta\n`, /line 6: .*unique/],
     ['an unset variable', `${YAML}    default_journey: \${NOPE}\n`, /line 6: the variable NOPE is not set/],
+    ['a repeated key in JSON', '{"realms": [],\n"realms": []}', /line 2: .*unique/],
+    ['an unset variable in JSON', '{"realms":\n["${NOPE}"]}', /line 2: the variable NOPE is not set/],
+    ['JSON that is too deep', '['.repeat(40) + ']'.repeat(40), /nested deeper/],
     ['curled quotes', `${YAML}    default_journey: “Login”\n`, /line 6: curled quotes/],
     [
       'a secret that looks like a tag',

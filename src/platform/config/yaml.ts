@@ -1,24 +1,15 @@
 import { LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
-import { isDeeperThan, own } from '../json.js';
-import { LIMITS } from '../limits.js';
 import { messageOf } from '../quote.js';
 import { StartupError } from '../startup-error.js';
 import type { Environment } from './env-file.js';
-import { readTextFile } from './text-file.js';
+import { fillReferences } from './references.js';
 
-// A reference crosses the parser between two private-use characters and is filled in afterwards. So it
-// may stand inside [] and {}, means nothing in a comment, and its value is never read as YAML.
-const REFERENCE = /(\$?)\$\{([A-Za-z_]\w*)\}/g;
-const MARKED_REFERENCE = /\uE000(\$?)(\w+)\uE001/g;
-
-/** Indentation, dashes and a key's colon, where text copied from a web page has no-break spaces. */
-const LAYOUT = /^[ \u00A0-]*(?:\w+:\u00A0+)?/gm;
-
-/** Reads a YAML or JSON file. `${NAME}` is a variable of the environment, and `$${NAME}` is that text itself. */
-export function readYamlFile(path: string, environment: Environment): { content: unknown; faults: string[] } {
-  const text = readTextFile(path)
-    .replace(LAYOUT, (layout) => layout.replaceAll('\u00A0', ' '))
-    .replace(REFERENCE, '\uE000$1$2\uE001');
+/** Reads a file's text, whose references are marked, and gives the line of each fault. */
+export function readYaml(
+  path: string,
+  text: string,
+  environment: Environment,
+): { content: unknown; faults: string[] } {
   const lineCounter = new LineCounter();
   const at = (offset = 0) => `${path}, line ${lineCounter.linePos(offset).line}`;
 
@@ -41,25 +32,15 @@ export function readYamlFile(path: string, environment: Environment): { content:
       // Word processors leave no-break spaces and curled quotes, which YAML takes for text.
       const written = node.type === 'PLAIN' ? node.value.trim() : node.value;
       if (node.type === 'PLAIN' && /^[“”„‘’]/.test(written)) fault('curled quotes; use straight ones');
-      node.value = written.replace(MARKED_REFERENCE, (_whole, escape: string, name: string) => {
-        if (escape) return `\${${name}}`;
-        const value = own(environment, name);
-        if (!value) fault(`the variable ${name} is not set`);
-        return value ?? '';
-      });
+      node.value = fillReferences(written, environment, (name) => fault(`the variable ${name} is not set`));
     },
   });
 
-  let content: unknown;
   try {
-    content = document.toJS();
+    return { content: document.toJS(), faults };
   } catch (cause) {
     throw new StartupError(`${path}: ${messageOf(cause)}`);
   }
-  if (isDeeperThan(LIMITS.jsonDepth, content)) {
-    throw new StartupError(`${path}: nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
-  }
-  return { content, faults };
 }
 
 /** The parser quotes the file after a colon or in quotes, and the file may hold secrets. */

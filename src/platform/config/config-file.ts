@@ -1,0 +1,27 @@
+import { isDeeperThan } from '../json.js';
+import { LIMITS } from '../limits.js';
+import { StartupError } from '../startup-error.js';
+import type { Environment } from './env-file.js';
+import { readFaultlessJson } from './faultless-json.js';
+import { markReferences } from './references.js';
+import { readTextFile } from './text-file.js';
+import { readYaml } from './yaml.js';
+
+/** Indentation, dashes and a key's colon, where text copied from a web page has no-break spaces. */
+const LAYOUT = /^[ \u00A0-]*(?:\w+:\u00A0+)?/gm;
+
+/** Reads a YAML or JSON file, and fills in its references to the environment. */
+export function readConfigFile(
+  path: string,
+  environment: Environment,
+): { content: unknown; faults: string[] } {
+  const text = markReferences(
+    readTextFile(path).replace(LAYOUT, (layout) => layout.replaceAll('\u00A0', ' ')),
+  );
+  const json = readFaultlessJson(text, environment);
+  const file = json === undefined ? readYaml(path, text, environment) : { content: json, faults: [] };
+  if (isDeeperThan(LIMITS.jsonDepth, file.content)) {
+    throw new StartupError(`${path}: nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
+  }
+  return file;
+}

@@ -1,0 +1,23 @@
+import { own } from '../json.js';
+import type { Environment } from './env-file.js';
+
+// A reference crosses the parser between two private-use characters and is filled in afterwards. So it
+// may stand inside [] and {}, means nothing in a comment, and its value is never read as YAML.
+const REFERENCE = /(\$?)\$\{([A-Za-z_]\w*)\}/g;
+const MARKED_REFERENCE = /\uE000(\$?)(\w+)\uE001/g;
+
+export const markReferences = (text: string): string => text.replace(REFERENCE, '\uE000$1$2\uE001');
+
+/** `${NAME}` is a variable of the environment, and `$${NAME}` is that text itself. */
+export function fillReferences(
+  marked: string,
+  environment: Environment,
+  onUnset: (name: string) => void,
+): string {
+  return marked.replace(MARKED_REFERENCE, (_whole, escape: string, name: string) => {
+    if (escape) return `\${${name}}`;
+    const value = own(environment, name);
+    if (!value) onUnset(name);
+    return value ?? '';
+  });
+}
