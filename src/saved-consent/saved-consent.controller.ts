@@ -1,5 +1,4 @@
 import { Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
-import { isUUID } from 'class-validator';
 import { Access } from '../platform/http/access.js';
 import { ValidBody, ValidQuery } from '../platform/http/input.js';
 import { keyAfter, type Page, pageOf, PageQuery } from '../platform/http/paging.js';
@@ -7,6 +6,7 @@ import { invalid, notFound } from '../platform/http/problem.js';
 import { LIMITS } from '../platform/limits.js';
 import { identifier, listOf } from '../platform/validation/checks.js';
 import { Is, Required } from '../platform/validation/document.js';
+import { isUUID } from '../platform/validation/validators.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { ConsentLedger } from './consent-ledger.js';

@@ -1,6 +1,6 @@
-import { isBoolean, isIn, isInt, isString } from 'class-validator';
 import { isObject } from '../json.js';
 import { LIMITS } from '../limits.js';
+import { isBoolean, isIn, isInt, isString } from './validators.js';
 
 /**
  * Returns what is wrong with a value. Each complaint continues the value's path (" must be text",

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { isUUID } from 'class-validator';
 import { addSeconds } from '../../platform/clock.js';
 import { Sweeper } from '../../platform/database/sweeper.js';
 import type { Page } from '../../platform/http/paging.js';
 import { invalid, notFound } from '../../platform/http/problem.js';
+import { isUUID } from '../../platform/validation/validators.js';
 import type { Realm } from '../../realms/realm.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
 import type { ConsentEventRow, EventFacts } from './consent-event.entity.js';
