@@ -54,13 +54,14 @@ export function importPem(pem: string): Key {
 
 function importKey(create: () => KeyObject, expected: string): Key {
   let object: KeyObject;
-  let kind: string;
+  let kind: string | undefined;
   try {
     object = create();
-    kind = object.export({ format: 'jwk' }).crv ?? 'RSA';
+    kind = object.asymmetricKeyType === 'rsa' ? 'RSA' : object.export({ format: 'jwk' }).crv;
   } catch {
     throw new UnusableKey(`is not a valid ${expected}`);
   }
+  if (kind === undefined) throw new UnusableKey('is not an RSA, EC or OKP key');
   const { modulusLength = Infinity, publicExponent = 65_537n } = object.asymmetricKeyDetails ?? {};
   if (modulusLength < SMALLEST_RSA_BITS) {
     throw new UnusableKey(

@@ -25,12 +25,15 @@ export function parseDisplayEntry(entry: string): DisplayEntry | undefined {
 /** The names in a list of entries, each with its texts. */
 export type DisplayList = ReadonlyMap<string, Localized>;
 
+/** Most of a client's lists and most of their entries have nothing in them, and there may be thousands of clients. */
+const NOTHING: ReadonlyMap<string, never> = new Map<string, never>();
+
 export function displayList(entries: string[]): DisplayList {
-  const list = new Map<string, Map<string, string>>();
+  if (entries.length === 0) return NOTHING;
+  const list = new Map<string, Localized>();
   for (const { name, locale, text } of entries.flatMap((entry) => parseDisplayEntry(entry) ?? [])) {
-    const texts = list.get(name) ?? new Map<string, string>();
-    if (text !== undefined && !texts.has(locale)) texts.set(locale, text);
-    list.set(name, texts);
+    const texts = list.get(name) ?? NOTHING;
+    list.set(name, text === undefined || texts.has(locale) ? texts : new Map(texts).set(locale, text));
   }
   return list;
 }

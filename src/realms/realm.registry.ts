@@ -42,7 +42,8 @@ export class RealmRegistry implements OnModuleInit, OnApplicationShutdown {
 
   async onModuleInit(): Promise<void> {
     await this.resealer.reseal();
-    if (this.configured) await this.store.applyConfiguration(this.configured);
+    // Taken out of the list, or the file's copy of every client would stay in memory beside the one that is served.
+    if (this.configured) await this.store.applyConfiguration(this.configured.splice(0));
     const refreshAll = async () => {
       await this.refresh();
       for (const failure of this.broken.values()) throw failure;
