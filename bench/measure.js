@@ -2,7 +2,10 @@ import { openConnection } from './connection.js';
 
 export const CONNECTIONS = 32;
 
-export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export function median(values) {
+  const [sorted, middle] = [values.toSorted((a, b) => a - b), (values.length - 1) / 2];
+  return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+}
 
 /** Does `operate` for each item, with one operation in progress on each lane. */
 export async function timed(lanes, items, operate) {
@@ -43,23 +46,46 @@ export async function load(lab, server, items, operate) {
   return { ...figures, ...cost };
 }
 
+/** The optimizing compiler is still at work for the first few thousand operations. */
+const WARM_UP_ROUNDS = 3;
+
+const rounded = (value) => Number(value.toFixed(value < 100 ? 1 : 0));
+
+const medians = (rounds) =>
+  Object.fromEntries(
+    Object.keys(rounds[0]).map((key) => [key, rounded(median(rounds.map((round) => round[key])))]),
+  );
+
 /**
- * Runs the contenders in turn, round after round, and gives the median of each figure. The first round is a
- * warm-up. `prepare` makes a round's inputs before any clock starts; the order turns around each round.
+ * Runs the contenders in turn, round after round, and gives the median of each figure. `prepare` makes a round's
+ * inputs before any clock starts; the order turns around each round.
  */
-export async function compare(lab, prepare, contenders) {
-  const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
-  for (let round = 0; round <= lab.rounds; round++) {
-    const inputs = await prepare(round);
-    for (const name of round % 2 ? Object.keys(contenders) : Object.keys(contenders).reverse()) {
+export async function compare(lab, prepare, contenders, warmUpRounds = WARM_UP_ROUNDS) {
+  const names = Object.keys(contenders);
+  const samples = Object.fromEntries(names.map((name) => [name, []]));
+  for (let round = -warmUpRounds; round < lab.rounds; round++) {
+    const inputs = await prepare();
+    for (const name of round % 2 ? names : names.toReversed()) {
       const figures = await contenders[name](inputs);
-      if (round > 0) samples[name].push(figures);
+      if (round >= 0) samples[name].push(figures);
     }
   }
-  const rounded = (value) => Number(value.toFixed(value < 100 ? 1 : 0));
-  const medians = (all) =>
-    Object.fromEntries(
-      Object.keys(all[0]).map((key) => [key, rounded(median(all.map((each) => each[key])))]),
-    );
-  return Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, medians(all)]));
+  return {
+    figures: Object.fromEntries(names.map((name) => [name, medians(samples[name])])),
+
+    /** Rates are compared within each round, since a shared machine's speed drifts from one to the next. */
+    ratio(name, other) {
+      const ratios = samples[name].map(
+        ({ per_second }, round) => per_second / samples[other][round].per_second,
+      );
+      const thousandths = (value) => Number(value.toFixed(3));
+      return {
+        median: thousandths(median(ratios)),
+        lowest: thousandths(Math.min(...ratios)),
+        highest: thousandths(Math.max(...ratios)),
+      };
+    },
+  };
 }
+
+export const worst = (ratios) => Object.values(ratios).toSorted((a, b) => a.median - b.median)[0];

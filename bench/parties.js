@@ -1,29 +1,20 @@
 // The client and the authorization server: their keys, their realm, and the unique JWTs that they send.
-import {
-  compactDecrypt,
-  CompactEncrypt,
-  exportJWK,
-  generateKeyPair,
-  importJWK,
-  jwtVerify,
-  SignJWT,
-} from 'jose';
-import { randomUUID } from 'node:crypto';
+import { compactDecrypt, importJWK, jwtVerify, SignJWT } from 'jose';
+import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { formPost, httpRequest } from './connection.js';
+import { encryptTo } from './consent-jose.js';
+import { load } from './measure.js';
 
 export const SERVICE_TOKEN = 'a-token-for-the-benchmark-and-nothing-else';
 export const ISSUER = 'https://as.example.com';
 const REDIRECT_URI = 'https://app.example.com/callback';
 
-async function keyPair(alg, use) {
-  const { publicKey, privateKey } = await generateKeyPair(alg);
-  return { alg, publicKey, privateKey, jwk: { ...(await exportJWK(publicKey)), alg, use, kid: alg } };
+function keyPair(alg, use) {
+  const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  return { alg, publicKey, privateKey, jwk: { ...publicKey.export({ format: 'jwk' }), alg, use, kid: alg } };
 }
-const clientKey = await keyPair('PS256', 'sig');
-export const [serverSigning, serverEncryption] = [
-  await keyPair('RS256', 'sig'),
-  await keyPair('RSA-OAEP-256', 'enc'),
-];
+const clientKey = keyPair('PS256', 'sig');
+export const [serverSigning, serverEncryption] = [keyPair('RS256', 'sig'), keyPair('RSA-OAEP-256', 'enc')];
 
 export const CLIENT = {
   client_id: 'app',
@@ -93,11 +84,6 @@ export async function parForm() {
 export const push = (connection, request) =>
   connection.send(request, 201, /"request_uri":"urn:ietf:params:oauth:request_uri:/);
 
-export const encryptTo = (key, jwt, kid) =>
-  new CompactEncrypt(Buffer.from(jwt))
-    .setProtectedHeader({ alg: 'RSA-OAEP-256', enc: 'A128GCM', cty: 'JWT', kid })
-    .encrypt(key);
-
 export function signedConsentRequest(username = randomUUID(), clientId = 'app') {
   const consentApprovalRedirectUri = `${ISSUER}/authorizeWithConsent?client_id=${clientId}&response_type=code&redirect_uri=${REDIRECT_URI}&state=${randomUUID()}`;
   const asked = { scopes: { openid: null, read: null, write: null }, claims: {}, save_consent_enabled: true };
@@ -122,7 +108,7 @@ export async function consentFlows(server) {
   const { keys } = await (await fetch(`${server.url}/realms/bench/jwks`)).json();
   const [signing, encryption] = ['sig', 'enc'].map((use) => keys.find((key) => key.use === use));
   const [verifying, encrypting] = await Promise.all([importJWK(signing), importJWK(encryption)]);
-  return {
+  const flows = {
     async prepare(username = randomUUID(), clientId = undefined) {
       const jwt = await encryptTo(encrypting, await signedConsentRequest(username, clientId), encryption.kid);
       return {
@@ -148,12 +134,19 @@ export async function consentFlows(server) {
       ).match[1];
     },
 
-    /** After the clock has stopped. */
     async check({ username, response }) {
       const { plaintext } = await compactDecrypt(response, serverEncryption.privateKey);
       const { payload } = await jwtVerify(plaintext, verifying, { issuer: 'rcs', audience: ISSUER });
       if (payload.username !== username || !payload.decision || payload.scopes.length !== 3)
         throw new Error('A consent response is wrong');
     },
+
+    /** The responses are decrypted and checked after the clock has stopped. */
+    async measure(lab, prepared) {
+      const measured = await load(lab, server, prepared, flows.run);
+      await Promise.all(prepared.map(flows.check));
+      return measured;
+    },
   };
+  return flows;
 }

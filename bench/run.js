@@ -11,14 +11,16 @@ const WORK = ['par', 'consent', 'client-auth', 'policy', 'scale', 'start', 'soak
 if (parseInt(process.versions.node) < 24) process.exit(rerunOnNode24());
 
 const { values: options } = parseArgs({
-  options: { json: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '3' } },
+  options: { json: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '11' } },
 });
 const chosen = options.only?.split(',') ?? WORK;
 const unknown = chosen.find((name) => !WORK.includes(name));
 if (unknown) throw new Error(`--only takes any of ${WORK.join(', ')}`);
+const rounds = Number(options.rounds);
+if (!Number.isInteger(rounds) || rounds < 1 || rounds > 99) throw new Error('--rounds takes 1 to 99');
 
 const { openLab } = await import('./lab.js');
-const lab = await openLab(Number(options.rounds));
+const lab = await openLab(rounds);
 const machine = {
   cpu: cpus()[0].model,
   cores: cpus().length,
@@ -26,17 +28,18 @@ const machine = {
   node: process.version,
   postgres: lab.postgresVersion,
 };
-const results = { machine, figures: {} };
+const results = { machine, rounds, figures: {}, ratios: {} };
 console.log(machine);
 try {
   for (const name of chosen) {
-    const { figures, ...ratios } = await (await import(`./work/${name}.js`)).default(lab);
+    const { figures, ratios } = await (await import(`./work/${name}.js`)).default(lab);
     await lab.stopServers();
     console.log(`\n${name}`);
     console.table(figures);
-    for (const [key, ratio] of Object.entries(ratios))
-      console.log(`${key}: ${(results[key] = Number(ratio.toFixed(3)))}`);
+    if (ratios) console.table(ratios);
     results.figures[name] = figures;
+    Object.assign(results.ratios, ratios);
+    for (const [key, { median }] of Object.entries(ratios ?? {})) results[key] = median;
   }
 } finally {
   await lab.close();

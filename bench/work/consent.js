@@ -1,8 +1,8 @@
-import { compactDecrypt, CompactSign, compactVerify } from 'jose';
+import { httpRequest } from '../connection.js';
+import { consentJose, encryptTo } from '../consent-jose.js';
 import { compare, CONNECTIONS, load, timed } from '../measure.js';
 import {
   consentFlows,
-  encryptTo,
   many,
   REALM,
   serverEncryption,
@@ -10,42 +10,54 @@ import {
   signedConsentRequest,
 } from '../parties.js';
 
-const OPERATIONS = 3000;
+const OPERATIONS = 1500;
+const CEILING = 'its JOSE operations alone';
 
-/** Decrypt, verify, sign and encrypt, with the same library, key sizes and concurrency, and nothing else. */
-async function joseAlone(_, request) {
-  const { plaintext } = await compactDecrypt(request, serverEncryption.privateKey);
-  const { payload } = await compactVerify(plaintext, serverSigning.publicKey);
-  await encryptTo(
-    serverEncryption.publicKey,
-    await new CompactSign(payload).setProtectedHeader({ alg: 'RS256' }).sign(serverSigning.privateKey),
+const { decryptAndVerify, signAndEncrypt } = consentJose(serverSigning, serverEncryption);
+
+async function joseAlone({ bare }) {
+  const before = process.cpuUsage();
+  const measured = await timed(Array(CONNECTIONS).fill(), bare, async (_, request) =>
+    signAndEncrypt(await decryptAndVerify(request)),
   );
+  const { user, system } = process.cpuUsage(before);
+  return { ...measured, cpu_us: (user + system) / bare.length };
+}
+
+/** Shows how much of the ceiling HTTP and commits take before a service does anything of its own. */
+async function bareFlow(lab, env) {
+  const pems = [serverSigning, serverEncryption].map(({ privateKey }) =>
+    privateKey.export({ type: 'pkcs8', format: 'pem' }),
+  );
+  const server = await lab.peer('bare-consent', { PRIVATE_KEYS: JSON.stringify(pems), ...env }, '/ready');
+  return ({ bare }) =>
+    load(lab, server, bare, async (connection, request) => {
+      const { body: id } = await connection.send(httpRequest('GET', `/open?consent_request=${request}`), 200);
+      await connection.send(httpRequest('POST', `/decide/${id}`), 200, /^eyJ/);
+    });
 }
 
 export default async function consent(lab) {
   const server = await lab.consentry(REALM);
   const flows = await consentFlows(server);
   const prepare = async () => ({
-    forService: await many(OPERATIONS, () => flows.prepare()),
-    forJose: await many(OPERATIONS, async () =>
+    whole: await many(OPERATIONS, () => flows.prepare()),
+    bare: await many(OPERATIONS, async () =>
       encryptTo(serverEncryption.publicKey, await signedConsentRequest()),
     ),
   });
-  const figures = await compare(lab, prepare, {
-    async consentry({ forService }) {
-      const measured = await load(lab, server, forService, flows.run);
-      await Promise.all(forService.map(flows.check));
-      return measured;
-    },
-    async 'its JOSE operations alone'({ forJose }) {
-      const before = process.cpuUsage();
-      const measured = await timed(Array(CONNECTIONS).fill(), forJose, joseAlone);
-      const { user, system } = process.cpuUsage(before);
-      return { ...measured, cpu_us: (user + system) / OPERATIONS };
-    },
+  const { figures, ratio } = await compare(lab, prepare, {
+    consentry: ({ whole }) => flows.measure(lab, whole),
+    [CEILING]: joseAlone,
+    'bare Fastify, two commits': await bareFlow(lab, { DATABASE_URL: await lab.database() }),
+    'bare Fastify, nothing stored': await bareFlow(lab, {}),
   });
   return {
     figures,
-    consent_vs_crypto: figures.consentry.per_second / figures['its JOSE operations alone'].per_second,
+    ratios: {
+      consent_vs_crypto: ratio('consentry', CEILING),
+      bare_commits_vs_crypto: ratio('bare Fastify, two commits', CEILING),
+      bare_http_vs_crypto: ratio('bare Fastify, nothing stored', CEILING),
+    },
   };
 }

@@ -2,7 +2,7 @@ import { formPost } from '../connection.js';
 import { compare, load } from '../measure.js';
 import { CLIENT, ISSUER, many, parForm, push, REALM } from '../parties.js';
 
-const OPERATIONS = 6000;
+const OPERATIONS = 3000;
 
 export default async function par(lab) {
   const peer = (env) =>
@@ -18,15 +18,16 @@ export default async function par(lab) {
       forms.map((form) => formPost(path, form)),
       push,
     );
-  const figures = await compare(lab, () => many(OPERATIONS, parForm), {
+  const { figures, ratio } = await compare(lab, () => many(OPERATIONS, parForm), {
     consentry: at(await lab.consentry(REALM), '/realms/bench/par'),
     'oidc-provider on Postgres': at(await peer({ DATABASE_URL: await lab.database() }), '/request'),
     'oidc-provider in memory': at(await peer({}), '/request'),
   });
-  const over = (name) => figures.consentry.per_second / figures[name].per_second;
   return {
     figures,
-    par_vs_peer: over('oidc-provider on Postgres'),
-    par_vs_peer_in_memory: over('oidc-provider in memory'),
+    ratios: {
+      par_vs_peer: ratio('consentry', 'oidc-provider on Postgres'),
+      par_vs_peer_in_memory: ratio('consentry', 'oidc-provider in memory'),
+    },
   };
 }

@@ -1,7 +1,7 @@
-import { compare, load } from '../measure.js';
+import { compare, load, worst } from '../measure.js';
 import { apiRequest, REALM } from '../parties.js';
 
-const OPERATIONS = 30_000;
+const OPERATIONS = 10_000;
 
 const SCOPES = { client_id: 'app', params: { scope: 'openid read write', ui_locales: 'en-GB' } };
 const ACR = {
@@ -19,7 +19,7 @@ export default async function policy(lab) {
     load(lab, server, Array(OPERATIONS).fill(apiRequest('POST', path, body)), (connection, request) =>
       connection.send(request, 200, expected),
     );
-  const figures = await compare(lab, () => undefined, {
+  const { figures, ratio } = await compare(lab, () => undefined, {
     scopes: at(
       service,
       '/scopes/evaluate',
@@ -30,8 +30,8 @@ export default async function policy(lab) {
     acr: at(service, '/acr/evaluate', ACR, /^{"allowed":true,"authenticate":false.*"acr":"otp"/),
     'bare Nest, same body as acr': at(bare, '/nothing', ACR, /^{"allowed":true/),
   });
-  const ratios = ['scopes', 'acr'].map(
-    (name) => figures[name].per_second / figures[`bare Nest, same body as ${name}`].per_second,
+  const each = Object.fromEntries(
+    ['scopes', 'acr'].map((name) => [`${name}_vs_bare`, ratio(name, `bare Nest, same body as ${name}`)]),
   );
-  return { figures, policy_vs_bare: Math.min(...ratios) };
+  return { figures, ratios: { policy_vs_bare: worst(each), ...each } };
 }

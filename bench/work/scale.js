@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { sql } from '../lab.js';
-import { compare, load } from '../measure.js';
+import { compare, load, worst } from '../measure.js';
 import { apiRequest, consentFlows, many } from '../parties.js';
 import { CONSENTS_PER_SUBJECT, partiesOf, realmWith, saveConsents } from '../population.js';
 
@@ -8,7 +8,7 @@ const SIZES = {
   small: { consents: 100_000, clients: 1000 },
   large: { consents: 1_000_000, clients: 10_000 },
 };
-const [FLOWS, READS, REVOCATIONS] = [1500, 8000, 3000];
+const [FLOWS, READS, REVOCATIONS] = [800, 5000, 1200];
 
 /** Each kind of work at one size. Every one picks its rows from all over the table. */
 async function contendersAt(lab, { consents, clients }) {
@@ -27,14 +27,11 @@ async function contendersAt(lab, { consents, clients }) {
     );
 
   return {
-    async 'consent flow'() {
-      const prepared = await many(FLOWS, () =>
-        flows.prepare(anyFirst().subject, `client-${randomInt(clients)}`),
-      );
-      const measured = await load(lab, server, prepared, flows.run);
-      await Promise.all(prepared.map(flows.check));
-      return measured;
-    },
+    flow: async () =>
+      flows.measure(
+        lab,
+        await many(FLOWS, () => flows.prepare(anyFirst().subject, `client-${randomInt(clients)}`)),
+      ),
     check: () =>
       calls(
         READS,
@@ -68,7 +65,7 @@ async function contendersAt(lab, { consents, clients }) {
 export default async function scale(lab) {
   const [small, large] = [await contendersAt(lab, SIZES.small), await contendersAt(lab, SIZES.large)];
   const kinds = Object.keys(small);
-  const figures = await compare(
+  const { figures, ratio } = await compare(
     lab,
     () => undefined,
     Object.fromEntries(
@@ -78,10 +75,8 @@ export default async function scale(lab) {
       ]),
     ),
   );
-  return {
-    figures,
-    large_vs_small: Math.min(
-      ...kinds.map((kind) => figures[`${kind}, large`].per_second / figures[`${kind}, small`].per_second),
-    ),
-  };
+  const each = Object.fromEntries(
+    kinds.map((kind) => [`${kind}_large_vs_small`, ratio(`${kind}, large`, `${kind}, small`)]),
+  );
+  return { figures, ratios: { large_vs_small: worst(each), ...each } };
 }

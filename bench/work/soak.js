@@ -23,9 +23,7 @@ export default async function soak(lab) {
         await many(BATCH, async () => formPost('/realms/bench/par', await parForm())),
         push,
       );
-      const prepared = await many(BATCH, () => flows.prepare());
-      await load(lab, server, prepared, flows.run);
-      await Promise.all(prepared.map(flows.check));
+      await flows.measure(lab, await many(BATCH, () => flows.prepare()));
       await load(lab, server, decisions, (connection, request) =>
         connection.send(request, 200, /^{"allowed":true/),
       );

@@ -15,10 +15,11 @@ export default async function start(lab) {
     };
   }
   const large = realmWith(10_000);
-  const figures = await compare(lab, () => undefined, {
+  const starts = {
     'one client, in CONFIG_FILE': await restarting(REALM, REALM),
     '10,000 clients, stored': await restarting(large, undefined),
     '10,000 clients, in CONFIG_FILE': await restarting(large, large),
-  });
-  return { figures };
+  };
+  // The start that set each database up was its warm-up.
+  return { figures: (await compare(lab, () => undefined, starts, 0)).figures };
 }
