@@ -60,6 +60,6 @@ export function checkVerifier({ code_challenge, code_challenge_method }: Challen
   }
   if (verifier === undefined) throw refuse('code_verifier is absent, and the grant has a code_challenge');
   if (!VERIFIER.test(verifier)) throw refuse('code_verifier is not 43 to 128 unreserved characters');
-  const derived = code_challenge_method === 'S256' ? sha256(verifier).toString('base64url') : verifier;
+  const derived = code_challenge_method === 'S256' ? sha256(verifier) : verifier;
   if (!sameSecret(derived, code_challenge)) throw refuse('code_verifier does not match the code_challenge');
 }

@@ -5,7 +5,7 @@ import { sha256 } from '../platform/secrets.js';
 import type { Person, Turn } from './authorization.js';
 
 export function personOf({ id, subject, auth_time }: Session): Person {
-  return { subject, auth_time, session_digest: sha256(id).toString('base64url') };
+  return { subject, auth_time, session_digest: sha256(id) };
 }
 
 export function checkSameSession(person: Person | undefined, session: Session): Person {

@@ -27,7 +27,7 @@ export class UsedAssertionStore {
 
   /** One atomic insert: true for the first use alone, on whichever instance. */
   use(realmId: string, clientId: string, { jti, until }: AssertionId): Promise<boolean> {
-    const digest = sha256(JSON.stringify([realmId, clientId, jti])).toString('hex');
+    const digest = sha256(JSON.stringify([realmId, clientId, jti]), 'hex');
     return this.uses.add({ digest, keep_until: addSeconds(until, GRACE_SECONDS).toISOString() });
   }
 

@@ -112,7 +112,9 @@ export class Parameters {
   }
 
   without(...names: string[]): Parameters {
-    return new Parameters(new Map([...this.values].filter(([name]) => !names.includes(name))));
+    const values = new Map(this.values);
+    for (const name of names) values.delete(name);
+    return new Parameters(values);
   }
 
   overlaidWith(others: Parameters): Parameters {
@@ -127,9 +129,12 @@ export class Parameters {
 function pairsOf(raw: RawParameters | URLSearchParams): Iterable<[string, Json]> {
   if (typeof raw === 'string') return new URLSearchParams(raw);
   if (raw instanceof URLSearchParams) return raw;
-  return Object.entries(raw).flatMap(([name, value]) =>
-    (isStringList(value) ? value : [value]).map((each): [string, Json] => [name, each]),
-  );
+  const pairs: [string, Json][] = [];
+  for (const name of Object.keys(raw)) {
+    const value = raw[name] ?? null;
+    for (const each of isStringList(value) ? value : [value]) pairs.push([name, each]);
+  }
+  return pairs;
 }
 
 /** The value is not quoted: it may be a secret. */

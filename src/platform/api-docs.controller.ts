@@ -22,7 +22,7 @@ const PAGE = `<!doctype html>
 <script src="docs/swagger-ui-bundle.js"></script>
 <script>${SCRIPT}</script>
 </html>`;
-const POLICY = `default-src 'self' data:; style-src 'self' 'unsafe-inline'; script-src 'self' 'sha256-${sha256(SCRIPT).toString('base64')}'; frame-ancestors 'none'`;
+const POLICY = `default-src 'self' data:; style-src 'self' 'unsafe-inline'; script-src 'self' 'sha256-${sha256(SCRIPT, 'base64')}'; frame-ancestors 'none'`;
 
 /** The OpenAPI document, and Swagger UI for it. */
 @Controller()

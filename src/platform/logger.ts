@@ -12,12 +12,22 @@ export function createLogger(level: LogLevel, output?: DestinationStream): Logge
   return pino(
     {
       level,
-      timestamp: pino.stdTimeFunctions.isoTime,
+      timestamp: isoTimestamp(),
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: describeError },
     },
     output,
   );
+}
+
+/** Under load, many lines share a millisecond. */
+function isoTimestamp(): () => string {
+  let [time, member] = [0, ''];
+  return () => {
+    const now = Date.now();
+    if (now !== time) [time, member] = [now, `,"time":"${new Date(now).toISOString()}"`];
+    return member;
+  };
 }
 
 /** Standard output, with all the lines of one turn of the event loop in one write. Only SIGKILL can lose them. */

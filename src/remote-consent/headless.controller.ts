@@ -39,8 +39,7 @@ class DecisionBody extends HeadlessBody {
 type Opening = { id: string } & Partial<Handoff> &
   (RefusalDocument | ({ allowed: true; expires_at: Date } & ConsentView));
 
-const holderOf = ({ browser_id = '' }: HeadlessBody) =>
-  sha256(`headless ${browser_id}`).toString('base64url');
+const holderOf = ({ browser_id = '' }: HeadlessBody) => sha256(`headless ${browser_id}`);
 
 /** Consent for a team with its own front end. */
 @Controller('v1/realms/:realm/consent-requests')

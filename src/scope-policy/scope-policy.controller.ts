@@ -44,10 +44,9 @@ interface Described {
 }
 
 function described(names: string[], describe: (name: string) => string | undefined): Described[] {
-  return names.flatMap((name) => {
-    const description = describe(name);
-    return description === undefined ? [] : { name, description };
-  });
+  return names
+    .map((name) => ({ name, description: describe(name) }))
+    .filter((each): each is Described => each.description !== undefined);
 }
 
 @Controller('v1/realms/:realm/scopes')

@@ -122,7 +122,7 @@ function consentClaims({ realm, client, authorization, request }: Turn, session:
       Object.fromEntries(Object.entries(query).filter(([, value]) => value)),
     ),
     // Salted, so that a response to one authorization is none to another of the same session.
-    csrf: sha256(randomToken() + session.id).toString('base64url'),
+    csrf: sha256(randomToken() + session.id),
     username: session.subject,
     scopes: Object.fromEntries(request.scopes.map((scope) => [scope, null])),
     claims: request.claims,

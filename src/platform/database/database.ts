@@ -128,7 +128,7 @@ export class Database implements Sql {
 
   private nameOf(text: string): string {
     let name = this.statementNames.get(text);
-    if (!name) this.statementNames.set(text, (name = sha256(text).toString('hex', 0, 12)));
+    if (!name) this.statementNames.set(text, (name = sha256(text, 'hex').slice(0, 24)));
     return name;
   }
 }

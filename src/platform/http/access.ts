@@ -3,7 +3,7 @@ import { Reflector } from '@nestjs/core';
 import type { FastifyRequest } from 'fastify';
 import { timingSafeEqual } from 'node:crypto';
 import { Settings } from '../config/settings.js';
-import { sha256 } from '../secrets.js';
+import { sha256Bytes } from '../secrets.js';
 import { Problem } from './problem.js';
 
 export type Role = 'service' | 'admin';
@@ -20,7 +20,7 @@ export class AccessGuard implements CanActivate {
     private readonly reflector: Reflector,
     settings: Settings,
   ) {
-    const withRole = (role: Role) => (token: string) => ({ role, digest: sha256(token) });
+    const withRole = (role: Role) => (token: string) => ({ role, digest: sha256Bytes(token) });
     this.tokens = [
       ...settings.ADMIN_TOKENS.map(withRole('admin')),
       ...settings.SERVICE_TOKENS.map(withRole('service')),
@@ -46,7 +46,7 @@ export class AccessGuard implements CanActivate {
 
   /** Compares with every token, so that the time taken does not tell which one matched. */
   private roleOf(authorization = ''): Role | undefined {
-    const given = sha256(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
+    const given = sha256Bytes(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
     return this.tokens.filter(({ digest }) => timingSafeEqual(digest, given))[0]?.role;
   }
 }

@@ -39,7 +39,7 @@ export class Admission implements OnModuleInit {
 
   /** Runs before the body is read. */
   private admit(request: FastifyRequest): boolean {
-    if (this.inProgress >= this.limit) return isMonitoring(request);
+    if (this.inProgress >= this.limit) return isMonitoring(request.routeOptions.url);
     this.inProgress++;
     return (request.admitted = true);
   }

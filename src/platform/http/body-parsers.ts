@@ -1,12 +1,12 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { type Json, JsonError, parseJson } from '../json.js';
 import { Problem } from './problem.js';
 
 /** A body arrives as parsed JSON, as URLSearchParams for a form, or else as text. */
 export function addBodyParsers(server: FastifyInstance): void {
   const add = (type: string, parse: (text: string) => unknown) =>
-    server.addContentTypeParser(type, { parseAs: 'buffer' }, (_: FastifyRequest, bytes: Buffer) =>
-      Promise.resolve(bytes).then(decode).then(parse),
+    server.addContentTypeParser(type, { parseAs: 'buffer' }, (_request, bytes: Buffer, done) =>
+      done(null, parse(decode(bytes))),
     );
   server.removeAllContentTypeParsers();
   add('application/json', (text) => (text === '' ? undefined : jsonBody(text)));

@@ -1,5 +1,5 @@
 import type { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -22,5 +22,4 @@ export const serverOf = (host: HttpAdapterHost): FastifyInstance | undefined =>
   (host.httpAdapter as HttpAdapterHost['httpAdapter'] | null)?.getInstance<FastifyInstance>();
 
 /** Health checks and scrapes: frequent, dull, and wanted most when the service is busiest. */
-export const isMonitoring = ({ routeOptions: { url = '' } }: FastifyRequest): boolean =>
-  url.startsWith('/health/') || url === '/metrics';
+export const isMonitoring = (route = ''): boolean => route.startsWith('/health/') || route === '/metrics';

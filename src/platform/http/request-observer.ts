@@ -22,7 +22,7 @@ export class RequestObserver implements OnModuleInit {
   private observe(request: FastifyRequest, { statusCode: status, elapsedTime, log }: FastifyReply): void {
     const { method, refusedBy, problemCode } = request;
     const { url, config } = request.routeOptions;
-    log[isMonitoring(request) ? 'debug' : 'info'](
+    log[isMonitoring(url) ? 'debug' : 'info'](
       { method, route: url, status, ms: Math.round(elapsedTime) },
       'request',
     );

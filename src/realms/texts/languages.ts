@@ -12,12 +12,6 @@ export const SHIPPED: ReadonlyMap<string, Texts> = new Map(
 
 const RIGHT_TO_LEFT_SCRIPTS = ['Arab', 'Hebr', 'Thaa', 'Syrc', 'Nkoo', 'Adlm', 'Rohg'];
 
-/** Asking Intl costs more than the rest of a scope decision. */
-const FORMAT_LOCALES = new LRUCache<string, string>({
-  max: 500,
-  memoMethod: (locale) => intlLocale(locale).baseName,
-});
-
 /** How to address one person. */
 export interface Reader {
   /** The language of our own texts. */
@@ -25,7 +19,7 @@ export interface Reader {
   direction: 'ltr' | 'rtl';
   texts: Texts;
   /** The locales in which to look for the operator's texts, most wanted first. */
-  locales: string[];
+  locales: readonly string[];
   /** The locale for amounts and dates: the language, with the reader's region if they named one. */
   formatLocale: string;
 }
@@ -36,6 +30,11 @@ type Language = Pick<Reader, 'language' | 'direction' | 'texts'>;
 export class Languages {
   private readonly byLocale: ReadonlyMap<string, Language>;
   private readonly fallback: Language;
+  /** Working a reader out costs more than the rest of a scope decision, and most people ask for the same few. */
+  private readonly readers = new LRUCache<string, Reader>({
+    maxSize: 50_000,
+    sizeCalculation: (_, key) => 100 + key.length,
+  });
 
   constructor(overrides: Record<string, Partial<Texts>> = {}) {
     const own = new Map(Object.entries(overrides).map(([locale, texts]) => [normalLocale(locale), texts]));
@@ -57,15 +56,22 @@ export class Languages {
     return [...this.byLocale.values()].map(({ language }) => language);
   }
 
-  /** A client may choose the language, but not the region, in which 5.000 may be five or five thousand. */
   readerFor(uiLocales: string[], ownLocales: string[] = []): Reader {
+    const key = JSON.stringify([uiLocales, ownLocales]);
+    let reader = this.readers.get(key);
+    if (!reader) this.readers.set(key, (reader = this.newReader(uiLocales, ownLocales)));
+    return reader;
+  }
+
+  /** A client may choose the language, but not the region, in which 5.000 may be five or five thousand. */
+  private newReader(uiLocales: string[], ownLocales: string[]): Reader {
     const locales = lookupOrder([...uiLocales, ...ownLocales]);
     const chosen = locales.find((locale) => this.byLocale.has(locale)) ?? FALLBACK_LOCALE;
     const regional = lookupOrder(ownLocales).find((locale) => truncations(locale).includes(chosen)) ?? chosen;
     return {
       ...(this.byLocale.get(chosen) ?? this.fallback),
       locales,
-      formatLocale: FORMAT_LOCALES.memo(regional),
+      formatLocale: intlLocale(regional).baseName,
     };
   }
 }

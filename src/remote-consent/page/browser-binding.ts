@@ -79,4 +79,4 @@ export class BrowserBinding {
   }
 }
 
-const holderOf = (secret: string) => sha256(`browser ${secret}`).toString('base64url');
+const holderOf = (secret: string) => sha256(`browser ${secret}`);

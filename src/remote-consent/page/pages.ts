@@ -25,7 +25,7 @@ const BASE_STYLE = readFileSync(new URL('page.css', TEMPLATES), 'utf8')
   .replace(/\s+/g, ' ');
 const SUBMIT_SCRIPT = 'document.forms[0].submit()';
 
-const hashSource = (inline: string) => `'sha256-${sha256(inline).toString('base64')}'`;
+const hashSource = (inline: string) => `'sha256-${sha256(inline, 'base64')}'`;
 
 /** A consent page may post to us alone. */
 const ONLY_TO_US = "form-action 'self'";

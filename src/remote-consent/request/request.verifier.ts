@@ -37,7 +37,7 @@ export class RequestVerifier {
     const exp = checkTimes(realm, claims, epochSeconds(this.clock.now()));
     const content = readContent(realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
-    return { id: sha256(payload).toString('base64url'), encrypted, exp, ...content };
+    return { id: sha256(payload), encrypted, exp, ...content };
   }
 
   expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {

@@ -25,7 +25,7 @@ export class ReceiptKeyStore {
     const json = JSON.stringify(jwk);
     await this.database.query(
       'INSERT INTO receipt_keys (realm_id, digest, jwk) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING',
-      [realmId, sha256(json).toString('base64url'), json],
+      [realmId, sha256(json), json],
     );
   }
 
