@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Batcher, columnsOf, winners } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
+import { SharedLookup } from '../platform/database/shared-lookup.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { randomToken } from '../platform/secrets.js';
 import { Dependants } from '../realms/dependants.js';
@@ -43,7 +44,7 @@ export class ConsentRequestStore {
   private readonly openings = new Batcher((rows: Opening[]) =>
     winners(rows, keyOf, (distinct) => this.upsert(distinct)),
   );
-  private readonly lookups = new Batcher((keys: Key[]) => this.select(keys));
+  private readonly byId: SharedLookup<ConsentRequestRow, 'realm_id' | 'id'>;
 
   constructor(
     private readonly database: Database,
@@ -51,6 +52,7 @@ export class ConsentRequestStore {
     erasure: Erasure,
     dependants: Dependants,
   ) {
+    this.byId = new SharedLookup(database, 'consent_requests', ['realm_id', 'id']);
     erasure.add((sql, realmId, subject) => this.erase(sql, realmId, subject));
     sweeper.addTable('consent_requests', 'keep_until');
     dependants.addRealmTables('consent_requests');
@@ -91,7 +93,7 @@ export class ConsentRequestStore {
   }
 
   async findOpened(realmId: string, id: string): Promise<OpenedRequest | undefined> {
-    const row = ID.test(id) ? await this.lookups.add({ realmId, id }) : undefined;
+    const row = ID.test(id) ? await this.byId.find({ realm_id: realmId, id }) : undefined;
     if (!row?.request || !row.holder || !row.view || !row.decide_by) return undefined;
     const { request, holder, view, decide_by, response, decided_at } = row;
     return {
@@ -139,17 +141,6 @@ export class ConsentRequestStore {
         ({ view }) => JSON.stringify(view),
         ({ decide_by }) => decide_by,
       ),
-    );
-  }
-
-  /** One row for each key, in order, with nulls where there is none. */
-  private select(keys: Key[]): Promise<ConsentRequestRow[]> {
-    return this.database.query(
-      `SELECT found.* FROM unnest($1::text[], $2::text[]) WITH ORDINALITY wanted (realm_id, id, n) LEFT JOIN LATERAL (
-         SELECT request, holder, view, decide_by, response, decided_at FROM consent_requests
-         WHERE realm_id = wanted.realm_id AND id = wanted.id LIMIT 1
-       ) found ON true ORDER BY n`,
-      columnsOf(keys, ...KEY_COLUMNS),
     );
   }
 

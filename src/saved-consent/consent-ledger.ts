@@ -4,11 +4,12 @@ import { distinctBy } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
+import type { ConsentFilter } from './consent-filter.js';
 import { covers, isLive, type Parties, type Permissions } from './coverage.js';
 import { type Decision, type Effect, effectOf, partiesOf, type Question } from './decisions.js';
 import { EventStore } from './history/event.store.js';
 import type { SavedConsent } from './saved-consent.entity.js';
-import { type ConsentFilter, SavedConsentStore } from './saved-consent.store.js';
+import { SavedConsentStore } from './saved-consent.store.js';
 
 const keyOf = ({ realm_id, subject, client_id }: Parties) => JSON.stringify([realm_id, subject, client_id]);
 

@@ -1,15 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { Batcher, columnsOf } from '../platform/database/batcher.js';
+import { columnsOf } from '../platform/database/batcher.js';
 import { Database, type Sql } from '../platform/database/database.js';
+import { SharedLookup } from '../platform/database/shared-lookup.js';
 import { Sweeper } from '../platform/database/sweeper.js';
+import { type ConsentFilter, namesOne, selectionOf } from './consent-filter.js';
 import { isLive, type Parties } from './coverage.js';
 import type { SavedConsent } from './saved-consent.entity.js';
-
-export interface ConsentFilter {
-  id?: string;
-  subject?: string;
-  client_id?: string;
-}
 
 const KEY_COLUMNS = [
   (row: Parties) => row.realm_id,
@@ -19,17 +15,18 @@ const KEY_COLUMNS = [
 
 @Injectable()
 export class SavedConsentStore {
-  private readonly lookups = new Batcher((parties: Parties[]) => this.select(parties));
+  private readonly byParties: SharedLookup<SavedConsent, keyof Parties>;
 
   constructor(
     private readonly database: Database,
     sweeper: Sweeper,
   ) {
+    this.byParties = new SharedLookup(database, 'saved_consents', ['realm_id', 'subject', 'client_id']);
     sweeper.addTable('saved_consents', 'expires_at');
   }
 
   async findLive(parties: Parties, now: Date): Promise<SavedConsent | undefined> {
-    const record = await this.lookups.add(parties);
+    const record = await this.byParties.find(parties);
     return record && isLive(record, now) ? record : undefined;
   }
 
@@ -70,20 +67,30 @@ export class SavedConsentStore {
     sql: Sql,
     { realm_id, id, scopes, claims, updated_at, expires_at }: SavedConsent,
   ): Promise<void> {
+    const { where, values } = selectionOf({ id }, [
+      realm_id,
+      scopes,
+      JSON.stringify(claims),
+      updated_at,
+      expires_at,
+    ]);
     await sql.query(
-      `UPDATE saved_consents SET scopes = $3, claims = $4, updated_at = $5, expires_at = $6
-       WHERE realm_id = $1 AND id = $2`,
-      [realm_id, id, scopes, JSON.stringify(claims), updated_at, expires_at],
+      `UPDATE saved_consents SET scopes = $2, claims = $3, updated_at = $4, expires_at = $5 WHERE ${where}`,
+      values,
     );
   }
 
   /** Deletes up to `limit` records, live or not, and returns them. */
   delete(sql: Sql, realmId: string, filter: ConsentFilter, limit: number): Promise<SavedConsent[]> {
-    const { where, values } = matching(filter, [realmId, limit]);
+    if (namesOne(filter)) {
+      const { where, values } = selectionOf(filter, [realmId]);
+      return sql.query(`DELETE FROM saved_consents WHERE ${where} RETURNING *`, values);
+    }
+    const { where, order, values } = selectionOf(filter, [realmId, limit]);
     return sql.query(
-      `DELETE FROM saved_consents WHERE id IN (
-         SELECT id FROM saved_consents WHERE ${where} ORDER BY subject, client_id LIMIT $2 FOR UPDATE
-       ) RETURNING *`,
+      `DELETE FROM saved_consents WHERE id = ANY (ARRAY(
+         SELECT id FROM saved_consents WHERE ${where} ORDER BY ${order} LIMIT $2 FOR UPDATE
+       )) RETURNING *`,
       values,
     );
   }
@@ -96,34 +103,12 @@ export class SavedConsentStore {
     limit = 1,
     after = ['', ''],
   ): Promise<SavedConsent[]> {
-    const { where, values } = matching(filter, [realmId, now, limit, ...after]);
+    const { where, order, values } = selectionOf(filter, [realmId, now, limit, ...after]);
     return this.database.query(
       `SELECT * FROM saved_consents
-       WHERE ${where} AND (expires_at IS NULL OR expires_at > $2) AND subject >= $4 AND (subject, client_id) > ($4, $5)
-       ORDER BY subject, client_id LIMIT $3`,
+       WHERE ${where} AND (expires_at IS NULL OR expires_at > $2) AND subject >= $4 AND (subject > $4 OR client_id > $5)
+       ORDER BY ${order} LIMIT $3`,
       values,
     );
   }
-
-  private async select(parties: Parties[]): Promise<(SavedConsent | undefined)[]> {
-    const rows = await this.database.query<SavedConsent | { id: null }>(
-      `SELECT found.* FROM unnest($1::text[], $2::text[], $3::text[]) WITH ORDINALITY wanted (realm_id, subject, client_id, n)
-       LEFT JOIN LATERAL (
-         SELECT * FROM saved_consents
-         WHERE (realm_id, subject, client_id) = (wanted.realm_id, wanted.subject, wanted.client_id) LIMIT 1
-       ) found ON true ORDER BY n`,
-      columnsOf(parties, ...KEY_COLUMNS),
-    );
-    return rows.map((row) => (row.id === null ? undefined : row));
-  }
-}
-
-/** Each set of filters is a statement of its own, so that each gets the plan that suits it. $1 is the realm. */
-function matching(filter: ConsentFilter, leading: unknown[]): { where: string; values: unknown[] } {
-  const columns = (['id', 'subject', 'client_id'] as const).filter((column) => filter[column] !== undefined);
-  const conditions = columns.map((column, index) => `${column} = $${leading.length + index + 1}`);
-  return {
-    where: ['realm_id = $1', ...conditions].join(' AND '),
-    values: [...leading, ...columns.map((column) => filter[column])],
-  };
 }

@@ -5,6 +5,7 @@ import type { Logger } from '../logger.js';
 import { codeOf, messageOf } from '../quote.js';
 import { sha256 } from '../secrets.js';
 import { connect } from './data-source.js';
+import { PLAN_ONCE_BY_INDEX } from './planning.js';
 
 /** What a store runs its SQL on: the pool, or one transaction. The text is constant; values are bound. */
 export interface Sql {
@@ -51,6 +52,7 @@ export class Database implements Sql {
       query_timeout: clientTimeout('quick'),
       // An instance that freezes must not keep its locks.
       idle_in_transaction_session_timeout: 30_000,
+      onConnect: (client: pg.ClientBase) => client.query(PLAN_ONCE_BY_INDEX),
     };
     const onIdleError = (error: unknown) =>
       logger.warn({ cause: messageOf(error) }, 'database connection lost');

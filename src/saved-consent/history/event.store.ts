@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { Database, type Sql } from '../../platform/database/database.js';
+import { byIdInRealm } from '../../platform/database/planning.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import type { ConsentEventRow, EventFeedRow } from './consent-event.entity.js';
 
@@ -37,7 +38,8 @@ export class EventStore {
    */
   async place(realmId: string, limit: number): Promise<number> {
     const unplaced = 'FROM consent_events WHERE realm_id = $1 AND position IS NULL';
-    if ((await this.database.query(`SELECT 1 ${unplaced} LIMIT 1`, [realmId])).length === 0) return 0;
+    if ((await this.database.query(`SELECT 1 ${unplaced} ORDER BY arrival LIMIT 1`, [realmId])).length === 0)
+      return 0;
 
     return this.database.transaction(async (sql) => {
       const [feed] = await sql.query<EventFeedRow>(
@@ -53,7 +55,8 @@ export class EventStore {
            UPDATE consent_event_feeds SET last_position = last_position + (SELECT count(*) FROM batch)
            WHERE realm_id = $1
          )
-         UPDATE consent_events event SET position = batch.position FROM batch WHERE event.id = batch.id RETURNING 1`,
+         UPDATE consent_events event SET position = batch.position FROM batch
+         WHERE event.id = ANY (ARRAY(SELECT id FROM batch)) AND event.id = batch.id RETURNING 1`,
         [realmId, feed?.last_position, limit],
       );
       return placed.length;
@@ -77,7 +80,7 @@ export class EventStore {
   }
 
   async find(realmId: string, id: string): Promise<ConsentEventRow | undefined> {
-    const text = 'SELECT * FROM consent_events WHERE realm_id = $1 AND id = $2';
+    const text = `SELECT * FROM consent_events WHERE ${byIdInRealm('$2', '$1')}`;
     return (await this.database.query<ConsentEventRow>(text, [realmId, id]))[0];
   }
 
@@ -94,9 +97,11 @@ export class EventStore {
   /** Looks at the head of the feed alone, which is where the oldest events are. */
   async deleteOlder(realmId: string, than: Date, limit: number): Promise<number> {
     const deleted = await this.database.query(
-      `DELETE FROM consent_events WHERE occurred_at < $2 AND id IN (
-         SELECT id FROM consent_events WHERE realm_id = $1 AND position IS NOT NULL ORDER BY position LIMIT $3
-       ) RETURNING 1`,
+      `DELETE FROM consent_events WHERE id = ANY (ARRAY(
+         SELECT id FROM (
+           SELECT id, occurred_at FROM consent_events WHERE realm_id = $1 AND position IS NOT NULL ORDER BY position LIMIT $3
+         ) head WHERE occurred_at < $2
+       )) RETURNING 1`,
       [realmId, than, limit],
     );
     return deleted.length;
