@@ -47,6 +47,7 @@ export class EventStore {
          ON CONFLICT (realm_id) DO UPDATE SET last_position = feed.last_position RETURNING last_position`,
         [realmId],
       );
+      // A map in place of a join, whose plan would depend on how many events were waiting when it was made.
       const placed = await sql.query(
         `WITH batch AS (
            SELECT id, $2::bigint + row_number() OVER (ORDER BY arrival) AS position
@@ -55,8 +56,8 @@ export class EventStore {
            UPDATE consent_event_feeds SET last_position = last_position + (SELECT count(*) FROM batch)
            WHERE realm_id = $1
          )
-         UPDATE consent_events event SET position = batch.position FROM batch
-         WHERE event.id = ANY (ARRAY(SELECT id FROM batch)) AND event.id = batch.id RETURNING 1`,
+         UPDATE consent_events SET position = ((SELECT jsonb_object_agg(id, position) FROM batch) ->> id::text)::bigint
+         WHERE id = ANY (ARRAY(SELECT id FROM batch)) RETURNING 1`,
         [realmId, feed?.last_position, limit],
       );
       return placed.length;
