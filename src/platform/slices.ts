@@ -1,12 +1,6 @@
-const SLICE = 100;
+const SLICE = 200;
 
-/** Like `Promise.all` over a map, but with a hundred in progress at a time, so that a long list takes little memory. */
-export async function mapInSlices<Item, Result>(
-  items: Item[],
-  work: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  for (let start = 0; start < items.length; start += SLICE)
-    results.push(...(await Promise.all(items.slice(start, start + SLICE).map(work))));
-  return results;
+/** A long list in parts, so that what is made from each, or is in progress for it, takes little memory at once. */
+export function* slicesOf<Item>(items: Item[]): Generator<Item[]> {
+  for (let start = 0; start < items.length; start += SLICE) yield items.slice(start, start + SLICE);
 }

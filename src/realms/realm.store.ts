@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '../platform/database/database.js';
 import { Serial } from '../platform/serial.js';
-import { mapInSlices } from '../platform/slices.js';
+import { slicesOf } from '../platform/slices.js';
 import { DocumentCodec } from './document-codec.js';
 import type { ClientDocument } from './documents/client.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
@@ -127,7 +127,17 @@ export class RealmStore {
   }
 
   async putClients(sql: Sql, realmId: string, clients: ClientDocument[], source: Source): Promise<void> {
-    const stored = await mapInSlices(clients, (client) => this.codec.encodeClient(realmId, client));
+    for (const slice of slicesOf(clients)) await this.upsertClients(sql, realmId, slice, source);
+    await this.noteClientsChanged(sql, realmId);
+  }
+
+  private async upsertClients(
+    sql: Sql,
+    realmId: string,
+    clients: ClientDocument[],
+    source: Source,
+  ): Promise<void> {
+    const stored = await Promise.all(clients.map((client) => this.codec.encodeClient(realmId, client)));
     await sql.query(
       `INSERT INTO clients (realm_id, source, client_id, document, sealed_secrets, revision)
        SELECT $1, $2, client.*, nextval('document_revisions') FROM unnest($3::text[], $4::json[], $5::text[]) client
@@ -140,7 +150,6 @@ export class RealmStore {
         stored.map(({ sealedSecrets }) => sealedSecrets),
       ],
     );
-    await this.noteClientsChanged(sql, realmId);
   }
 
   async deleteClients(sql: Sql, realmId: string, ids: string[]): Promise<void> {
@@ -180,6 +189,9 @@ export class RealmStore {
       `SELECT * FROM clients WHERE realm_id = $1 AND ${condition}`,
       values,
     );
-    return mapInSlices(rows, (row) => this.codec.decodeClient(row));
+    const documents: ClientDocument[] = [];
+    for (const slice of slicesOf(rows))
+      documents.push(...(await Promise.all(slice.map((row) => this.codec.decodeClient(row)))));
+    return documents;
   }
 }
