@@ -60,7 +60,7 @@ const medians = (rounds) =>
  * Runs the contenders in turn, round after round, and gives the median of each figure. `prepare` makes a round's
  * inputs before any clock starts; the order turns around each round.
  */
-export async function compare(lab, prepare, contenders, warmUpRounds = WARM_UP_ROUNDS) {
+export async function compare(lab, prepare, contenders, warmUpRounds = Math.min(WARM_UP_ROUNDS, lab.rounds)) {
   const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = -warmUpRounds; round < lab.rounds; round++) {
