@@ -47,7 +47,7 @@ export async function load(lab, server, items, operate) {
 }
 
 /** The optimizing compiler is still at work for the first few thousand operations. */
-const WARM_UP_ROUNDS = 3;
+export const WARM_UP_ROUNDS = 3;
 
 const rounded = (value) => Number(value.toFixed(value < 100 ? 1 : 0));
 

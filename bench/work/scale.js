@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { sql } from '../lab.js';
-import { compare, load, worst } from '../measure.js';
+import { compare, load, WARM_UP_ROUNDS, worst } from '../measure.js';
 import { apiRequest, consentFlows, many } from '../parties.js';
 import { CONSENTS_PER_SUBJECT, partiesOf, realmWith, saveConsents } from '../population.js';
 
@@ -8,7 +8,8 @@ const SIZES = {
   small: { consents: 100_000, clients: 1000 },
   large: { consents: 1_000_000, clients: 10_000 },
 };
-const [FLOWS, READS, REVOCATIONS] = [800, 5000, 1200];
+const FEWEST_SUBJECTS = SIZES.small.consents / CONSENTS_PER_SUBJECT;
+const [FLOWS, READS] = [800, 5000];
 
 /** Each kind of work at one size. Every one picks its rows from all over the table. */
 async function contendersAt(lab, { consents, clients }) {
@@ -19,6 +20,7 @@ async function contendersAt(lab, { consents, clients }) {
   const subjects = consents / CONSENTS_PER_SUBJECT;
   const anyFirst = () => partiesOf(randomInt(subjects) * CONSENTS_PER_SUBJECT, clients);
   let revoked = 0;
+  const revocations = Math.min(1200, Math.floor(FEWEST_SUBJECTS / (lab.rounds + WARM_UP_ROUNDS)));
   const nextLast = () =>
     partiesOf(((revoked++ * 7919) % subjects) * CONSENTS_PER_SUBJECT + CONSENTS_PER_SUBJECT - 1, clients);
   const calls = (count, make, status, pattern) =>
@@ -48,7 +50,7 @@ async function contendersAt(lab, { consents, clients }) {
       ),
     async revoke() {
       const measured = await calls(
-        REVOCATIONS,
+        revocations,
         () => apiRequest('DELETE', `/consents?${new URLSearchParams(nextLast())}`),
         204,
       );

@@ -26,9 +26,7 @@ export class Dependants {
   /** It must have a `realm_id` and a `client_id`, and hold only flows in progress. */
   addClientTable(table: string): void {
     const text = `DELETE FROM ${table} WHERE realm_id = $1 AND client_id = $2`;
-    this.addClientCleanup((realmId, clientId) =>
-      this.database.transaction((sql) => sql.query(text, [realmId, clientId]), 'slow'),
-    );
+    this.addClientCleanup((realmId, clientId) => this.slowly(text, [realmId, clientId]));
   }
 
   addCompromisedKeyCleanup(cleanup: KeyCleanup): void {
@@ -43,11 +41,15 @@ export class Dependants {
     for (const table of this.realmTables) {
       const text = `DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE realm_id = $1 LIMIT $2)) RETURNING 1`;
       let deleted = Infinity;
-      while (deleted > 0) deleted = (await this.database.query(text, [realmId, BATCH])).length;
+      while (deleted > 0) deleted = (await this.slowly(text, [realmId, BATCH])).length;
     }
   }
 
   async clearClient(realmId: string, clientId: string): Promise<void> {
     for (const cleanup of this.clientCleanups) await cleanup(realmId, clientId);
+  }
+
+  private slowly(text: string, values: unknown[]): Promise<object[]> {
+    return this.database.transaction((sql) => sql.query(text, values), 'slow');
   }
 }

@@ -1,5 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { Dependants } from '../../src/realms/dependants.js';
+import { Erasure } from '../../src/saved-consent/erasure.js';
 import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
 import { assertionOf, withKeys } from '../support/clients.js';
 import { consentAt, scopes } from '../support/consent.js';
@@ -66,34 +68,62 @@ async function logIn(service, subject) {
   await service.app.get(Sweeper).sweep();
 }
 
+async function started() {
+  const service = await startService([ping.realm('alpha', { saved_by: 'service' }, { clients })]);
+  for (const table of Object.keys(FILL))
+    await service.sql(`ALTER TABLE ${table} SET (autovacuum_enabled = off)`);
+  return service;
+}
+
+async function fill(service) {
+  for (const [table, rows] of Object.entries(FILL))
+    await service.sql(`INSERT INTO ${table} ${rows} ${OTHERS}`);
+}
+
+/** The pages that `work` reads of each table and index. It stops the service, whose connections then report. */
+async function pagesRead(service, work) {
+  const others =
+    'SELECT FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()';
+  const closed = (connections) =>
+    vi.waitUntil(async () => (await service.sql(connections)).length === 0, 10_000);
+  await closed(`${others} AND application_name = ''`);
+  await service.sql('SELECT pg_stat_reset()');
+  await work();
+  await service.stop();
+  await closed(others);
+  const reads = await service.sql(`
+    SELECT relname AS name, (heap_blks_hit + heap_blks_read)::int AS pages FROM pg_statio_user_tables
+    UNION ALL SELECT indexrelname, (idx_blks_hit + idx_blks_read)::int FROM pg_statio_user_indexes`);
+  return Object.fromEntries(reads.map(({ name, pages }) => [name, pages]));
+}
+
 it.each(['never analysed', 'analysed while empty', 'analysed once full'])(
   'reads a few pages for each login from tables that have filled since the first, and were %s',
   async (state) => {
-    const service = await startService([ping.realm('alpha', { saved_by: 'service' }, { clients })]);
-    for (const table of Object.keys(FILL))
-      await service.sql(`ALTER TABLE ${table} SET (autovacuum_enabled = off)`);
-    if (state === 'analysed while empty') await service.sql('VACUUM ANALYZE');
+    const service = await started();
     // Left to itself, Postgres settles on a plan at a statement's sixth use.
-    for (let index = 0; index < 6; index++) await logIn(service, `early-${index}`);
-
-    for (const [table, rows] of Object.entries(FILL))
-      await service.sql(`INSERT INTO ${table} ${rows} ${OTHERS}`);
+    const sixLogins = async (name) => {
+      for (let index = 0; index < 6; index++) await logIn(service, `${name}-${index}`);
+    };
+    if (state === 'analysed while empty') await service.sql('VACUUM ANALYZE');
+    await sixLogins('early');
+    await fill(service);
     if (state === 'analysed once full') await service.sql('ANALYZE');
-    const others = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()`;
-    await vi.waitUntil(
-      async () => (await service.sql(`${others} AND application_name = ''`)).length === 0,
-      10_000,
-    );
-    await service.sql('SELECT pg_stat_reset()');
-    for (let index = 0; index < 6; index++) await logIn(service, `late-${index}`);
 
-    // A connection reports its counts as it closes, at the latest.
-    await service.stop();
-    await vi.waitUntil(async () => (await service.sql(others)).length === 0, 10_000);
-    const reads = await service.sql(`
-      SELECT relname AS name, (heap_blks_hit + heap_blks_read)::int AS pages FROM pg_statio_user_tables
-      UNION ALL SELECT indexrelname, (idx_blks_hit + idx_blks_read)::int FROM pg_statio_user_indexes`);
-    expect(reads.find(({ name }) => name === 'saved_consents_by_subject').pages).toBeGreaterThan(100);
-    expect(reads.filter(({ pages }) => pages > 2500)).toEqual([]);
+    const pages = await pagesRead(service, () => sixLogins('late'));
+    expect(pages.saved_consents_by_subject).toBeGreaterThan(100);
+    expect(Object.entries(pages).filter(([, count]) => count > 2500)).toEqual([]);
   },
 );
+
+it('erases a subject and clears a large realm by scanning, not row by row through an index', async () => {
+  const service = await started();
+  await fill(service);
+  await service.sql('ANALYZE');
+  const pages = await pagesRead(service, async () => {
+    await service.app.get(Erasure).erase('alpha', 'someone');
+    await service.app.get(Dependants).clearRealm('alpha');
+  });
+  expect(pages.consent_requests).toBeGreaterThan(1000);
+  expect(pages.consent_requests_pkey).toBeLessThan(500);
+});

@@ -5,7 +5,7 @@ import type { Logger } from '../logger.js';
 import { codeOf, messageOf } from '../quote.js';
 import { sha256 } from '../secrets.js';
 import { connect } from './data-source.js';
-import { PLAN_ONCE_BY_INDEX } from './planning.js';
+import { PLAN_EACH_TIME, PLAN_ONCE_BY_INDEX } from './planning.js';
 
 /** What a store runs its SQL on: the pool, or one transaction. The text is constant; values are bound. */
 export interface Sql {
@@ -19,7 +19,7 @@ export type Pace = 'quick' | 'slow' | 'shared';
 const TIMEOUT_MS = { quick: 2500, shared: 2500, slow: 60_000 };
 const BEGIN = {
   quick: 'BEGIN',
-  slow: `BEGIN; SET LOCAL statement_timeout = ${TIMEOUT_MS.slow}`,
+  slow: `BEGIN; SET LOCAL statement_timeout = ${TIMEOUT_MS.slow}; ${PLAN_EACH_TIME}`,
   shared: 'BEGIN; SET LOCAL lock_timeout = 100',
 };
 
