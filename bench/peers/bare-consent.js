@@ -2,9 +2,9 @@
 // page, cookie, history or log. With DATABASE_URL, each step also commits one row.
 import { fastify } from 'fastify';
 import { createPrivateKey, createPublicKey, randomUUID } from 'node:crypto';
-import pg from 'pg';
 import { Batcher } from '../../dist/src/platform/database/batcher.js';
 import { consentJose } from '../consent-jose.js';
+import { openPool } from './pool.js';
 
 const { PORT, DATABASE_URL, PRIVATE_KEYS } = process.env;
 const { decryptAndVerify, signAndEncrypt } = consentJose(
@@ -16,7 +16,7 @@ const { decryptAndVerify, signAndEncrypt } = consentJose(
 
 /** Concurrent rows share a commit, as the service's do. */
 async function committing() {
-  const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+  const pool = openPool();
   await pool.query(
     'CREATE TABLE rows (id uuid PRIMARY KEY DEFAULT gen_random_uuid(), content text NOT NULL)',
   );

@@ -5,10 +5,10 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { IsObject, IsOptional, IsString } from 'class-validator';
 import { randomUUID } from 'node:crypto';
-import pg from 'pg';
+import { openPool } from './pool.js';
 
-const { PORT, DATABASE_URL } = process.env;
-const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+const { PORT } = process.env;
+const pool = openPool();
 await pool.query('CREATE TABLE rows (id text PRIMARY KEY, at timestamptz NOT NULL)');
 
 class Input {}

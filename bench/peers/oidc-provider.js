@@ -1,13 +1,13 @@
 // oidc-provider with PAR and request objects. Without DATABASE_URL it uses its own store in memory.
 import { exportJWK, generateKeyPair } from 'jose';
 import Provider from 'oidc-provider';
-import pg from 'pg';
+import { openPool } from './pool.js';
 
 const { PORT, DATABASE_URL, ISSUER, CLIENT } = process.env;
 
-/** One prepared statement for each call, on a pool of Consentry's size, with the index that expiry would need. */
+/** One prepared statement for each call, with the index that expiry would need. */
 async function postgresAdapter() {
-  const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+  const pool = openPool();
   await pool.query(`
     CREATE TABLE models (kind text, id text, payload json NOT NULL, expires_at timestamptz, PRIMARY KEY (kind, id));
     CREATE INDEX ON models (expires_at)`);

@@ -2,7 +2,7 @@ import { formPost } from '../connection.js';
 import { compare, load } from '../measure.js';
 import { CLIENT, ISSUER, many, parForm, push, REALM } from '../parties.js';
 
-const OPERATIONS = 3000;
+const OPERATIONS = 6000;
 
 export default async function par(lab) {
   const peer = (env) =>

@@ -48,6 +48,8 @@ export class Database implements Sql {
   static async open(url: string, poolSize: number, logger: Logger): Promise<Database> {
     const options = {
       keepAlive: true,
+      // Past a lull, so that the next login waits for no connection or plan; not until a firewall forgets it.
+      idleTimeoutMillis: 120_000,
       statement_timeout: TIMEOUT_MS.quick,
       query_timeout: clientTimeout('quick'),
       // An instance that freezes must not keep its locks.
