@@ -39,3 +39,10 @@ it('docker-compose.yml migrates a healthy Postgres before it serves, with settin
     });
   }
 });
+
+it('the image runs Node as npm start and the benchmark do', () => {
+  const entrypoint = JSON.parse(/^ENTRYPOINT (.*)$/m.exec(readFileSync('Dockerfile', 'utf8'))[1]);
+  expect([...entrypoint, 'serve'].join(' ')).toBe(
+    JSON.parse(readFileSync('package.json', 'utf8')).scripts.start,
+  );
+});
