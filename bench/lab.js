@@ -31,13 +31,22 @@ export async function sql(url, text) {
   return (await client.query(text).finally(() => client.end())).rows;
 }
 
-export async function openLab(rounds) {
+async function startPostgres(folder, sharedBuffers) {
+  const first = await startEmbeddedPostgres(folder);
+  await sql(first.url, `ALTER SYSTEM SET shared_buffers = ${pg.escapeLiteral(sharedBuffers)}`).finally(
+    first.stop,
+  );
+  return startEmbeddedPostgres(folder);
+}
+
+export async function openLab(rounds, sharedBuffers) {
   const folder = mkdtempSync(join(tmpdir(), 'consentry-bench-'));
-  const postgres = await startEmbeddedPostgres(folder);
+  const postgres = await startPostgres(folder, sharedBuffers);
   const postmaster = parseInt(readFileSync(join(folder, 'postgres/postmaster.pid'), 'utf8'));
   const [settings] = await sql(
     postgres.url,
-    `SELECT current_setting('server_version') AS version, current_setting('fsync') || current_setting('synchronous_commit') AS durable`,
+    `SELECT current_setting('server_version') AS version, current_setting('shared_buffers') AS buffers,
+       current_setting('fsync') || current_setting('synchronous_commit') AS durable`,
   );
   if (settings.durable !== 'onon') throw new Error('fsync and synchronous_commit must be on');
   const servers = new Set();
@@ -82,7 +91,7 @@ export async function openLab(rounds) {
 
   const lab = {
     rounds,
-    postgresVersion: settings.version,
+    postgres: { version: settings.version, shared_buffers: settings.buffers },
 
     postgresCpuMs() {
       const workers = readFileSync(`/proc/${postmaster}/task/${postmaster}/children`, 'utf8')

@@ -1,4 +1,5 @@
 // npm run bench -- [--json FILE] [--only par,consent,client-auth,policy,scale,start,soak] [--rounds N]
+//                  [--shared-buffers SIZE]
 // docs/performance.md has the method.
 import { spawnSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
@@ -11,7 +12,12 @@ const WORK = ['par', 'consent', 'client-auth', 'policy', 'scale', 'start', 'soak
 if (parseInt(process.versions.node) < 24) process.exit(rerunOnNode24());
 
 const { values: options } = parseArgs({
-  options: { json: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string', default: '11' } },
+  options: {
+    json: { type: 'string' },
+    only: { type: 'string' },
+    rounds: { type: 'string', default: '11' },
+    'shared-buffers': { type: 'string', default: '1GB' },
+  },
 });
 const chosen = options.only?.split(',') ?? WORK;
 const unknown = chosen.find((name) => !WORK.includes(name));
@@ -20,13 +26,13 @@ const rounds = Number(options.rounds);
 if (!Number.isInteger(rounds) || rounds < 1 || rounds > 99) throw new Error('--rounds takes 1 to 99');
 
 const { openLab } = await import('./lab.js');
-const lab = await openLab(rounds);
+const lab = await openLab(rounds, options['shared-buffers']);
 const machine = {
   cpu: cpus()[0].model,
   cores: cpus().length,
   memory_gib: Math.round(totalmem() / 2 ** 30),
   node: process.version,
-  postgres: lab.postgresVersion,
+  postgres: lab.postgres,
 };
 const results = { machine, rounds, figures: {}, ratios: {} };
 console.log(machine);
