@@ -28,14 +28,14 @@ const clients = [
   clientNamed('public', { grant_types, token_endpoint_auth_method: 'none' }),
   clientNamed('signing', withKeys('signing', [key], { grant_types })),
 ];
-const settings = {
-  supported_scopes: ['openid|', 'read|en|Read'],
-  supported_claims: ['email|Email'],
-  acr_journeys: { otp: 'Otp' },
-  authorization_details_types: { payment: {} },
-};
 const service = await startService([
-  { id: 'alpha', issuer: ISSUER, clients, default_scopes: ['lost'], ...settings },
+  {
+    id: 'alpha',
+    issuer: ISSUER,
+    clients,
+    default_scopes: ['lost'],
+    authorization_details_types: { payment: {} },
+  },
   { id: 'fapi2', issuer: ISSUER, profile: 'fapi2', clients },
 ]);
 const alpha = authorizationsAt(service, 'alpha');
