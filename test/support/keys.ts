@@ -1,13 +1,27 @@
-import { createHash, generateKeyPairSync } from 'node:crypto';
+import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync } from 'node:crypto';
+
+const AS_PEM = {
+  publicKeyEncoding: { type: 'spki', format: 'pem' },
+  privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
+};
+
+/**
+ * Generates a pair as PEM and imports it. On Node 20, exporting a key that generateKeyPairSync has just returned can
+ * deadlock the process, when the garbage collector frees the generation job while the key is locked.
+ */
+export function generatePair(type, options = {}) {
+  const privateKey = createPrivateKey(generateKeyPairSync(type, { ...options, ...AS_PEM }).privateKey);
+  return { privateKey, publicKey: createPublicKey(privateKey) };
+}
 
 /** A real key pair, with its halves as JWKs. */
 export function keyPair(kind = 'RSA', members = {}, modulusLength = 2048) {
   const { publicKey, privateKey } =
     kind === 'RSA'
-      ? generateKeyPairSync('rsa', { modulusLength })
+      ? generatePair('rsa', { modulusLength })
       : kind === 'Ed25519'
-        ? generateKeyPairSync('ed25519')
-        : generateKeyPairSync('ec', { namedCurve: kind });
+        ? generatePair('ed25519')
+        : generatePair('ec', { namedCurve: kind });
   return {
     publicKey,
     privateKey,

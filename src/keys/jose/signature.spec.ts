@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { CompactSign, compactVerify } from 'jose';
-import { constants, createPublicKey, generateKeyPairSync, sign } from 'node:crypto';
+import { constants, createPublicKey, sign } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
+import { generatePair } from '../../../test/support/keys.js';
 import { RSA_SIGNING_ALGS } from '../algorithms.js';
 import { readSignedJwt } from './compact.js';
 import { isQuickRsaKey, isSignedBy } from './signature.js';
 
 const rsa = (modulusLength, publicExponent = 65_537) =>
-  generateKeyPairSync('rsa', { modulusLength, publicExponent });
+  generatePair('rsa', { modulusLength, publicExponent });
 const [usual, other] = [rsa(2048), rsa(2048)];
 const KEYS = {
   'a usual key': usual,
@@ -70,7 +71,7 @@ it('leaves every key that could be slow to the thread pool', () => {
     ofSize(4104),
     ofSize(2048, 'AQAD'),
     ofSize(3072, Buffer.alloc(380, 0xff).toString('base64url')),
-    generateKeyPairSync('ec', { namedCurve: 'P-256' }).publicKey,
+    generatePair('ec', { namedCurve: 'P-256' }).publicKey,
     Buffer.alloc(32),
   ];
   expect(slow.filter(isQuickRsaKey)).toEqual([]);
