@@ -128,8 +128,7 @@ export async function openLab(rounds, sharedBuffers) {
       });
     },
 
-    /** V8 drops compiled code while a process waits for its turn. The service is spared that, so the peers are too. */
-    peer: (name, env, readyPath) => start(['--no-memory-reducer', `bench/peers/${name}.js`], env, readyPath),
+    peer: (name, env, readyPath) => start([`bench/peers/${name}.js`], env, readyPath),
     stopServers: () => Promise.all([...servers].map((server) => server.stop())),
 
     async close() {

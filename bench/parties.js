@@ -1,6 +1,7 @@
 // The client and the authorization server: their keys, their realm, and the unique JWTs that they send.
 import { compactDecrypt, importJWK, jwtVerify, SignJWT } from 'jose';
-import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { generateKeyPair, randomUUID } from 'node:crypto';
+import { promisify } from 'node:util';
 import { formPost, httpRequest } from './connection.js';
 import { encryptTo } from './consent-jose.js';
 import { load } from './measure.js';
@@ -9,12 +10,15 @@ export const SERVICE_TOKEN = 'a-token-for-the-benchmark-and-nothing-else';
 export const ISSUER = 'https://as.example.com';
 const REDIRECT_URI = 'https://app.example.com/callback';
 
-function keyPair(alg, use) {
-  const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+async function keyPair(alg, use) {
+  const { publicKey, privateKey } = await promisify(generateKeyPair)('rsa', { modulusLength: 2048 });
   return { alg, publicKey, privateKey, jwk: { ...publicKey.export({ format: 'jwk' }), alg, use, kid: alg } };
 }
-const clientKey = keyPair('PS256', 'sig');
-export const [serverSigning, serverEncryption] = [keyPair('RS256', 'sig'), keyPair('RSA-OAEP-256', 'enc')];
+const clientKey = await keyPair('PS256', 'sig');
+export const [serverSigning, serverEncryption] = [
+  await keyPair('RS256', 'sig'),
+  await keyPair('RSA-OAEP-256', 'enc'),
+];
 
 export const CLIENT = {
   client_id: 'app',

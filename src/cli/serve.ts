@@ -7,7 +7,6 @@ import { keepHeapSmall } from './heap.js';
 import { stopSignal, withService } from './service.js';
 
 export async function serve(): Promise<void> {
-  keepHeapSmall();
   const configuration = await readConfiguration(process.env, envFileOf(process.env));
   const logger = createLogger(configuration.settings.LOG_LEVEL, bufferedOutput());
   const stopped = stopSignal();

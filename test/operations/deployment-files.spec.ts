@@ -40,9 +40,10 @@ it('docker-compose.yml migrates a healthy Postgres before it serves, with settin
   }
 });
 
-it('the image runs Node as npm start and the benchmark do', () => {
+it('the image, npm start and npx consentry serve are one command, with no flags for Node', () => {
   const entrypoint = JSON.parse(/^ENTRYPOINT (.*)$/m.exec(readFileSync('Dockerfile', 'utf8'))[1]);
-  expect([...entrypoint, 'serve'].join(' ')).toBe(
-    JSON.parse(readFileSync('package.json', 'utf8')).scripts.start,
+  const { bin, scripts } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect([[...entrypoint, 'serve'].join(' '), scripts.start]).toEqual(
+    Array(2).fill(`node ${bin.consentry} serve`),
   );
 });

@@ -1,10 +1,11 @@
 import { compactVerify } from 'jose';
-import jwa from 'jwa';
-import { KeyObject } from 'node:crypto';
+import { constants, KeyObject, verify } from 'node:crypto';
 import { RSA_SIGNING_ALGS } from '../algorithms.js';
 import type { SignedJwt } from './compact.js';
 
-const RSA = new Map(RSA_SIGNING_ALGS.map((alg) => [alg, jwa(alg)]));
+/** RFC 7518 §3.3 and §3.5. The salt of PSS is as long as the hash. */
+const PKCS1 = { padding: constants.RSA_PKCS1_PADDING };
+const PSS = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST };
 
 /**
  * Whether one key signed a JWT. jose always uses the thread pool, and the hand-over alone costs the main thread
@@ -14,17 +15,22 @@ export async function isSignedBy(
   { compact, header }: SignedJwt,
   key: KeyObject | Uint8Array,
 ): Promise<boolean> {
-  const rsa = RSA.get(header.alg);
   try {
-    if (rsa && isQuickRsaKey(key)) {
-      const dot = compact.lastIndexOf('.');
-      return rsa.verify(compact.slice(0, dot), compact.slice(dot + 1), key) && !hasSpareCharacter(compact);
-    }
+    if (RSA_SIGNING_ALGS.includes(header.alg) && isQuickRsaKey(key))
+      return verifyRsa(compact, header.alg, key);
     await compactVerify(compact, key, { algorithms: [header.alg] });
     return true;
   } catch {
     return false;
   }
+}
+
+function verifyRsa(compact: string, alg: string, key: KeyObject): boolean {
+  const dot = compact.lastIndexOf('.');
+  const signed = Buffer.from(compact.slice(0, dot));
+  const signature = Buffer.from(compact.slice(dot + 1), 'base64url');
+  const scheme = alg.startsWith('PS') ? PSS : PKCS1;
+  return verify(`sha${alg.slice(2)}`, signed, { key, ...scheme }, signature) && !hasSpareCharacter(compact);
 }
 
 /** A client chooses its own key, and must not be able to stall every other request with a slow one. */
