@@ -11,6 +11,7 @@ const LAYERS = [
   ['saved-consent'],
   ['client-authentication', 'request-objects', 'acr-policy', 'scope-policy'],
   ['realms'],
+  ['presentation'],
   ['keys'],
   ['oauth'],
   ['platform'],
@@ -42,6 +43,9 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      // The classes of answers, and of Nest's options, only describe shapes: plain objects stand in for them.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+      '@typescript-eslint/no-misused-spread': 'off',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },

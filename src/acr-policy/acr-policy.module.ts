@@ -2,7 +2,12 @@ import { Module } from '@nestjs/common';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { AcrPolicyController } from './acr-policy.controller.js';
+import { AcrPolicy } from './acr-policy.js';
 
-/** Its rules are pure functions, which other modules import as they are. */
-@Module({ imports: [RealmsModule, PlatformModule], controllers: [AcrPolicyController] })
+@Module({
+  imports: [RealmsModule, PlatformModule],
+  controllers: [AcrPolicyController],
+  providers: [AcrPolicy],
+  exports: [AcrPolicy],
+})
 export class AcrPolicyModule {}

@@ -1,5 +1,5 @@
 import { Refusal } from '../oauth/refusal.js';
-import type { Session } from '../oauth/session.js';
+import type { Session } from '../oauth/session.dto.js';
 import { own } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
 import type { Realm } from '../realms/realm.js';
@@ -71,8 +71,28 @@ function reasonToSignInAgain(
   return ran ? undefined : `the session is not of the journey ${quote(acrJourney ?? service)}`;
 }
 
+/** A demanded login must have run the journey that `service` names, and be as fresh as the request wanted. */
+export function checkDemandedLogin(
+  realm: Realm,
+  { prompt, maxAge, acr, acrJourney, service }: Requirements,
+  session: Session,
+  askedAt: number,
+  now: number,
+): void {
+  if (!acrJourney && service && !session.journeys.includes(service)) {
+    throw new Refusal(
+      'authorization.stale_login',
+      'the session has not been through the journey that service names',
+    );
+  }
+  const oldestAllowed = prompt.includes('login') || acr?.essential ? 0 : (maxAge ?? Infinity);
+  if (loginAge(realm, session, now) > now - askedAt + oldestAllowed + realm.document.clock_skew_seconds) {
+    throw new Refusal('authorization.stale_login', 'auth_time is absent or older than the request allows');
+  }
+}
+
 /** A login at no known time, or at one still to come, is as good as very old. */
-export function loginAge({ document }: Realm, { auth_time }: Session, now: number): number {
+function loginAge({ document }: Realm, { auth_time }: Session, now: number): number {
   return auth_time === undefined || auth_time > now + document.clock_skew_seconds
     ? Infinity
     : now - auth_time;

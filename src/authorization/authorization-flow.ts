@@ -1,28 +1,29 @@
 import { Injectable } from '@nestjs/common';
-import { checkStillMet, decideAuthentication } from '../acr-policy/decision.js';
+import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
-import type { Session } from '../oauth/session.js';
+import type { Session } from '../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import { Database } from '../platform/database/database.js';
 import { quote } from '../platform/quote.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
-import { RequestResolver, withOpenId } from '../request-objects/request-resolver.js';
+import { RequestObjects, withOpenId } from '../request-objects/request-objects.js';
 import { unknownScopes } from '../scope-policy/requested-scopes.js';
-import { type Action, AnsweredRefusal } from './actions.js';
+import type { Action, BrowserResponse } from './actions.dto.js';
+import { AnsweredRefusal } from './actions.js';
 import type { Authorization, Turn } from './authorization.js';
 import { AuthorizationStore } from './authorization.store.js';
+import type { ConsentBody, Minted } from './authorizations.dto.js';
 import { Conclusions } from './conclusions.js';
-import type { ConsentBody } from './consent/consent-reader.js';
 import { ConsentStep } from './consent/consent-step.js';
-import { checkRequest } from './request/authorization-request.js';
 import { IdTokenHints } from './request/id-token-hint.js';
+import { RequestChecker } from './request/request-checker.js';
 import { destinationOf } from './response/destination.js';
-import { membersOf, type Minted } from './response/minted.js';
-import { type BrowserResponse, ResponseEncoder } from './response/response-encoder.js';
-import { checkNewLogin, checkSameSession, personOf } from './sessions.js';
+import { membersOf } from './response/minted.js';
+import { ResponseEncoder } from './response/response-encoder.js';
+import { checkNewSession, checkSameSession, personOf } from './sessions.js';
 
 /** With one of these repeated, or any beside a request object, it is not known where an error could safely be sent. */
 const ADDRESSING = ['client_id', 'redirect_uri'];
@@ -31,7 +32,9 @@ const ADDRESSING = ['client_id', 'redirect_uri'];
 @Injectable()
 export class AuthorizationFlow {
   constructor(
-    private readonly resolver: RequestResolver,
+    private readonly requestObjects: RequestObjects,
+    private readonly checker: RequestChecker,
+    private readonly acrPolicy: AcrPolicy,
     private readonly hints: IdTokenHints,
     private readonly consentStep: ConsentStep,
     private readonly conclusions: Conclusions,
@@ -48,7 +51,7 @@ export class AuthorizationFlow {
     );
     if (ambiguous) throw repeatedParameter(ambiguous);
     const client = realm.client(sent.required('client_id'));
-    const resolved = await this.resolver.resolve(realm, client, sent);
+    const resolved = await this.requestObjects.resolve(realm, client, sent);
     const authorization: Authorization = {
       id: randomToken(),
       client_id: client.id,
@@ -69,7 +72,8 @@ export class AuthorizationFlow {
 
   async authenticated(realm: Realm, id: string, session: Session): Promise<Action> {
     return this.takeTurn(realm, await this.store.at(realm, id, 'authenticate'), (turn) => {
-      checkNewLogin(turn, session, epochSeconds(this.clock.now()));
+      checkNewSession(turn, session);
+      this.acrPolicy.checkLogin(realm, turn.request.requirements, session, turn.authorization.started_at);
       return this.afterLogin(turn, session, true);
     });
   }
@@ -100,12 +104,7 @@ export class AuthorizationFlow {
     justAuthenticated: boolean,
   ): Promise<Action> {
     const { realm, authorization, request } = turn;
-    const decision = decideAuthentication(
-      realm,
-      request.requirements,
-      { session, justAuthenticated },
-      epochSeconds(this.clock.now()),
-    );
+    const decision = this.acrPolicy.decide(realm, request.requirements, { session, justAuthenticated });
     if (!decision.authenticate) {
       if (!session) throw new Error('Authentication was waived without a session');
       return this.consentStep.begin(
@@ -149,9 +148,9 @@ export class AuthorizationFlow {
     };
     try {
       await prepare?.(params);
-      const request = checkRequest(realm, client, params, authorization);
+      const request = this.checker.check(realm, client, params, authorization);
       checkStillAllowed(authorization.scopes, request.scopes);
-      checkStillMet(realm, authorization.person?.acr, authorization.person?.journey);
+      this.acrPolicy.checkStillMet(realm, authorization.person);
       // No claim is granted but those that the person was shown.
       request.claims = authorization.claims ?? request.claims;
       return await work({ ...addressed, request, uiLocales: request.uiLocales });

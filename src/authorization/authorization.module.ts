@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { AcrPolicyModule } from '../acr-policy/acr-policy.module.js';
 import { ClientAuthenticationModule } from '../client-authentication/client-authentication.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
@@ -6,6 +7,7 @@ import { RealmsModule } from '../realms/realms.module.js';
 import { RemoteConsentModule } from '../remote-consent/remote-consent.module.js';
 import { RequestObjectsModule } from '../request-objects/request-objects.module.js';
 import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
+import { ScopePolicyModule } from '../scope-policy/scope-policy.module.js';
 import { AuthorizationFlow } from './authorization-flow.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { AuthorizationsController } from './authorizations.controller.js';
@@ -16,6 +18,7 @@ import { ConsentStep } from './consent/consent-step.js';
 import { MetadataController } from './metadata.controller.js';
 import { ParController } from './par.controller.js';
 import { IdTokenHints } from './request/id-token-hint.js';
+import { RequestChecker } from './request/request-checker.js';
 import { ResponseEncoder } from './response/response-encoder.js';
 import { TokenRequestsController } from './token/token-requests.controller.js';
 
@@ -25,6 +28,8 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
     SavedConsentModule,
     ClientAuthenticationModule,
     RequestObjectsModule,
+    AcrPolicyModule,
+    ScopePolicyModule,
     RealmsModule,
     KeysModule,
     PlatformModule,
@@ -38,6 +43,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
     ConsentAsker,
     ConsentReader,
     IdTokenHints,
+    RequestChecker,
     ResponseEncoder,
   ],
 })

@@ -1,9 +1,9 @@
 import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import type { JsonObject } from '../platform/json.js';
-import type { ConsentView } from '../remote-consent/consent-view.js';
-import type { Resolved } from '../request-objects/request-resolver.js';
-import type { AuthorizationRequest } from './request/authorization-request.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
+import type { Resolved } from '../request-objects/request-objects.js';
+import type { AuthorizationRequest } from './request/request-checker.js';
 import type { Addressee } from './response/response-encoder.js';
 
 /** What the authorization server has last been asked to do. */

@@ -1,58 +1,58 @@
-import { Controller, Param } from '@nestjs/common';
+import { Body, Controller, Param } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { Evaluation } from '../oauth/evaluation.js';
-import { type RawParameters, rawParameters } from '../oauth/parameters.js';
-import { Session } from '../oauth/session.js';
-import { ValidBody } from '../platform/http/input.js';
-import { Is, Nested, Required } from '../platform/validation/document.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
-import { type Action, ErrorActionFilter } from './actions.js';
+import {
+  type Action,
+  AuthenticateAction,
+  type BrowserResponse,
+  ConsentAction,
+  ErrorAction,
+  FormPost,
+  IssueAction,
+  Redirect,
+} from './actions.dto.js';
+import { ErrorActionFilter } from './actions.js';
 import { AuthorizationFlow } from './authorization-flow.js';
-import { ConsentBody } from './consent/consent-reader.js';
-import { Minted } from './response/minted.js';
-import type { BrowserResponse } from './response/response-encoder.js';
+import { AuthenticatedBody, ConsentBody, Minted, StartBody } from './authorizations.dto.js';
 
-class StartBody {
-  @Required() @Is(rawParameters) params!: RawParameters;
-  @Nested(Session) session?: Session;
-}
-
-class AuthenticatedBody {
-  @Required() @Nested(Session) session!: Session;
-}
+const ACTIONS = [AuthenticateAction, ConsentAction, IssueAction];
+const ERROR_ACTION = { filter: ErrorActionFilter, type: ErrorAction };
 
 @Controller('v1/realms/:realm/authorizations')
+@ApiTags('Authorizations')
 export class AuthorizationsController {
   constructor(private readonly flow: AuthorizationFlow) {}
 
-  @Evaluation('', ErrorActionFilter)
-  start(@CurrentRealm() realm: Realm, @ValidBody(StartBody) { params, session }: StartBody): Promise<Action> {
+  /** Begin an authorization */
+  @Evaluation('', ACTIONS, ERROR_ACTION)
+  start(@CurrentRealm() realm: Realm, @Body() { params, session }: StartBody): Promise<Action> {
     return this.flow.start(realm, params, session);
   }
 
-  @Evaluation(':id/authenticated', ErrorActionFilter)
+  /** Report the login */
+  @Evaluation(':id/authenticated', ACTIONS, ERROR_ACTION)
   authenticated(
     @CurrentRealm() realm: Realm,
     @Param('id') id: string,
-    @ValidBody(AuthenticatedBody) { session }: AuthenticatedBody,
+    @Body() { session }: AuthenticatedBody,
   ): Promise<Action> {
     return this.flow.authenticated(realm, id, session);
   }
 
-  @Evaluation(':id/consent', ErrorActionFilter)
-  consent(
-    @CurrentRealm() realm: Realm,
-    @Param('id') id: string,
-    @ValidBody(ConsentBody) body: ConsentBody,
-  ): Promise<Action> {
+  /** Relay the consent response or the decision */
+  @Evaluation(':id/consent', ACTIONS, ERROR_ACTION)
+  consent(@CurrentRealm() realm: Realm, @Param('id') id: string, @Body() body: ConsentBody): Promise<Action> {
     return this.flow.consent(realm, id, body);
   }
 
-  @Evaluation(':id/response', ErrorActionFilter)
+  /** Encode what was minted */
+  @Evaluation(':id/response', [Redirect, FormPost], ERROR_ACTION)
   respond(
     @CurrentRealm() realm: Realm,
     @Param('id') id: string,
-    @ValidBody(Minted) minted: Minted,
+    @Body() minted: Minted,
   ): Promise<BrowserResponse> {
     return this.flow.respond(realm, id, minted);
   }

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal } from '../oauth/refusal.js';
 import { Database, type Sql } from '../platform/database/database.js';
-import { alreadyUsed, PushedRequests } from '../request-objects/pushed-requests.js';
-import { type Action, AnsweredRefusal, grantOf } from './actions.js';
+import { alreadyUsed } from '../request-objects/pushed-request.store.js';
+import { RequestObjects } from '../request-objects/request-objects.js';
+import type { Action } from './actions.dto.js';
+import { AnsweredRefusal, grantOf } from './actions.js';
 import type { Person, Turn } from './authorization.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { ResponseEncoder } from './response/response-encoder.js';
@@ -15,7 +17,7 @@ export type Recording = (sql: Sql) => Promise<void>;
 export class Conclusions {
   constructor(
     private readonly store: AuthorizationStore,
-    private readonly pushed: PushedRequests,
+    private readonly requestObjects: RequestObjects,
     private readonly encoder: ResponseEncoder,
     private readonly database: Database,
   ) {}
@@ -24,7 +26,10 @@ export class Conclusions {
     const { realm, authorization } = turn;
     await this.database.transaction(async (sql) => {
       await this.store.move(sql, realm, authorization, { step: 'issue', person, scopes, consent: undefined });
-      if (authorization.pushed_uri && !(await this.pushed.spend(sql, realm.id, authorization.pushed_uri)))
+      if (
+        authorization.pushed_uri &&
+        !(await this.requestObjects.spend(sql, realm, authorization.pushed_uri))
+      )
         throw alreadyUsed();
       await record?.(sql);
     });
@@ -51,7 +56,7 @@ export class Conclusions {
     if (authorization.step ?? authorization.pushed_uri) {
       await this.database.transaction(async (sql) => {
         await this.store.end(sql, realm, authorization);
-        if (authorization.pushed_uri) await this.pushed.spend(sql, realm.id, authorization.pushed_uri);
+        if (authorization.pushed_uri) await this.requestObjects.spend(sql, realm, authorization.pushed_uri);
         await extras.record?.(sql);
       });
     }

@@ -1,4 +1,5 @@
 import { Controller, Get } from '@nestjs/common';
+import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../keys/algorithms.js';
 import { displayList } from '../oauth/display-entry.js';
 import { PROMPTS } from '../oauth/prompt.js';
@@ -14,10 +15,18 @@ import { grantTypesOf } from './token/grant-rules.js';
 
 /** The members of the discovery document that Consentry's rules decide. Each comes from the list that its rule uses. */
 @Controller('v1/realms/:realm/metadata')
+@ApiTags('Decisions')
 export class MetadataController {
   constructor(private readonly publicUrl: PublicUrl) {}
 
+  /** Members for the discovery document */
   @Get()
+  @ApiOkResponse({
+    schema: {
+      type: 'object',
+      example: { issuer: 'https://as.example.com', response_types_supported: ['code'] },
+    },
+  })
   @Access('service')
   metadata(@CurrentRealm() realm: Realm): object {
     const { document, profile } = realm;

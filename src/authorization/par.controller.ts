@@ -1,41 +1,44 @@
-import { Body, Controller, Get, Headers, Post, UseFilters } from '@nestjs/common';
+import { Body, Controller, Get, Headers, HttpCode } from '@nestjs/common';
+import { ApiParam, ApiTags } from '@nestjs/swagger';
+import type { IncomingHttpHeaders } from 'node:http';
 import { ClientAuthenticator } from '../client-authentication/client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
-import { Decides } from '../oauth/evaluation.js';
+import { Push } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
-import { OAuthErrorFilter } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
 import { Problem } from '../platform/http/problem.js';
 import { PublicUrl } from '../platform/http/public-url.js';
+import { TakesForm } from '../platform/openapi/decorators.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
-import { PushedRequests } from '../request-objects/pushed-requests.js';
-import { RequestResolver } from '../request-objects/request-resolver.js';
-import { checkRequest } from './request/authorization-request.js';
+import { PushedRequest } from '../request-objects/request-objects.dto.js';
+import { RequestObjects } from '../request-objects/request-objects.js';
 import { IdTokenHints } from './request/id-token-hint.js';
 import { verifiedRedirectUri } from './request/redirect-uri.js';
+import { RequestChecker } from './request/request-checker.js';
 
 /** RFC 9126. */
 @Controller('realms/:realm/par')
-@UseFilters(OAuthErrorFilter)
+@ApiTags('Public')
 export class ParController {
   constructor(
     private readonly authenticator: ClientAuthenticator,
-    private readonly resolver: RequestResolver,
+    private readonly requestObjects: RequestObjects,
     private readonly hints: IdTokenHints,
-    private readonly pushed: PushedRequests,
+    private readonly checker: RequestChecker,
     private readonly publicUrl: PublicUrl,
   ) {}
 
-  @Post()
-  @Decides()
-  @Access('public')
+  /** Push an authorization request (RFC 9126) */
+  @Push('', PushedRequest)
+  @HttpCode(201)
+  @TakesForm({ client_id: 'myClient', response_type: 'code', scope: 'openid' })
   async push(
     @CurrentRealm() realm: Realm,
-    @Headers('authorization') authorization: string | undefined,
+    @Headers() { authorization }: IncomingHttpHeaders,
     @Body() form: unknown,
-  ): Promise<{ request_uri: string; expires_in: number }> {
+  ): Promise<PushedRequest> {
     if (!(form instanceof URLSearchParams)) throw new Refusal('par.malformed', 'the body is not a form');
     const sent = Parameters.read(form);
     const verified = await this.authenticator.verify(realm, {
@@ -45,18 +48,24 @@ export class ParController {
     });
     const { client } = verified;
 
-    const resolved = await this.resolver.resolvePush(realm, client, sent.without(...CREDENTIAL_PARAMETERS));
+    const resolved = await this.requestObjects.resolvePush(
+      realm,
+      client,
+      sent.without(...CREDENTIAL_PARAMETERS),
+    );
     const { params } = resolved;
     verifiedRedirectUri(realm, client, params);
-    const { scopes } = checkRequest(realm, client, params, { rules: 'par', signed: resolved.signed });
+    const { scopes } = this.checker.check(realm, client, params, { rules: 'par', signed: resolved.signed });
     await this.hints.subjectOf(realm, client, params);
 
     await this.authenticator.spend(realm, verified, scopes);
-    return this.pushed.push(realm, client, resolved);
+    return this.requestObjects.push(realm, client, resolved);
   }
 
-  /** RFC 9126 §2.3. */
+  /** Answers 405 (RFC 9126 §2.3) */
   @Get()
+  @HttpCode(405)
+  @ApiParam({ name: 'realm', type: String })
   @Access('public')
   wrongMethod(): never {
     throw new Problem(405, 'method_not_allowed', 'A request is pushed with POST', {

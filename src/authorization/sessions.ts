@@ -1,6 +1,5 @@
-import { loginAge } from '../acr-policy/decision.js';
 import { Refusal } from '../oauth/refusal.js';
-import type { Session } from '../oauth/session.js';
+import type { Session } from '../oauth/session.dto.js';
 import { sha256 } from '../platform/secrets.js';
 import type { Person, Turn } from './authorization.js';
 
@@ -17,14 +16,10 @@ export function checkSameSession(person: Person | undefined, session: Session): 
   );
 }
 
-/** After `authenticate`: the same person as before, if there was one, and a new login wherever one was demanded. */
-export function checkNewLogin(
-  { realm, authorization, request: { requirements } }: Turn,
-  session: Session,
-  now: number,
-): void {
-  const { person: before, started_at } = authorization;
-  const { prompt, maxAge, acr, acrJourney, service, subjects } = requirements;
+/** After `authenticate`: the same person as before, if there was one, and in a new session. */
+export function checkNewSession({ authorization, request }: Turn, session: Session): void {
+  const before = authorization.person;
+  const { prompt, subjects } = request.requirements;
   const maySwitch = prompt.includes('select_account') || subjects?.includes(before?.subject ?? '') === false;
   if (before && before.subject !== session.subject && !maySwitch) {
     throw new Refusal(
@@ -37,15 +32,5 @@ export function checkNewLogin(
       'authorization.stale_login',
       'the session is the one that was to be replaced, unchanged',
     );
-  }
-  if (!acrJourney && service && !session.journeys.includes(service)) {
-    throw new Refusal(
-      'authorization.stale_login',
-      'the session has not been through the journey that service names',
-    );
-  }
-  const oldestAllowed = prompt.includes('login') || acr?.essential ? 0 : (maxAge ?? Infinity);
-  if (loginAge(realm, session, now) > now - started_at + oldestAllowed + realm.document.clock_skew_seconds) {
-    throw new Refusal('authorization.stale_login', 'auth_time is absent or older than the request allows');
   }
 }

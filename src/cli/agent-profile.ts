@@ -27,7 +27,7 @@ export function agentProfile(
       : '(none)',
     'Redirect URL': urls.redirect_url,
     'Pushed Consent Request URL': urls.push_url,
-    'Metadata URL': Object.keys(authorization_details_types).length > 0 ? urls.metadata_url : '(none)',
+    'Metadata URL': authorization_details_types.size > 0 ? urls.metadata_url : '(none)',
     'Public key selector': 'JWKs_URI',
     'Json Web Key URI': urls.jwks_uri,
     'Consent request Encryption Algorithm': consent.request_encryption_alg,

@@ -4,13 +4,14 @@ import { AppModule } from '../app.module.js';
 import { SecretBox } from '../keys/secret-box.js';
 import { createLogger } from '../platform/logger.js';
 import { StartupError } from '../platform/startup-error.js';
-import { type KeyItem, KeyRotation } from '../realms/admin/key-rotation.js';
+import { KeyRotation } from '../realms/admin/key-rotation.js';
+import type { KeyItem } from '../realms/admin/keys.dto.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { Resealer } from '../realms/resealer.js';
 import { envFileOf, readConfiguration } from './configuration.js';
+import type { Options } from './options.js';
 import { withDatabase } from './postgres.js';
-import type { Options } from './run.js';
 
 const logger = createLogger('warn', process.stderr);
 const readSettings = async () => (await readConfiguration(process.env, envFileOf(process.env))).settings;

@@ -2,13 +2,7 @@ import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { Problem } from '../platform/http/problem.js';
 import { codeOf, messageOf } from '../platform/quote.js';
 import { StartupError } from '../platform/startup-error.js';
-
-export interface Options {
-  realm?: string;
-  request?: string;
-  compromised?: boolean;
-  kid?: string;
-}
+import type { Options } from './options.js';
 
 interface Command {
   summary: string;

@@ -3,7 +3,6 @@ import { bufferedOutput, createLogger } from '../platform/logger.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { agentUrls } from './agent-profile.js';
 import { envFileOf, readConfiguration } from './configuration.js';
-import { keepHeapSmall } from './heap.js';
 import { stopSignal, withService } from './service.js';
 
 export async function serve(): Promise<void> {

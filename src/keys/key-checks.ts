@@ -1,5 +1,8 @@
+import { applyDecorators } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
 import { isObject } from '../platform/json.js';
-import { type Check, described, listOf, text } from '../platform/validation/checks.js';
+import { type Complaints, notText } from '../platform/validation/complaints.js';
+import { Passes } from '../platform/validation/decorators.js';
 import { importJwk, importPem, UnusableKey } from './key.js';
 
 export function complaintsOf(importing: () => unknown): string[] {
@@ -13,18 +16,31 @@ export function complaintsOf(importing: () => unknown): string[] {
 }
 
 export const jwkSetOf =
-  (key: Check): Check =>
+  (key: Complaints): Complaints =>
   (value) =>
     isObject(value) && Array.isArray(value.keys) && value.keys.length > 0
-      ? listOf(key)(value.keys).map((complaint) => `.keys${complaint}`)
+      ? value.keys.flatMap((jwk, index) => key(jwk).map((complaint) => `.keys[${index}]${complaint}`))
       : [' must be a JWK Set with at least one key: {"keys": [...]}'];
 
-export const publicJwkSet = described(
-  { type: 'object', required: ['keys'], description: 'A public JWK Set.' },
-  jwkSetOf((jwk) => complaintsOf(() => importJwk(jwk, 'public'))),
-);
+export const IsPublicJwkSet = (): PropertyDecorator =>
+  applyDecorators(
+    Passes(
+      'isPublicJwkSet',
+      jwkSetOf((jwk) => complaintsOf(() => importJwk(jwk, 'public'))),
+    ),
+    ApiProperty({
+      type: 'object',
+      required: ['keys'],
+      selfRequired: false,
+      additionalProperties: true,
+      description: 'A public JWK Set.',
+    }),
+  );
 
-export const publicPem: Check = described(
-  { type: 'string', description: 'A PEM certificate or public key.' },
-  (pem) => (typeof pem === 'string' ? complaintsOf(() => importPem(pem)) : text(pem)),
-);
+export const IsPublicPem = (): PropertyDecorator =>
+  applyDecorators(
+    Passes('isPublicPem', (pem) =>
+      typeof pem === 'string' ? complaintsOf(() => importPem(pem)) : [notText(pem)],
+    ),
+    ApiProperty({ description: 'A PEM certificate or public key.' }),
+  );

@@ -21,10 +21,6 @@ export interface Key {
   object: KeyObject;
 }
 
-export interface JwkSet {
-  keys: JsonObject[];
-}
-
 /** Its message completes a sentence about the key. */
 export class UnusableKey extends Error {}
 

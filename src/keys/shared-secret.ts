@@ -16,3 +16,14 @@ export function aesKey(secret: string, alg: string, enc: string): Uint8Array {
   const hash = `sha${Math.max(bytes, 32) * 8}`;
   return createHash(hash).update(secret).digest().subarray(0, bytes);
 }
+
+/** The complaint about a document's secret that is too short for `neededBy`, the algorithm or method that makes a key of it. */
+export function missingKeySecret(
+  key: string,
+  secret: string | undefined,
+  neededBy: string | undefined,
+): string[] {
+  return neededBy && !isKeyStrength(secret)
+    ? [`${key} of at least ${SHORTEST_KEY_SECRET} octets is required for ${neededBy}`]
+    : [];
+}

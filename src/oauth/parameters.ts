@@ -1,3 +1,5 @@
+import { applyDecorators } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
 import {
   isObject,
   isStringList,
@@ -7,7 +9,7 @@ import {
   parseJson,
 } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
-import { type Check, must } from '../platform/validation/checks.js';
+import { Passes } from '../platform/validation/decorators.js';
 import { Refusal } from './refusal.js';
 import type { RuleId } from './rules/catalogue.js';
 import { words } from './words.js';
@@ -15,14 +17,16 @@ import { words } from './words.js';
 /** An OAuth request as a caller hands it over: an object, or the raw query or form string. */
 export type RawParameters = string | JsonObject;
 
-export const rawParameters: Check = must(
-  'be an object, or a query or form string',
-  (value) => typeof value === 'string' || isObject(value),
-  {
-    type: ['object', 'string'],
-    description: 'The OAuth request: an object, or the raw query or form string.',
-  },
-);
+export const AreRawParameters = (): PropertyDecorator =>
+  applyDecorators(
+    Passes('areRawParameters', (value) =>
+      typeof value === 'string' || isObject(value) ? [] : [' must be an object, or a query or form string'],
+    ),
+    ApiProperty({
+      oneOf: [{ type: 'object' }, { type: 'string' }],
+      description: 'The OAuth request: an object, or the raw query or form string.',
+    }),
+  );
 
 /** RFC 8707 §2 and RFC 8693 §2.1. */
 const REPEATABLE = ['resource', 'audience'];

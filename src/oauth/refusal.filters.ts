@@ -1,6 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { Refusal, type RefusalDocument } from './refusal.js';
+import type { RefusalDocument } from './evaluation.dto.js';
+import { Refusal } from './refusal.js';
 
 export function logRefusal(
   { log, request }: FastifyReply,

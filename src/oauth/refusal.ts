@@ -1,13 +1,5 @@
+import type { RefusalDocument } from './evaluation.dto.js';
 import { type RuleId, RULES } from './rules/catalogue.js';
-
-export interface RefusalDocument {
-  allowed: false;
-  status: number;
-  error: string;
-  error_description: string;
-  rule: RuleId;
-  detail: string;
-}
 
 /** A "no" by one rule. The client may hear the description; the detail is for the operator alone. */
 export class Refusal extends Error {

@@ -1,11 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isObject, type Json, type JsonObject } from '../platform/json.js';
-
-export interface RequestedClaim {
-  name: string;
-  /** What the claim is tied to, such as the id of one payment. */
-  value?: Json;
-}
+import type { RequestedClaim } from './requested-claim.dto.js';
 
 /** OpenID Connect Core §5.5 has the first two; Ping also writes the third. */
 const DESTINATIONS = ['id_token', 'userinfo', 'user_info'];

@@ -1,27 +1,32 @@
 import { Controller, Get } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { Database } from './database/database.js';
+import type { Health } from './health.dto.js';
 import { Access } from './http/access.js';
 import { Admission } from './http/admission.js';
 import { Problem } from './http/problem.js';
 
-const UP = { status: 'ok' };
+const UP: Health = { status: 'ok' };
 
 @Controller('health')
+@ApiTags('Operations')
 export class HealthController {
   constructor(
     private readonly database: Database,
     private readonly admission: Admission,
   ) {}
 
+  /** Whether the process runs */
   @Get('live')
   @Access('public')
-  live(): typeof UP {
+  live(): Health {
     return UP;
   }
 
+  /** Whether it can serve */
   @Get('ready')
   @Access('public')
-  async ready(): Promise<typeof UP> {
+  async ready(): Promise<Health> {
     if (this.admission.draining) throw new Problem(503, 'draining', 'The service is shutting down');
     await this.database.probe('SELECT 1');
     return UP;

@@ -1,16 +1,17 @@
 import { Module } from '@nestjs/common';
-import { APP_FILTER, APP_GUARD } from '@nestjs/core';
-import { ApiDocsController } from './api-docs.controller.js';
+import { APP_FILTER, APP_GUARD, APP_PIPE } from '@nestjs/core';
 import { Clock } from './clock.js';
 import { Sweeper } from './database/sweeper.js';
 import { HealthController } from './health.controller.js';
 import { AccessGuard } from './http/access.js';
 import { Admission } from './http/admission.js';
+import { DtoPipe } from './http/dto.pipe.js';
 import { ProblemFilter } from './http/problem.filter.js';
 import { PublicUrl } from './http/public-url.js';
 import { RequestObserver } from './http/request-observer.js';
 import { MetricsController } from './metrics/metrics.controller.js';
 import { Metrics } from './metrics/metrics.js';
+import { ApiDocsController } from './openapi/api-docs.controller.js';
 import { Fetcher } from './outbound/fetcher.js';
 
 @Module({
@@ -24,6 +25,7 @@ import { Fetcher } from './outbound/fetcher.js';
     PublicUrl,
     Sweeper,
     { provide: APP_GUARD, useClass: AccessGuard },
+    { provide: APP_PIPE, useClass: DtoPipe },
     { provide: APP_FILTER, useClass: ProblemFilter },
   ],
   exports: [Metrics, Clock, Fetcher, PublicUrl, Sweeper],

@@ -1,7 +1,10 @@
 import { readConfigFile } from '../platform/config/config-file.js';
 import type { Environment } from '../platform/config/env-file.js';
 import type { Settings } from '../platform/config/settings.js';
-import { Nested, readDocument, repeats, Required } from '../platform/validation/document.js';
+import { buildDto } from '../platform/validation/build-dto.js';
+import { repeats } from '../platform/validation/conflicts.js';
+import { NestedList } from '../platform/validation/nested.js';
+import { readDto } from '../platform/validation/read-dto.js';
 import { RealmDocument } from './documents/realm.document.js';
 
 /** The realms that the settings define, or null if the settings leave realms to the database. The registry empties the list. */
@@ -11,7 +14,7 @@ export type ConfiguredRealms = RealmDocument[] | null;
 const SHORTCUT_ID = 'default';
 
 class ConfigDocument {
-  @Required() @Nested(RealmDocument, 'list') realms!: RealmDocument[];
+  @NestedList(RealmDocument) realms!: RealmDocument[];
 
   conflicts(): string[] {
     return repeats('realms', this.realms, 'id', ({ id }) => id);
@@ -27,7 +30,7 @@ export function readConfiguredRealms(
   if (!path) return { realms: shortcut ? [shortcut] : null, faults: [] };
 
   const file = readConfigFile(path, environment);
-  const { document, faults } = readDocument(ConfigDocument, file.content ?? {}, { fromText: true });
+  const { dto: document, faults } = readDto(ConfigDocument, file.content ?? {}, { fromText: true });
   if (faults.length === 0 && shortcut && document.realms.some(({ id }) => id === SHORTCUT_ID)) {
     faults.push(`the realm ${SHORTCUT_ID} is also defined by AS_ISSUER; keep one of the two`);
   }
@@ -42,7 +45,7 @@ function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: Settings): Realm
   const realm = {
     id: SHORTCUT_ID,
     issuer: AS_ISSUER,
-    consent: { name: AS_AGENT_ID ?? null, jwks_uri: AS_JWKS_URI },
+    consent: { name: AS_AGENT_ID ?? null, jwks_uri: AS_JWKS_URI ?? null },
   };
-  return readDocument(RealmDocument, realm, { trusted: true }).document;
+  return buildDto(RealmDocument, realm);
 }

@@ -1,4 +1,5 @@
 import { Injectable, Param, type PipeTransform } from '@nestjs/common';
+import { ApiParam } from '@nestjs/swagger';
 import type { Realm } from './realm.js';
 import { RealmRegistry } from './realm.registry.js';
 
@@ -12,4 +13,14 @@ class RealmPipe implements PipeTransform<string, Realm | Promise<Realm>> {
 }
 
 /** The realm that the route's path names. Every store takes it, so no call reaches another realm's data. */
-export const CurrentRealm = (): ParameterDecorator => Param('realm', RealmPipe);
+export const CurrentRealm =
+  (): ParameterDecorator =>
+  (controller, method = '', index) => {
+    Param('realm', RealmPipe)(controller, method, index);
+    // The handler gets a Realm, but the caller sends its id.
+    ApiParam({ name: 'realm', type: String })(
+      controller,
+      method,
+      Object.getOwnPropertyDescriptor(controller, method) ?? {},
+    );
+  };

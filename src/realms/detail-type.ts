@@ -1,39 +1,14 @@
 import type { ValidateFunction } from 'ajv';
-import { type Localized, localized } from '../oauth/locales.js';
-import type { DetailFieldDocument, DetailTypeDocument } from './documents/detail-type.document.js';
+import { DetailWording } from '../presentation/wording/detail-wording.js';
+import type { DetailTypeDocument } from './documents/detail-type.document.js';
 import { compileSchema } from './json-schema.js';
 
-export interface DetailField extends Pick<DetailFieldDocument, 'format' | 'currency' | 'currency_field'> {
-  label: Localized;
-  values: ReadonlyMap<string, Localized>;
-}
-
-/** A type of authorization detail, compiled for the hot path. */
-export class DetailType {
+/** A type of authorization detail, compiled for the hot path: its wording, and its schema if it has one. */
+export class DetailType extends DetailWording {
   readonly validate?: ValidateFunction;
-  readonly title: Localized;
-  readonly summary: Localized;
-  readonly fields: ReadonlyMap<string, DetailField>;
-  private readonly paths: string[];
 
-  constructor({ schema, title, summary, fields }: DetailTypeDocument) {
-    this.validate = schema && compileSchema(schema);
-    this.title = localized(title);
-    this.summary = localized(summary);
-    this.fields = new Map(fields.map((field) => [field.path, compileField(field)]));
-    this.paths = [...this.fields.keys()];
+  constructor(document: DetailTypeDocument) {
+    super(document);
+    this.validate = document.schema && compileSchema(document.schema);
   }
-
-  /** Where a member stands on the page: with the first field that is it or is in it, or else after them all. */
-  positionOf(path?: string): number {
-    const position = this.paths.findIndex(
-      (field) => path && (field === path || field.startsWith(`${path}.`)),
-    );
-    return position < 0 ? this.paths.length : position;
-  }
-}
-
-function compileField({ format, currency, currency_field, label, values }: DetailFieldDocument): DetailField {
-  const texts = new Map(Object.entries(values).map(([value, text]) => [value, localized(text)]));
-  return { format, currency, currency_field, label: localized(label), values: texts };
 }

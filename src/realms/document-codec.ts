@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { SecretBox } from '../keys/secret-box.js';
-import { readDocument } from '../platform/validation/document.js';
+import { buildDto } from '../platform/validation/build-dto.js';
 import { ClientDocument } from './documents/client.document.js';
 import { RealmDocument } from './documents/realm.document.js';
 import type { ClientRow, DocumentRow, RealmRow } from './realm.entity.js';
@@ -10,7 +10,10 @@ export interface StoredDocument {
   sealedSecrets: string | null;
 }
 
-/** Turns documents into rows and back, keeping their secrets apart and encrypted. */
+/**
+ * Turns documents into rows and back, keeping their secrets apart and encrypted. A stored document is not validated
+ * again: the release that stored it judged it by the rules of that time.
+ */
 @Injectable()
 export class DocumentCodec {
   constructor(private readonly box: SecretBox) {}
@@ -37,7 +40,7 @@ export class DocumentCodec {
   }
 
   async decodeRealm(row: RealmRow): Promise<RealmDocument> {
-    const { document } = readDocument(RealmDocument, row.document, { trusted: true });
+    const document = buildDto(RealmDocument, row.document);
     const secrets = await this.secretsOf(row, realmPlace(row.id));
     document.consent.shared_secret = secrets.shared_secret;
     restoreAgentSecret(document, secrets);
@@ -45,7 +48,7 @@ export class DocumentCodec {
   }
 
   async decodeClient(row: ClientRow): Promise<ClientDocument> {
-    const { document } = readDocument(ClientDocument, row.document, { trusted: true });
+    const document = buildDto(ClientDocument, row.document);
     const secrets = await this.secretsOf(row, clientPlace(row.realm_id, row.client_id));
     document.client_secret = secrets.client_secret;
     restoreAgentSecret(document, secrets);

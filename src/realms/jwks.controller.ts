@@ -1,11 +1,14 @@
 import { Controller, Get } from '@nestjs/common';
-import type { JwkSet } from '../keys/key.js';
+import { ApiTags } from '@nestjs/swagger';
+import type { JwkSet } from '../keys/jwk-set.dto.js';
 import { Access } from '../platform/http/access.js';
 import { CurrentRealm } from './current-realm.js';
 import { Realm } from './realm.js';
 
 @Controller('realms/:realm/jwks')
+@ApiTags('Public')
 export class JwksController {
+  /** Our public keys */
   @Get()
   @Access('public')
   jwks(@CurrentRealm() realm: Realm): JwkSet {

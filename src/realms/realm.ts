@@ -6,13 +6,13 @@ import { type DisplayList, displayList } from '../oauth/display-entry.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
+import { Languages } from '../presentation/texts/languages.js';
 import { Agent } from './agent.js';
 import type { Client } from './client.js';
 import { DetailType } from './detail-type.js';
 import type { ConsentDocument } from './documents/consent.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { type ProfileName, PROFILES } from './profiles.js';
-import { Languages } from './texts/languages.js';
 
 /** A realm's document, keys and clients, compiled for the hot path. A change to the document makes a new Realm. */
 export class Realm {
@@ -65,10 +65,7 @@ export class Realm {
     this.defaultScopes = [...displayList(document.default_scopes).keys()];
     this.claims = displayList(document.supported_claims);
     this.detailTypes = new Map(
-      Object.entries(document.authorization_details_types).map(([name, type]) => [
-        name,
-        new DetailType(type),
-      ]),
+      [...document.authorization_details_types].map(([name, type]) => [name, new DetailType(type)]),
     );
     this.languages = new Languages(consent.theme.texts);
   }

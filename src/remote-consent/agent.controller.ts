@@ -1,36 +1,42 @@
-import { Body, Controller, Get, Headers, Post, UseFilters } from '@nestjs/common';
+import { Body, Controller, Get, Headers, HttpCode } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { IncomingHttpHeaders } from 'node:http';
 import { readBasicCredentials } from '../oauth/basic-credentials.js';
-import { Decides } from '../oauth/evaluation.js';
-import { OAuthErrorFilter } from '../oauth/refusal.filters.js';
+import { Push } from '../oauth/evaluation.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
+import { PlainText } from '../platform/http/body-parsers.js';
 import { isObject } from '../platform/json.js';
+import { TakesForm } from '../platform/openapi/decorators.js';
 import { sameSecret } from '../platform/secrets.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
+import { type ConsentMetadata, PushedConsent } from './agent.dto.js';
 import { ConsentIntake } from './consent-intake.js';
 
 /** The routes that Ping's agent calls, server to server. */
 @Controller('realms/:realm/consent')
-@UseFilters(OAuthErrorFilter)
+@ApiTags('Public')
 export class AgentController {
   constructor(private readonly intake: ConsentIntake) {}
 
-  @Post('requests')
-  @Decides()
-  @Access('public')
+  /** Push a consent request, in a form, in JSON or as a bare JWT */
+  @Push('requests', PushedConsent)
+  @HttpCode(201)
+  @TakesForm({ consent_request: '…' })
   async push(
     @CurrentRealm() realm: Realm,
-    @Headers('authorization') authorization: string | undefined,
+    @Headers() { authorization }: IncomingHttpHeaders,
     @Body() body: unknown,
-  ): Promise<{ consent_request_uri: string }> {
+  ): Promise<PushedConsent> {
     checkPushCredentials(realm, authorization);
     return { consent_request_uri: await this.intake.push(realm, pushedJwt(body)) };
   }
 
+  /** The supported types of details */
   @Get('metadata')
   @Access('public')
-  metadata(@CurrentRealm() realm: Realm): { authorization_details_types_supported: string[] } {
+  metadata(@CurrentRealm() realm: Realm): ConsentMetadata {
     return { authorization_details_types_supported: [...realm.detailTypes.keys()] };
   }
 }
@@ -49,13 +55,17 @@ function checkPushCredentials({ consent }: Realm, authorization?: string): void 
 
 /** Ping does not document the body, so each likely form is taken: JSON, a form, or the bare JWT. */
 function pushedJwt(body: unknown): string {
-  const [jwt, ...repeated] =
-    body instanceof URLSearchParams ? inForm(body) : [isObject(body) ? body.consent_request : body];
+  const [jwt, ...repeated] = body instanceof URLSearchParams ? inForm(body) : [inBody(body)];
   if (typeof jwt === 'string' && jwt.trim() !== '' && repeated.length === 0) return jwt.trim();
   throw new Refusal(
     'consent_request.parameter',
     'expected one consent_request in JSON or a form, or a bare JWT',
   );
+}
+
+function inBody(body: unknown): unknown {
+  if (body instanceof PlainText) return body.text;
+  return isObject(body) ? body.consent_request : body;
 }
 
 /** A bare JWT that is labelled as a form, as curl labels any body, arrives as a name with no value. */

@@ -1,6 +1,6 @@
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
-import type { ConsentView } from './consent-view.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
 
 /** What the person submitted. */
 export interface Choice {

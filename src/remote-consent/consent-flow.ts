@@ -4,13 +4,13 @@ import { addSeconds, Clock } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
 import { AnswerWriter } from './answer-writer.js';
+import { askerOf } from './askers.js';
 import { type Choice, type Outcome, outcomeOf } from './choice.js';
 import { ConsentIntake, type Visitor } from './consent-intake.js';
 import { type Answer, ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
-import { ApprovalParameters } from './request/approval-uri.js';
 import { type ConsentRequest, questionOf } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
-import { RESPONSE_LIFE_SECONDS, Responder } from './responder.js';
+import { Responder, RESPONSE_LIFE_SECONDS } from './responder.js';
 
 /** What the browser posts to the authorization server, and where. */
 export interface Handoff {
@@ -60,7 +60,7 @@ export class ConsentFlow {
     if (request.invalid_details) return this.commit(realm, request, { save: false });
     // Nobody should be asked for a decision that could not be delivered.
     await this.responder.recipient(realm, request);
-    return maySkip(realm, request) ? this.reuse(realm, request) : undefined;
+    return askerOf(request).maySkipPage(realm, request) ? this.reuse(realm, request) : undefined;
   }
 
   private reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
@@ -78,7 +78,7 @@ export class ConsentFlow {
 
     const question = questionOf(request);
     const outcome = outcomeOf(question.requested.scopes, view, choice);
-    if (request.ours) return this.commit(realm, request, outcome);
+    if (!askerOf(request).recordedHere) return this.commit(realm, request, outcome);
     const decision = {
       ...question,
       realm,
@@ -135,14 +135,3 @@ export class ConsentFlow {
 
 const unknownRequest = () =>
   new Refusal('consent_decision.unknown_request', 'no open request of this realm has that id');
-
-/** Ping asks only when it has no saved consent itself, so where it owns them, skipping would undo its revocations. */
-function maySkip({ consent }: Realm, request: ConsentRequest): boolean {
-  return (
-    !request.ours &&
-    consent.saved_by === 'service' &&
-    request.save_consent_enabled &&
-    !request.authorization_details?.length &&
-    !new ApprovalParameters(request.approval_uri).mayInsistOnConsent
-  );
-}

@@ -1,5 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
-import type { ConsentView } from './consent-view.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
 /** One request's progress: pushed, opened, decided. The row outlives the JWT, and so stops its replay. */

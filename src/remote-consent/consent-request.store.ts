@@ -4,10 +4,10 @@ import { Database, type Sql } from '../platform/database/database.js';
 import { SharedLookup } from '../platform/database/shared-lookup.js';
 import { Sweeper } from '../platform/database/sweeper.js';
 import { randomToken } from '../platform/secrets.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
 import { Dependants } from '../realms/dependants.js';
 import { Erasure } from '../saved-consent/erasure.js';
 import type { ConsentRequestRow } from './consent-request.entity.js';
-import type { ConsentView } from './consent-view.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
 export interface OpenedRequest {

@@ -1,47 +1,14 @@
 import { requestedClaims } from '../oauth/requested-claims.js';
+import type { ConsentView, ViewText } from '../presentation/consent-view.dto.js';
+import type { Reader } from '../presentation/texts/languages.js';
+import { fill } from '../presentation/texts/placeholders.js';
+import { Descriptions } from '../presentation/wording/descriptions.js';
+import { showDetail } from '../presentation/wording/details.js';
+import { FieldWriter } from '../presentation/wording/fields.js';
+import { formatDuration } from '../presentation/wording/formats.js';
+import { isBlank, isolated, visible } from '../presentation/wording/text.js';
 import type { Realm } from '../realms/realm.js';
-import type { Reader } from '../realms/texts/languages.js';
-import { fill } from '../realms/texts/placeholders.js';
-import { showDetail, type ShownDetail } from '../scope-policy/authorization-details/show.js';
-import { Descriptions } from '../scope-policy/display/descriptions.js';
-import { FieldWriter, type ShownField } from '../scope-policy/display/fields.js';
-import { formatDuration } from '../scope-policy/display/formats.js';
-import { isBlank, isolated, visible } from '../scope-policy/display/text.js';
 import type { ConsentRequest } from './request/consent-request.js';
-
-/**
- * All that a person is shown, as plain text. It is fixed when a request is first opened, so the page, the
- * decision and the history agree even if the realm changes meanwhile.
- */
-export interface ConsentView {
-  language: string;
-  direction: 'ltr' | 'rtl';
-  service_name: string | null;
-  subject: string;
-  client: { id: string; name: string; description: string | null };
-  scopes: { name: string; description: string; required: boolean }[];
-  /** Granted with the rest, and never shown. */
-  hidden_scopes: string[];
-  claims: { name: string; description: string; fields: ShownField[] }[];
-  authorization_details: ShownDetail[];
-  save_consent_enabled: boolean;
-  links: { text: string; url: string }[];
-  /** Those that have a place on this page. */
-  texts: Partial<Record<ViewText, string>>;
-}
-
-type ViewText =
-  | 'heading'
-  | 'signed_in_as'
-  | 'scopes_heading'
-  | 'scopes_hint'
-  | 'scope_required'
-  | 'claims_heading'
-  | 'nothing_listed'
-  | 'remember'
-  | 'caution'
-  | 'allow'
-  | 'deny';
 
 type Asked = Pick<
   ConsentRequest,
@@ -85,7 +52,7 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
       return description === undefined ? [] : { name, description, fields };
     }),
     authorization_details: (request.authorization_details ?? []).map((detail) =>
-      showDetail(realm, detail, reader),
+      showDetail(detail, realm.detailTypes.get(detail.type), reader),
     ),
     save_consent_enabled: request.save_consent_enabled,
     links: [

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { PublicUrl } from '../platform/http/public-url.js';
 import { randomToken } from '../platform/secrets.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentRequestStore } from './consent-request.store.js';
-import type { ConsentView } from './consent-view.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
 /** The page, for our own authorizations. It is a pushed request that never leaves the database, so it needs no JWT. */

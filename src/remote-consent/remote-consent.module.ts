@@ -1,8 +1,10 @@
 import { Module } from '@nestjs/common';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
+import { PresentationModule } from '../presentation/presentation.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
+import { ScopePolicyModule } from '../scope-policy/scope-policy.module.js';
 import { AgentController } from './agent.controller.js';
 import { AnswerWriter } from './answer-writer.js';
 import { ConsentFlow } from './consent-flow.js';
@@ -17,7 +19,14 @@ import { RequestVerifier } from './request/request.verifier.js';
 import { Responder } from './responder.js';
 
 @Module({
-  imports: [SavedConsentModule, RealmsModule, KeysModule, PlatformModule],
+  imports: [
+    SavedConsentModule,
+    ScopePolicyModule,
+    RealmsModule,
+    PresentationModule,
+    KeysModule,
+    PlatformModule,
+  ],
   controllers: [PageController, AgentController, HeadlessController],
   providers: [
     ConsentFlow,

@@ -5,6 +5,7 @@ import { sign } from '../keys/jose/sign.js';
 import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
+import { askerOf } from './askers.js';
 import type { Outcome } from './choice.js';
 import { ApprovalParameters } from './request/approval-uri.js';
 import type { ConsentRequest } from './request/consent-request.js';
@@ -21,8 +22,7 @@ export class Responder {
 
   async respond(realm: Realm, request: ConsentRequest, outcome: Outcome): Promise<string> {
     const recipient = await this.recipient(realm, request);
-    const { response, shared_secret } = realm.consent;
-    const signer = request.ours ? realm.keys.main : realm.keys.signer(response.signing_alg, shared_secret);
+    const signer = askerOf(request).signer(realm);
     const signed = await sign(claimsOf(realm, request, outcome, epochSeconds(this.clock.now())), signer);
     return recipient
       ? refusing(
@@ -34,8 +34,8 @@ export class Responder {
 
   /** Whom the response is encrypted to, if anyone. Where it should be and cannot be, there is no response. */
   async recipient(realm: Realm, request: ConsentRequest): Promise<Recipient | undefined> {
-    const { encrypt: when, encryption_alg, encryption_enc } = realm.consent.response;
-    if (request.ours || when === 'never' || (when === 'auto' && !request.encrypted)) return undefined;
+    if (!askerOf(request).wantsEncryption(realm, request)) return undefined;
+    const { encryption_alg, encryption_enc } = realm.consent.response;
     return refusing(
       () => 'consent_response.encryption_key',
       () => recipientOf(this.peerKeys.keysOf(realm.serverKeys), encryption_alg, encryption_enc),
@@ -43,16 +43,11 @@ export class Responder {
   }
 }
 
-function claimsOf(
-  { issuer, consent }: Realm,
-  request: ConsentRequest,
-  { granted, save }: Outcome,
-  now: number,
-): object {
+function claimsOf(realm: Realm, request: ConsentRequest, outcome: Outcome, now: number): object {
   const { invalid_details: invalid, approval_uri } = request;
   return {
-    iss: consent.name,
-    aud: issuer,
+    iss: realm.consent.name,
+    aud: realm.issuer,
     iat: now,
     exp: now + RESPONSE_LIFE_SECONDS,
     clientId: request.client_id,
@@ -61,15 +56,9 @@ function claimsOf(
     consentApprovalRedirectUri: approval_uri,
     csrf: request.csrf,
     username: request.subject,
-    decision: granted !== undefined,
-    scopes: granted ?? [],
-    // Newer Ping releases put the details that are returned here in the token. Our own authorization has them.
-    ...(!request.ours && {
-      claims: request.claims,
-      authorization_details: granted && request.authorization_details,
-    }),
-    // A server that saved it too would stop asking, and a revocation here would never take effect.
-    save_consent: save && (request.ours ?? consent.saved_by === 'authorization_server'),
+    decision: outcome.granted !== undefined,
+    scopes: outcome.granted ?? [],
+    ...askerOf(request).responseClaims(realm, request, outcome),
     ...(invalid && {
       error: invalid.error,
       error_description: invalid.error_description,

@@ -1,27 +1,26 @@
-import { Controller } from '@nestjs/common';
+import { Body, Controller } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { Evaluation } from '../oauth/evaluation.js';
-import { Parameters, type RawParameters, rawParameters } from '../oauth/parameters.js';
-import { ValidBody } from '../platform/http/input.js';
-import { Is, Required } from '../platform/validation/document.js';
+import { Parameters } from '../oauth/parameters.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
-import { RequestResolver, type Resolved } from './request-resolver.js';
-
-class ResolveBody {
-  @Required() @Is(rawParameters) params!: RawParameters;
-}
+import { ResolveBody, ResolvedRequest } from './request-objects.dto.js';
+import { RequestObjects } from './request-objects.js';
 
 @Controller('v1/realms/:realm/request-objects')
+@ApiTags('Decisions')
 export class RequestObjectsController {
-  constructor(private readonly resolver: RequestResolver) {}
+  constructor(private readonly requestObjects: RequestObjects) {}
 
-  @Evaluation('resolve')
-  async resolve(
-    @CurrentRealm() realm: Realm,
-    @ValidBody(ResolveBody) body: ResolveBody,
-  ): Promise<{ allowed: true } & Omit<Resolved, 'signed'>> {
+  /** The effective parameters of a request */
+  @Evaluation('resolve', [ResolvedRequest])
+  async resolve(@CurrentRealm() realm: Realm, @Body() body: ResolveBody): Promise<ResolvedRequest> {
     const params = Parameters.read(body.params);
-    const resolved = await this.resolver.resolve(realm, realm.client(params.required('client_id')), params);
-    return { allowed: true, rules: resolved.rules, params: resolved.params };
+    const resolved = await this.requestObjects.resolve(
+      realm,
+      realm.client(params.required('client_id')),
+      params,
+    );
+    return { allowed: true, rules: resolved.rules, params: resolved.params.toJSON() };
   }
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { RequestedClaim } from '../oauth/requested-claims.js';
+import type { RequestedClaim } from '../oauth/requested-claim.dto.js';
 import { LIMITS } from '../platform/limits.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 

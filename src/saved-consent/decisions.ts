@@ -1,5 +1,6 @@
+import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import { addSeconds } from '../platform/clock.js';
-import type { Json } from '../platform/json.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import {
   afterVerdict,
@@ -10,6 +11,7 @@ import {
   type Permissions,
 } from './coverage.js';
 import type { NewEvent } from './history/event.store.js';
+import type { ShownElsewhere } from './history/history.dto.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 
 export interface Question {
@@ -23,8 +25,8 @@ export interface Decision extends Question {
   /** Absent for a denial. */
   granted?: Permissions;
   save: boolean;
-  authorization_details?: Json;
-  shown: object;
+  authorization_details?: AuthorizationDetail[];
+  shown: ConsentView | ShownElsewhere;
 }
 
 /** What a decision does to the stored record, which may have expired, and the event that tells of it. */

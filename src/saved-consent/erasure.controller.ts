@@ -1,12 +1,15 @@
 import { Controller, Delete, HttpCode } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { Access } from '../platform/http/access.js';
-import { IdentifierParam } from '../platform/http/input.js';
+import { IdentifierParam } from '../platform/http/identifier-param.js';
 import { Erasure } from './erasure.js';
 
 @Controller('v1/realms/:realm/subjects')
+@ApiTags('Administration')
 export class ErasureController {
   constructor(private readonly erasure: Erasure) {}
 
+  /** Erase a person */
   @Delete(':subject')
   @HttpCode(204)
   @Access('admin')

@@ -1,5 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
-import type { RequestedClaim } from '../oauth/requested-claims.js';
+import type { RequestedClaim } from '../oauth/requested-claim.dto.js';
 
 /** What one person has allowed one client, and asked us to remember. */
 @Entity('saved_consents')

@@ -1,47 +1,14 @@
-import { Controller } from '@nestjs/common';
+import { Body, Controller } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Allowed } from '../oauth/evaluation.dto.js';
 import { Evaluation } from '../oauth/evaluation.js';
-import { Parameters, type RawParameters, rawParameters } from '../oauth/parameters.js';
-import { ValidBody } from '../platform/http/input.js';
-import { LIMITS } from '../platform/limits.js';
-import { anyText, listOf, textThat } from '../platform/validation/checks.js';
-import { Is, Nested, Required } from '../platform/validation/document.js';
+import { Parameters } from '../oauth/parameters.js';
+import { Descriptions } from '../presentation/wording/descriptions.js';
+import type { Described } from '../presentation/wording/shown.dto.js';
 import { CurrentRealm } from '../realms/current-realm.js';
-import { realmPath } from '../realms/documents/realm.document.js';
 import { Realm } from '../realms/realm.js';
-import { RealmRegistry } from '../realms/realm.registry.js';
-import { Descriptions } from './display/descriptions.js';
-import { checkIntrospection } from './introspection.js';
-import { checkRegistration } from './registration.js';
-import { resolveScopes } from './requested-scopes.js';
-
-class EvaluateBody {
-  @Required() @Is(anyText) client_id!: string;
-  @Is(rawParameters) params: RawParameters = {};
-}
-
-class RegistrationBody {
-  @Required() @Is(listOf(anyText, LIMITS.scopes)) scopes!: string[];
-}
-
-const realmIdOrPath = textThat(
-  "be a realm's id, or its path",
-  (realm) => !realm.startsWith('/') || realmPath(realm).length === 0,
-);
-
-class TokenDocument {
-  @Required() @Is(realmIdOrPath) realm!: string;
-  @Required() @Is(anyText) client_id!: string;
-}
-
-class IntrospectionBody {
-  @Required() @Is(anyText) client_id!: string;
-  @Required() @Nested(TokenDocument) token!: TokenDocument;
-}
-
-interface Described {
-  name: string;
-  description: string;
-}
+import { IntrospectionBody, RegistrationBody, Scopes, ScopesBody } from './scope-policy.dto.js';
+import { ScopePolicy } from './scope-policy.js';
 
 function described(names: string[], describe: (name: string) => string | undefined): Described[] {
   return names
@@ -50,17 +17,16 @@ function described(names: string[], describe: (name: string) => string | undefin
 }
 
 @Controller('v1/realms/:realm/scopes')
+@ApiTags('Decisions')
 export class ScopePolicyController {
-  constructor(private readonly realms: RealmRegistry) {}
+  constructor(private readonly policy: ScopePolicy) {}
 
-  @Evaluation('evaluate')
-  evaluate(
-    @CurrentRealm() realm: Realm,
-    @ValidBody(EvaluateBody) body: EvaluateBody,
-  ): { allowed: true; scopes: string[]; display: Described[]; claims_display: Described[] } {
+  /** The scopes of a request, and their texts */
+  @Evaluation('evaluate', [Scopes])
+  evaluate(@CurrentRealm() realm: Realm, @Body() body: ScopesBody): Scopes {
     const client = realm.client(body.client_id);
     const params = Parameters.read(body.params);
-    const scopes = resolveScopes(realm, client, params.words('scope'));
+    const scopes = this.policy.resolve(realm, client, params.words('scope'));
     const claims = new Set(Object.values(realm.claimsAskedIn(params)).flatMap(Object.keys));
     const descriptions = new Descriptions(
       realm,
@@ -75,25 +41,17 @@ export class ScopePolicyController {
     };
   }
 
-  @Evaluation('registration')
-  registration(
-    @CurrentRealm() realm: Realm,
-    @ValidBody(RegistrationBody) { scopes }: RegistrationBody,
-  ): { allowed: true } {
-    checkRegistration(realm, scopes);
+  /** Whether a client may register with these scopes */
+  @Evaluation('registration', [Allowed])
+  registration(@CurrentRealm() realm: Realm, @Body() { scopes }: RegistrationBody): Allowed {
+    this.policy.checkRegistration(realm, scopes);
     return { allowed: true };
   }
 
-  @Evaluation('introspection')
-  introspection(
-    @CurrentRealm() realm: Realm,
-    @ValidBody(IntrospectionBody) { client_id, token }: IntrospectionBody,
-  ): { allowed: true } {
-    checkIntrospection(realm, realm.client(client_id), {
-      inSameRealm: token.realm === realm.id || token.realm === realm.path,
-      path: token.realm.startsWith('/') ? token.realm : this.realms.find(token.realm)?.path,
-      clientId: token.client_id,
-    });
+  /** Whether a client may introspect a token */
+  @Evaluation('introspection', [Allowed])
+  introspection(@CurrentRealm() realm: Realm, @Body() { client_id, token }: IntrospectionBody): Allowed {
+    this.policy.checkIntrospection(realm, realm.client(client_id), token);
     return { allowed: true };
   }
 }

@@ -1,7 +1,12 @@
 import { Module } from '@nestjs/common';
 import { RealmsModule } from '../realms/realms.module.js';
 import { ScopePolicyController } from './scope-policy.controller.js';
+import { ScopePolicy } from './scope-policy.js';
 
-/** Its rules are pure functions, which other modules import as they are. */
-@Module({ imports: [RealmsModule], controllers: [ScopePolicyController] })
+@Module({
+  imports: [RealmsModule],
+  controllers: [ScopePolicyController],
+  providers: [ScopePolicy],
+  exports: [ScopePolicy],
+})
 export class ScopePolicyModule {}

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { ENGLISH } from '../../src/realms/texts/en.js';
-import { SHIPPED } from '../../src/realms/texts/languages.js';
-import { placeholdersOf } from '../../src/realms/texts/placeholders.js';
+import { ENGLISH } from '../../src/presentation/texts/en.js';
+import { SHIPPED } from '../../src/presentation/texts/languages.js';
+import { placeholdersOf } from '../../src/presentation/texts/placeholders.js';
 import { consentAt, scopes, scopeTexts } from '../support/consent.js';
 import { unsigned } from '../support/keys.js';
 import { startPing } from '../support/ping.js';

@@ -1,8 +1,7 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect, it } from 'vitest';
-import { generate } from '../../openapi/generate.js';
+import { runNode } from '../support/command.js';
 import { breachesOf, faultsAt, OPENAPI } from '../support/contract.js';
-import { routesOf } from '../support/routes.js';
 import { startService } from '../support/service.js';
 
 const service = await startService(null, { CONFIG_FILE: 'examples/decisions.yaml' });
@@ -12,9 +11,9 @@ const operations = Object.entries(OPENAPI.paths).flatMap(([path, verbs]) =>
 );
 
 it('is up to date with the routes', async () => {
-  await expect(`${JSON.stringify(generate(routesOf(service.app)), null, 2)}\n`).toMatchFileSnapshot(
-    '../../openapi/openapi.json',
-  );
+  const printing = runNode(['dist/src/print-openapi.js'], {});
+  expect([await printing.exited, printing.stderr]).toEqual([0, '']);
+  await expect(printing.stdout).toMatchFileSnapshot('../../openapi/openapi.json');
 });
 
 it('is valid OpenAPI 3.1, and is the one that is served', async () => {

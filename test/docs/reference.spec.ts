@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { RULES } from '../../src/oauth/rules/catalogue.js';
 import { Settings } from '../../src/platform/config/settings.js';
-import { readDocument } from '../../src/platform/validation/document.js';
+import { buildDto } from '../../src/platform/validation/build-dto.js';
 import { RealmDocument } from '../../src/realms/documents/realm.document.js';
 
 const PAGES = [
@@ -40,14 +40,14 @@ it('has a rule reference that is up to date', async () => {
 it('documents every setting, and every key of the documents', () => {
   const keysOf = (value) =>
     value && typeof value === 'object'
-      ? Object.entries(value).flatMap(([key, member]) => [key, ...keysOf(member)])
+      ? Object.entries(value.toJSON?.() ?? value).flatMap(([key, member]) => [key, ...keysOf(member)])
       : [];
   const whole = {
     clients: [{}],
     remote_consent_agent: {},
     authorization_details_types: { 0: { fields: [{}] } },
   };
-  const keys = [...keysOf(new Settings()), ...keysOf(readDocument(RealmDocument, whole).document)].filter(
+  const keys = [...keysOf(new Settings()), ...keysOf(buildDto(RealmDocument, whole))].filter(
     (key) => key !== '0',
   );
   const text = PAGES.map(read).join();

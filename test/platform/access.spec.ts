@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { HealthController } from '../../src/platform/health.controller.js';
-import { Access } from '../../src/platform/http/access.js';
+import { ACCESS } from '../../src/platform/http/access.js';
 import { routesOf } from '../support/routes.js';
 import { ADMIN_TOKEN, SERVICE_TOKEN, startService } from '../support/service.js';
 
@@ -52,9 +52,9 @@ it.each(guarded)(
 
 it('closes a route that declares nothing, even to an admin', async () => {
   const handler = HealthController.prototype.live;
-  Reflect.deleteMetadata(Access.KEY, handler);
+  Reflect.deleteMetadata(ACCESS, handler);
   const response = await call({ method: 'GET', path: '/health/live' }, `Bearer ${ADMIN_TOKEN}`);
-  Reflect.defineMetadata(Access.KEY, 'public', handler);
+  Reflect.defineMetadata(ACCESS, 'public', handler);
   expect(response).toMatchObject({
     status: 403,
     json: { detail: 'This route does not declare who may call it' },

@@ -32,7 +32,7 @@ export function runNode(args, env, cwd = '.') {
       ]),
     ready: () => command.prints(/"url":"([^"]+)","msg":"ready"/),
   };
-  child.stdout.on('data', (chunk) => (command.stdout += chunk));
+  child.stdout.setEncoding('utf8').on('data', (chunk) => (command.stdout += chunk));
   child.stderr.on('data', (chunk) => (command.stderr += chunk));
   started.push(command);
   return command;

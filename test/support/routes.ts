@@ -1,7 +1,6 @@
 import { RequestMethod } from '@nestjs/common';
 import { ModulesContainer, Reflector } from '@nestjs/core';
-import { FASTIFY_ROUTE_CONFIG_METADATA } from '@nestjs/platform-fastify/constants.js';
-import { Access } from '../../src/platform/http/access.js';
+import { ACCESS } from '../../src/platform/http/access.js';
 
 /** Every route of a running application, with what it declares. */
 export function routesOf(app) {
@@ -22,9 +21,6 @@ function routeOf(controller, name) {
     name: `${controller.name.replace('Controller', '')}.${name}`,
     method: RequestMethod[Reflect.getMetadata('method', handler)],
     path: `/${segments.filter(Boolean).join('/')}`,
-    access: new Reflector().get(Access, handler),
-    decides: Reflect.getMetadata(FASTIFY_ROUTE_CONFIG_METADATA, handler)?.decides,
-    body: Reflect.getMetadata('consentry:body', controller.prototype, name),
-    query: Reflect.getMetadata('consentry:query', controller.prototype, name),
+    access: new Reflector().get(ACCESS, handler),
   };
 }

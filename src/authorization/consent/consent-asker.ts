@@ -4,17 +4,18 @@ import { refusing } from '../../keys/jose/jose-fault.js';
 import { sign } from '../../keys/jose/sign.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { Refusal } from '../../oauth/refusal.js';
-import type { Session } from '../../oauth/session.js';
+import type { Session } from '../../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { isObject, JsonError, type JsonObject, own, parseJson } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
-import { FetchError, Fetcher } from '../../platform/outbound/fetcher.js';
+import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
 import { randomToken, sha256 } from '../../platform/secrets.js';
 import { type Agent, agentFor } from '../../realms/agent.js';
 import type { Realm } from '../../realms/realm.js';
 import { viewOf } from '../../remote-consent/consent-view.js';
 import { OwnPage } from '../../remote-consent/own-page.js';
 import { readContent } from '../../remote-consent/request/consent-request.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 
 const REQUEST_LIFE_SECONDS = 180;
@@ -29,6 +30,7 @@ const withQuery = (url: string, query: Record<string, string>) =>
 export class ConsentAsker {
   constructor(
     private readonly ownPage: OwnPage,
+    private readonly scopePolicy: ScopePolicy,
     private readonly peerKeys: PeerKeyProvider,
     private readonly fetcher: Fetcher,
     private readonly clock: Clock,
@@ -37,7 +39,7 @@ export class ConsentAsker {
   async ask(turn: Turn, session: Session): Promise<{ asked: ConsentAsked; redirect_to: string }> {
     const { realm, client, request } = turn;
     const claims = consentClaims(turn, session);
-    const content = readContent(realm, claims);
+    const content = readContent(this.scopePolicy, realm, claims);
     const { csrf, approval_uri } = content;
     const view = viewOf(realm, content, realm.languages.readerFor(request.uiLocales));
     const iat = epochSeconds(this.clock.now());

@@ -6,42 +6,18 @@ import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { verifySignature } from '../../keys/jose/verify.js';
 import { PeerKeyProvider, type PeerKeys } from '../../keys/peer/peer-key.provider.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { Session } from '../../oauth/session.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import type { JsonObject } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
-import { anyText, listOf, must } from '../../platform/validation/checks.js';
-import { Is, Nested, Required } from '../../platform/validation/document.js';
+import type { ConsentView } from '../../presentation/consent-view.dto.js';
 import { agentFor } from '../../realms/agent.js';
 import type { Realm } from '../../realms/realm.js';
 import { outcomeOf } from '../../remote-consent/choice.js';
 import { OwnPage } from '../../remote-consent/own-page.js';
+import type { ShownElsewhere } from '../../saved-consent/history/history.dto.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
+import type { ConsentBody } from '../authorizations.dto.js';
 import { checkCsrf, type ConsentAnswer, readConsentResponse } from './consent-response.js';
-
-const formValue = must(
-  'be text or a boolean',
-  (value) => typeof value === 'string' || typeof value === 'boolean',
-  { type: ['string', 'boolean'] },
-);
-
-/** A consent response, or the fields of the authorization server's own consent form. */
-export class ConsentBody {
-  @Required() @Nested(Session) session!: Session;
-  @Is(anyText) consent_response?: string;
-  @Is(formValue) decision?: string | boolean;
-  @Is(anyText) csrf?: string;
-  @Is(formValue) save_consent?: string | boolean;
-  /** The ticked ones, if the form lets a person untick any. */
-  @Is(listOf(anyText, LIMITS.scopes)) scopes?: string[];
-
-  conflicts(): string[] {
-    return (this.consent_response === undefined) === (this.decision === undefined)
-      ? ['consent_response or decision is required, and not both']
-      : [];
-  }
-}
 
 /** Reads what came back from whichever page asked the person, and what that page showed. */
 @Injectable()
@@ -56,7 +32,7 @@ export class ConsentReader {
     turn: Turn,
     asked: ConsentAsked,
     body: ConsentBody,
-  ): Promise<{ answer: ConsentAnswer; shown: object }> {
+  ): Promise<{ answer: ConsentAnswer; shown: ConsentView | ShownElsewhere }> {
     const { realm, client } = turn;
     const token = body.consent_response;
     if (token === undefined) return { answer: readForm(turn, asked, body), shown: asked.view };

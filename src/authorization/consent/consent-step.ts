@@ -1,16 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
-import type { Session } from '../../oauth/session.js';
+import type { Session } from '../../oauth/session.dto.js';
 import { Database } from '../../platform/database/database.js';
 import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
 import type { Question } from '../../saved-consent/decisions.js';
-import type { Action } from '../actions.js';
+import type { Action } from '../actions.dto.js';
 import type { ConsentAsked, Person, Turn } from '../authorization.js';
 import { AuthorizationStore } from '../authorization.store.js';
+import type { ConsentBody } from '../authorizations.dto.js';
 import { Conclusions, type Recording } from '../conclusions.js';
 import { ConsentAsker } from './consent-asker.js';
-import { type ConsentBody, ConsentReader } from './consent-reader.js';
+import { ConsentReader } from './consent-reader.js';
 
 /** From a signed-in person to `issue`: without asking where that is allowed, and otherwise by asking. */
 @Injectable()

@@ -1,11 +1,9 @@
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
 import type { Realm } from '../../realms/realm.js';
-import {
-  type AuthorizationDetail,
-  checkAuthorizationDetails,
-} from '../../scope-policy/authorization-details/check.js';
+import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
 
 /** What a token is to be good for, beyond its scopes. Each member is absent rather than empty. */
 export interface Targets {
@@ -13,9 +11,9 @@ export interface Targets {
   resource?: string[];
 }
 
-export function readTargets(realm: Realm, params: Parameters): Targets {
+export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Parameters): Targets {
   const sent = params.json('authorization_details', 'authorization_details.malformed');
-  const details = sent === undefined ? [] : checkAuthorizationDetails(realm, sent);
+  const details = sent === undefined ? [] : scopePolicy.checkDetails(realm, sent);
   const resource = params.list('resource');
   const bad = resource.find((uri) => !URL.canParse(uri) || uri.includes('#'));
   if (bad !== undefined)

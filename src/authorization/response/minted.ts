@@ -1,17 +1,6 @@
 import { invalid } from '../../platform/http/problem.js';
-import { seconds, text } from '../../platform/validation/checks.js';
-import { Is } from '../../platform/validation/document.js';
+import type { Minted } from '../authorizations.dto.js';
 import type { ResponseMembers } from './response-encoder.js';
-
-/** What the authorization server minted. Nothing else, such as a refresh token, may go through the browser. */
-export class Minted {
-  @Is(text) code?: string;
-  @Is(text) id_token?: string;
-  @Is(text) access_token?: string;
-  @Is(text) token_type = 'Bearer';
-  @Is(seconds()) expires_in?: number;
-  @Is(text) scope?: string;
-}
 
 const MEMBER_OF_TYPE = { code: 'code', id_token: 'id_token', token: 'access_token' } as const;
 

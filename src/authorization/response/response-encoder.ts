@@ -1,18 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import { Eta } from 'eta';
-import { fileURLToPath } from 'node:url';
 import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import { sign } from '../../keys/jose/sign.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
+import { templatesIn } from '../../presentation/page/page-layout.js';
 import type { Client } from '../../realms/client.js';
 import { jarmAlgOf } from '../../realms/key-needs.js';
 import type { Realm } from '../../realms/realm.js';
+import type { BrowserResponse } from '../actions.dto.js';
 import type { Destination } from './destination.js';
-
-/** What the authorization server sends to the browser. */
-export type BrowserResponse = { redirect_to: string } | { html: string };
 
 export type ResponseMembers = Record<string, string | number | undefined>;
 
@@ -29,11 +26,7 @@ const JARM_LIFE_SECONDS = 600;
 /** Encodes an authorization response, success or error, in the request's response mode. */
 @Injectable()
 export class ResponseEncoder {
-  private readonly eta = new Eta({
-    views: fileURLToPath(new URL('.', import.meta.url)),
-    cache: true,
-    rmWhitespace: true,
-  });
+  private readonly templates = templatesIn(new URL('.', import.meta.url));
 
   constructor(
     private readonly peerKeys: PeerKeyProvider,
@@ -56,7 +49,7 @@ export class ResponseEncoder {
 
     if (carrier === 'form_post')
       return {
-        html: this.eta.render('form-post', {
+        html: this.templates.render('form-post', {
           ...realm.languages.readerFor(uiLocales),
           action: redirectUri,
           fields,

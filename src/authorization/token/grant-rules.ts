@@ -13,33 +13,18 @@ import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
-import { resolveScopes } from '../../scope-policy/requested-scopes.js';
+import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { checkVerifier } from '../pkce.js';
-import { readTargets, type Targets } from '../request/targets.js';
-import {
-  checkRedirectUri,
-  narrowedScopes,
-  narrowedTargets,
-  ownGrant,
-  type StoredGrant,
-} from './stored-grant.js';
+import { readTargets } from '../request/targets.js';
+import { checkRedirectUri, narrowedScopes, narrowedTargets, ownGrant } from './stored-grant.js';
+import type { StoredGrant, TokenTerms } from './token-requests.dto.js';
 
 export interface TokenRequest {
   realm: Realm;
   client: Client;
   params: Parameters;
   grant?: StoredGrant;
-}
-
-/** What the token is for, and what the server needs to finish the grant. No secret is sent back. */
-export interface TokenTerms extends Targets {
-  scopes: string[];
-  username?: string;
-  journey?: string;
-  subject_token_type?: string;
-  actor_token_type?: string;
-  requested_token_type?: string;
-  audience?: string[];
+  scopePolicy: ScopePolicy;
 }
 
 /** FAPI 2.0 §5.3.2.1 bars the password grant. */
@@ -82,28 +67,38 @@ export const GRANT_RULES: Record<GrantType, (request: TokenRequest) => TokenTerm
 };
 
 /** For a grant that no earlier authorization has set the terms of. */
-function newTerms({ realm, client, params }: TokenRequest): TokenTerms {
-  return { scopes: resolveScopes(realm, client, params.words('scope')), ...readTargets(realm, params) };
+function newTerms({ realm, client, params, scopePolicy }: TokenRequest): TokenTerms {
+  return {
+    scopes: scopePolicy.resolve(realm, client, params.words('scope')),
+    ...readTargets(scopePolicy, realm, params),
+  };
 }
 
-function redeemCode({ realm, client, params, grant: given }: TokenRequest): TokenTerms {
+/** The terms of an earlier grant, or as much of them as is asked for. */
+function termsOf(
+  { realm, client, params, scopePolicy }: TokenRequest,
+  grant: StoredGrant,
+  scopes: string[] = [],
+): TokenTerms {
+  return {
+    scopes: narrowedScopes(grant, scopePolicy.stillAllowed(realm, client, grant.scopes), scopes),
+    ...narrowedTargets(grant, readTargets(scopePolicy, realm, params)),
+  };
+}
+
+function redeemCode(request: TokenRequest): TokenTerms {
+  const { client, params } = request;
   params.required('code');
-  const grant = ownGrant(client, given);
+  const grant = ownGrant(client, request.grant);
   checkRedirectUri(grant, params);
   checkVerifier(grant, params.text('code_verifier'));
-  return {
-    scopes: narrowedScopes(realm, client, grant),
-    ...narrowedTargets(grant, readTargets(realm, params)),
-  };
+  return termsOf(request, grant);
 }
 
-function refresh({ realm, client, params, grant: given }: TokenRequest): TokenTerms {
+function refresh(request: TokenRequest): TokenTerms {
+  const { client, params, grant } = request;
   params.required('refresh_token');
-  const grant = ownGrant(client, given);
-  return {
-    scopes: narrowedScopes(realm, client, grant, params.words('scope')),
-    ...narrowedTargets(grant, readTargets(realm, params)),
-  };
+  return termsOf(request, ownGrant(client, grant), params.words('scope'));
 }
 
 function password(request: TokenRequest): TokenTerms {
@@ -118,14 +113,10 @@ function password(request: TokenRequest): TokenTerms {
 }
 
 /** A client may poll before the person has decided, so there need be no grant yet. */
-function poll({ realm, client, params, grant }: TokenRequest, handle: string): TokenTerms {
+function poll(request: TokenRequest, handle: string): TokenTerms {
+  const { client, params, grant } = request;
   params.required(handle);
-  return grant
-    ? {
-        scopes: narrowedScopes(realm, client, ownGrant(client, grant)),
-        ...narrowedTargets(grant, readTargets(realm, params)),
-      }
-    : { scopes: [] };
+  return grant ? termsOf(request, ownGrant(client, grant)) : { scopes: [] };
 }
 
 function bearer(request: TokenRequest): TokenTerms {

@@ -1,33 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { validated } from '../../platform/http/input.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
-import { anyText, flag, listOf, object, oneOf } from '../../platform/validation/checks.js';
-import { Is, Required } from '../../platform/validation/document.js';
+import { validDto } from '../../platform/validation/read-dto.js';
 import type { Client } from '../../realms/client.js';
-import type { Realm } from '../../realms/realm.js';
-import type { AuthorizationDetail } from '../../scope-policy/authorization-details/check.js';
-import { defaultScopesOf, unknownScopes } from '../../scope-policy/requested-scopes.js';
+import { unknownScopes } from '../../scope-policy/requested-scopes.js';
 import type { Targets } from '../request/targets.js';
-
-/** The members of a grant that the token request is checked against. */
-export class StoredGrant {
-  @Required() @Is(anyText) client_id!: string;
-  @Is(listOf(anyText)) scopes: string[] = [];
-  @Is(listOf(object)) authorization_details?: AuthorizationDetail[];
-  @Is(listOf(anyText)) resource?: string[];
-  @Is(anyText) redirect_uri?: string;
-  @Is(flag) redirect_uri_defaulted = false;
-  @Is(anyText) code_challenge?: string;
-  @Is(oneOf(['S256', 'plain'])) code_challenge_method?: string;
-}
+import { StoredGrant } from './token-requests.dto.js';
 
 /** The server may keep members of its own in a grant, so others are passed over. */
 export function readStoredGrant(grant: JsonObject): StoredGrant {
   const known = Object.keys(new StoredGrant()).map((name) => [name, grant[name] ?? null]);
-  return validated(StoredGrant, Object.fromEntries(known), { path: 'grant' });
+  return validDto(StoredGrant, Object.fromEntries(known), { path: 'grant' });
 }
 
 export function ownGrant({ id }: Client, grant: StoredGrant | undefined): StoredGrant {
@@ -55,15 +41,7 @@ export function checkRedirectUri(
 }
 
 /** RFC 6749 §6. A scope that the client has lost since the grant is not issued. */
-export function narrowedScopes(
-  realm: Realm,
-  client: Client,
-  grant: StoredGrant,
-  requested: string[] = [],
-): string[] {
-  const renewable = grant.scopes.filter(
-    (scope) => client.scopes.has(scope) || defaultScopesOf(realm, client).includes(scope),
-  );
+export function narrowedScopes(grant: StoredGrant, renewable: string[], requested: string[]): string[] {
   if (renewable.length === 0 && grant.scopes.length > 0 && !grant.authorization_details) {
     throw new Refusal(
       'grant.scope',

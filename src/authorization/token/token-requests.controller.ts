@@ -1,32 +1,27 @@
-import { Controller } from '@nestjs/common';
+import { Body, Controller } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { ClientAuthenticator } from '../../client-authentication/client-authenticator.js';
-import { ClientRequestBody } from '../../client-authentication/client-request.body.js';
 import { Evaluation } from '../../oauth/evaluation.js';
-import type { GrantType } from '../../oauth/grant-types.js';
 import { Parameters } from '../../oauth/parameters.js';
-import { ValidBody } from '../../platform/http/input.js';
-import type { JsonObject } from '../../platform/json.js';
-import { object } from '../../platform/validation/checks.js';
-import { Is } from '../../platform/validation/document.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { readConfirmation } from './confirmation.js';
-import { checkGrantType, GRANT_RULES, type TokenTerms } from './grant-rules.js';
+import { checkGrantType, GRANT_RULES } from './grant-rules.js';
 import { readStoredGrant } from './stored-grant.js';
-
-class TokenRequestBody extends ClientRequestBody {
-  @Is(object) grant?: JsonObject;
-}
+import { TokenAnswer, TokenRequestBody } from './token-requests.dto.js';
 
 @Controller('v1/realms/:realm/token-requests')
+@ApiTags('Decisions')
 export class TokenRequestsController {
-  constructor(private readonly authenticator: ClientAuthenticator) {}
+  constructor(
+    private readonly authenticator: ClientAuthenticator,
+    private readonly scopePolicy: ScopePolicy,
+  ) {}
 
-  @Evaluation('evaluate')
-  async evaluate(
-    @CurrentRealm() realm: Realm,
-    @ValidBody(TokenRequestBody) body: TokenRequestBody,
-  ): Promise<{ allowed: true; client_id: string; grant_type: GrantType; cnf?: object } & TokenTerms> {
+  /** Check a token request */
+  @Evaluation('evaluate', [TokenAnswer])
+  async evaluate(@CurrentRealm() realm: Realm, @Body() body: TokenRequestBody): Promise<TokenAnswer> {
     const grant = body.grant && readStoredGrant(body.grant);
     const params = Parameters.read(body.params);
     const verified = await this.authenticator.verify(realm, {
@@ -35,7 +30,7 @@ export class TokenRequestsController {
       endpoint: body.endpoint,
     });
 
-    const request = { realm, client: verified.client, params, grant };
+    const request = { realm, client: verified.client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
     const cnf = readConfirmation(params);
     const terms = GRANT_RULES[grant_type](request);

@@ -1,10 +1,12 @@
 import type { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
-import { Refusal, type RefusalDocument } from '../../oauth/refusal.js';
+import type { RefusalDocument } from '../../oauth/evaluation.dto.js';
+import { Refusal } from '../../oauth/refusal.js';
 import { RULES } from '../../oauth/rules/catalogue.js';
 import { Clock } from '../../platform/clock.js';
 import type { Realm } from '../../realms/realm.js';
 import { RequestVerifier } from '../../remote-consent/request/request.verifier.js';
 import { Responder } from '../../remote-consent/responder.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { Report } from './report.js';
 
 /** A captured request: the JWT alone, or a URL or form that holds it, and may name its realm. */
@@ -24,7 +26,7 @@ export async function checkRequest(
 ): Promise<void> {
   const explain = ({ rule, detail }: Refusal | RefusalDocument) =>
     report.fault(`Refused by ${rule}: ${detail}\n        ${RULES[rule].fix}`);
-  const verifier = new RequestVerifier(peerKeys, new Clock());
+  const verifier = new RequestVerifier(peerKeys, new ScopePolicy(undefined as never), new Clock());
   try {
     const request = await verifier.verify(realm, jwt);
     await new Responder(peerKeys, new Clock()).recipient(realm, request);

@@ -2,7 +2,8 @@ import { createPublicKey } from 'node:crypto';
 import type { JsonObject } from '../../platform/json.js';
 import { usesSecret } from '../algorithms.js';
 import type { Signer } from '../jose/sign.js';
-import { encryptionKeys, fitsSigning, type JwkSet, type Key, type Use } from '../key.js';
+import type { JwkSet } from '../jwk-set.dto.js';
+import { encryptionKeys, fitsSigning, type Key, type Use } from '../key.js';
 import { fixedKeys, type PeerKeys } from '../peer/peer-key.provider.js';
 import { hmacKey } from '../shared-secret.js';
 

@@ -1,5 +1,6 @@
 import type { UrlOwner } from '../../platform/outbound/fetcher.js';
-import type { JwkSet, Key } from '../key.js';
+import type { JwkSet } from '../jwk-set.dto.js';
+import type { Key } from '../key.js';
 
 /** What the documents say about the other side's keys. At most one source of public keys is set. */
 export interface PeerKeySource {

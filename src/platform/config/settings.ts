@@ -1,79 +1,85 @@
+import { IsBoolean, IsIn, IsInt, IsOptional, Max, Min } from 'class-validator';
 import { isIP } from 'node:net';
 import { LOG_LEVELS, type LogLevel } from '../logger.js';
 import {
-  baseUrl,
-  type Check,
-  flag,
-  httpUrl,
-  identifier,
-  integer,
-  oneOf,
-  text,
-  textThat,
-} from '../validation/checks.js';
-import { Is, readDocument } from '../validation/document.js';
+  IsBaseUrl,
+  IsFilledText,
+  IsHttpUrl,
+  IsIdentifier,
+  IsSeconds,
+  IsTextThat,
+  Passes,
+} from '../validation/decorators.js';
+import { readDto } from '../validation/read-dto.js';
 import type { Environment } from './env-file.js';
 
 const SHORTEST_SECRET = 32;
 
 const isHost = (host: string) => isIP(host) !== 0 || /^[a-z\d]([\w.-]*[a-z\d])?$/i.test(host);
 
-function commaSeparated(expectation: string, holds: (item: string) => boolean): Check {
-  const check = (items: unknown) =>
-    Array.isArray(items) && items.every(holds) ? [] : [` must be ${expectation}, separated by commas`];
-  const fromText = (list: string) => list.split(',').flatMap((item) => item.trim() || []);
-  return Object.assign(check, { fromText });
-}
+/** A list that was written with commas. A fault is reported for the whole of it, as the operator sees it. */
+const IsCommaSeparated = (expectation: string, holds: (item: string) => boolean) =>
+  Passes('isCommaSeparated', (items) =>
+    (items as string[]).every(holds) ? [] : [` must be ${expectation}, separated by commas`],
+  );
 
-const secrets = commaSeparated(
-  `secrets of at least ${SHORTEST_SECRET} characters each`,
-  (secret) => secret.length >= SHORTEST_SECRET,
-);
+const AreSecrets = () =>
+  IsCommaSeparated(
+    `secrets of at least ${SHORTEST_SECRET} characters each`,
+    (secret) => secret.length >= SHORTEST_SECRET,
+  );
 
-const tokens = commaSeparated(
-  `tokens of at least ${SHORTEST_SECRET} printable ASCII characters each, without spaces`,
-  (token) => token.length >= SHORTEST_SECRET && /^[!-~]+$/.test(token),
-);
+const AreTokens = () =>
+  IsCommaSeparated(
+    `tokens of at least ${SHORTEST_SECRET} printable ASCII characters each, without spaces`,
+    (token) => token.length >= SHORTEST_SECRET && /^[!-~]+$/.test(token),
+  );
 
-const postgresUrl = textThat(
-  'be a URL such as postgres://user:password@host:5432/database, with special characters percent-encoded',
-  // A socket connection leaves the host out, which the URL standard does not allow after credentials.
-  (url) => /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@socket/')),
-);
+const IsPostgresUrl = () =>
+  IsTextThat(
+    'be a URL such as postgres://user:password@host:5432/database, with special characters percent-encoded',
+    // A socket connection leaves the host out, which the URL standard does not allow after credentials.
+    (url) => /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@socket/')),
+  );
 
 /** The environment, validated. Fields keep the names of their variables. */
 export class Settings {
-  @Is(textThat('be a host name or an IP address', isHost)) HOST = '127.0.0.1';
-  @Is(integer(0, 65_535)) PORT = 8080;
-  @Is(baseUrl) PUBLIC_URL?: string;
-  @Is(oneOf(LOG_LEVELS)) LOG_LEVEL: LogLevel = 'info';
-  @Is(integer(1, 100_000)) MAX_CONCURRENT_REQUESTS = 512;
-  @Is(integer(0, 300)) SHUTDOWN_DELAY_SECONDS = 0;
+  @IsTextThat('be a host name or an IP address', isHost) HOST = '127.0.0.1';
+  @IsInt() @Min(0) @Max(65_535) PORT = 8080;
+  @IsOptional() @IsBaseUrl() PUBLIC_URL?: string;
+  @IsIn(LOG_LEVELS) LOG_LEVEL: LogLevel = 'info';
+  @IsInt() @Min(1) @Max(100_000) MAX_CONCURRENT_REQUESTS = 512;
+  @IsSeconds(0, 300) SHUTDOWN_DELAY_SECONDS = 0;
 
-  @Is(postgresUrl) DATABASE_URL?: string;
-  @Is(integer(2, 1000)) DATABASE_POOL_SIZE = 10;
-  @Is(text) DATA_DIR = '.data';
-  @Is(flag) MIGRATE_ON_START?: boolean;
+  @IsOptional() @IsPostgresUrl() DATABASE_URL?: string;
+  @IsInt() @Min(2) @Max(1000) DATABASE_POOL_SIZE = 10;
+  @IsFilledText() DATA_DIR = '.data';
+  @IsOptional() @IsBoolean() MIGRATE_ON_START?: boolean;
 
-  @Is(secrets) KEY_ENCRYPTION_SECRET: string[] = [];
-  @Is(oneOf(['database', 'file'])) KEY_PROVIDER: 'database' | 'file' = 'database';
-  @Is(text) KEYS_FILE?: string;
+  @AreSecrets() KEY_ENCRYPTION_SECRET: string[] = [];
+  @IsIn(['database', 'file']) KEY_PROVIDER: 'database' | 'file' = 'database';
+  @IsOptional() @IsFilledText() KEYS_FILE?: string;
 
-  @Is(tokens) ADMIN_TOKENS: string[] = [];
-  @Is(tokens) SERVICE_TOKENS: string[] = [];
-  @Is(commaSeparated('host names or IP addresses without ports', isHost)) OUTBOUND_ALLOWED_HOSTS: string[] =
-    [];
+  @AreTokens() ADMIN_TOKENS: string[] = [];
+  @AreTokens() SERVICE_TOKENS: string[] = [];
+  @IsCommaSeparated('host names or IP addresses without ports', isHost) OUTBOUND_ALLOWED_HOSTS: string[] = [];
 
-  @Is(text) CONFIG_FILE?: string;
-  @Is(baseUrl) AS_ISSUER?: string;
-  @Is(httpUrl) AS_JWKS_URI?: string;
-  @Is(identifier) AS_AGENT_ID?: string;
+  @IsOptional() @IsFilledText() CONFIG_FILE?: string;
+  @IsOptional() @IsBaseUrl() AS_ISSUER?: string;
+  @IsOptional() @IsHttpUrl() AS_JWKS_URI?: string;
+  @IsOptional() @IsIdentifier() AS_AGENT_ID?: string;
 }
 
 export function readSettings(environment: Environment): { settings: Settings; faults: string[] } {
-  const given = Object.keys(new Settings()).map((name) => [name, environment[name] ?? null]);
-  const { document, faults } = readDocument(Settings, Object.fromEntries(given), { fromText: true });
-  return { settings: document, faults: [...faults, ...missingCompanions(document)] };
+  const given = Object.entries(new Settings()).map(([name, byDefault]) => {
+    const text = environment[name];
+    return [
+      name,
+      (Array.isArray(byDefault) ? text?.split(',').flatMap((item) => item.trim() || []) : text) ?? null,
+    ];
+  });
+  const { dto: settings, faults } = readDto(Settings, Object.fromEntries(given), { fromText: true });
+  return { settings, faults: [...faults, ...missingCompanions(settings)] };
 }
 
 function missingCompanions(settings: Settings): string[] {

@@ -1,5 +1,12 @@
-import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import {
+  applyDecorators,
+  type CanActivate,
+  type ExecutionContext,
+  Injectable,
+  SetMetadata,
+} from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
+import { ApiSecurity } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { timingSafeEqual } from 'node:crypto';
 import { Settings } from '../config/settings.js';
@@ -8,8 +15,17 @@ import { Problem } from './problem.js';
 
 export type Role = 'service' | 'admin';
 
+export const ACCESS = 'access';
+
+const ROLES_ADMITTED: Record<'public' | Role, Role[]> = {
+  public: [],
+  service: ['service', 'admin'],
+  admin: ['admin'],
+};
+
 /** Who may call a route. An admin may call all that a service may. */
-export const Access = Reflector.createDecorator<'public' | Role>();
+export const Access = (access: 'public' | Role): MethodDecorator =>
+  applyDecorators(SetMetadata(ACCESS, access), ...ROLES_ADMITTED[access].map((role) => ApiSecurity(role)));
 
 /** Guards every route. One that declares no access is closed to everyone. */
 @Injectable()
@@ -28,7 +44,7 @@ export class AccessGuard implements CanActivate {
   }
 
   canActivate(context: ExecutionContext): boolean {
-    const access = this.reflector.get(Access, context.getHandler()) as Role | 'public' | undefined;
+    const access = this.reflector.get<Role | 'public' | undefined>(ACCESS, context.getHandler());
     if (access === 'public') return true;
     if (!access) throw new Problem(403, 'forbidden', 'This route does not declare who may call it');
 

@@ -2,7 +2,12 @@ import type { FastifyInstance } from 'fastify';
 import { type Json, JsonError, parseJson } from '../json.js';
 import { Problem } from './problem.js';
 
-/** A body arrives as parsed JSON, as URLSearchParams for a form, or else as text. */
+/** A body that is neither JSON nor a form. */
+export class PlainText {
+  constructor(readonly text: string) {}
+}
+
+/** A body arrives as parsed JSON, as URLSearchParams for a form, or else as PlainText. */
 export function addBodyParsers(server: FastifyInstance): void {
   const add = (type: string, parse: (text: string) => unknown) =>
     server.addContentTypeParser(type, { parseAs: 'buffer' }, (_request, bytes: Buffer, done) =>
@@ -11,7 +16,7 @@ export function addBodyParsers(server: FastifyInstance): void {
   server.removeAllContentTypeParsers();
   add('application/json', (text) => (text === '' ? undefined : jsonBody(text)));
   add('application/x-www-form-urlencoded', (text) => new URLSearchParams(text));
-  add('*', (text) => text);
+  add('*', (text) => new PlainText(text));
 }
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });

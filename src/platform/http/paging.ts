@@ -1,17 +1,7 @@
+import { isIdentifier } from '../identifier.js';
 import { isStringList } from '../json.js';
-import { anyText, integer, isIdentifier } from '../validation/checks.js';
-import { Is } from '../validation/document.js';
+import type { Page } from './paging.dto.js';
 import { invalid } from './problem.js';
-
-export interface Page<Item> {
-  items: Item[];
-  next_cursor: string | null;
-}
-
-export class PageQuery {
-  @Is(anyText) cursor = '';
-  @Is(integer(1, 1000)) limit = 100;
-}
 
 export const badCursor = (): Error => invalid(['cursor must be a next_cursor of this list']);
 

@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import type { ProblemDocument } from './problem.dto.js';
 
 /** A fault in the call itself, answered with an RFC 9457 problem document. */
 export class Problem extends Error {
@@ -12,9 +13,9 @@ export class Problem extends Error {
     super(detail);
   }
 
-  toDocument(requestId?: string): object {
+  toDocument(requestId: string): ProblemDocument {
     const { status, code, detail, extras } = this;
-    const title = STATUS_CODES[status];
+    const title = STATUS_CODES[status] ?? '';
     return { type: 'about:blank', title, status, detail, code, errors: extras.errors, request_id: requestId };
   }
 }

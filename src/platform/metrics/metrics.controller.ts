@@ -1,11 +1,14 @@
 import { Controller, Get, Header } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { collectDefaultMetrics, Gauge, prometheusContentType } from 'prom-client';
 import { Database } from '../database/database.js';
 import { Access } from '../http/access.js';
+import { AnswersAs } from '../openapi/decorators.js';
 import { Metrics } from './metrics.js';
 
 /** Adds what is read at the time of a scrape: the process and the pool. */
 @Controller('metrics')
+@ApiTags('Operations')
 export class MetricsController {
   constructor(
     private readonly metrics: Metrics,
@@ -23,7 +26,9 @@ export class MetricsController {
     });
   }
 
+  /** Prometheus metrics */
   @Get()
+  @AnswersAs('text/plain')
   @Header('content-type', prometheusContentType)
   @Access('public')
   scrape(): Promise<string> {

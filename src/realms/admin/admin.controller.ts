@@ -1,51 +1,83 @@
-import { Controller, Delete, Get, HttpCode, Put, Req, Res } from '@nestjs/common';
+import {
+  applyDecorators,
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Put,
+  Query,
+  Res,
+  type Type,
+} from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ApiBody, ApiCreatedResponse, ApiOkResponse, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
 import { Access } from '../../platform/http/access.js';
-import { IdentifierParam, jsonBodyOf, ValidQuery } from '../../platform/http/input.js';
-import { keyAfter, type Page, pageOf, PageQuery } from '../../platform/http/paging.js';
+import { JsonBody } from '../../platform/http/dto.pipe.js';
+import { IdentifierParam } from '../../platform/http/identifier-param.js';
+import { type Page, PageQuery } from '../../platform/http/paging.dto.js';
+import { keyAfter, pageOf } from '../../platform/http/paging.js';
+import type { JsonObject } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
+import { AnswersPageOf } from '../../platform/openapi/decorators.js';
 import { publicClient, publicRealm } from '../document-codec.js';
+import { ClientDocument } from '../documents/client.document.js';
+import { RealmDocument } from '../documents/realm.document.js';
 import { RealmStore } from '../realm.store.js';
 import { Administration } from './administration.js';
 
 const RealmId = () => IdentifierParam('realm');
 const ClientId = () => IdentifierParam('client_id');
-const TakesDocument = () => RouteConfig({ bodyLimit: LIMITS.adminBodyBytes });
+
+/** A PUT that takes a whole document, and answers with it as stored. */
+const Replaces = (type: Type) =>
+  applyDecorators(
+    RouteConfig({ bodyLimit: LIMITS.adminBodyBytes }),
+    ApiBody({ type }),
+    ApiOkResponse({ type }),
+    ApiCreatedResponse({ type }),
+  );
 
 /** Reads here come from Postgres, not from memory, so that what is put back is never a stale copy. */
 @Controller('v1/realms')
+@ApiTags('Administration')
 export class AdminController {
   constructor(
     private readonly administration: Administration,
     private readonly store: RealmStore,
   ) {}
 
+  /** List realms */
   @Get()
+  @AnswersPageOf(RealmDocument)
   @Access('admin')
-  async realms(@ValidQuery(PageQuery) { cursor, limit }: PageQuery): Promise<Page<object>> {
+  async realms(@Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     const [after = ''] = keyAfter(cursor, 1);
     return pageOf(await this.store.realms(after, limit + 1), limit, ({ id }) => [id], publicRealm);
   }
 
+  /** Get a realm */
   @Get(':realm')
+  @ApiOkResponse({ type: RealmDocument })
   @Access('admin')
   async realm(@RealmId() id: string): Promise<object> {
     return publicRealm((await this.administration.realm(id)).document);
   }
 
+  /** Create or replace a realm */
   @Put(':realm')
-  @TakesDocument()
+  @Replaces(RealmDocument)
   @Access('admin')
   async putRealm(
     @RealmId() id: string,
-    @Req() request: FastifyRequest,
+    @JsonBody() body: JsonObject,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { document, created } = await this.administration.putRealm(id, jsonBodyOf(request));
+    const { document, created } = await this.administration.putRealm(id, body);
     await reply.status(created ? 201 : 200).send(publicRealm(document));
   }
 
+  /** Delete a realm and all its data */
   @Delete(':realm')
   @HttpCode(204)
   @Access('admin')
@@ -53,12 +85,11 @@ export class AdminController {
     return this.administration.deleteRealm(id);
   }
 
+  /** List clients */
   @Get(':realm/clients')
+  @AnswersPageOf(ClientDocument)
   @Access('admin')
-  async clients(
-    @RealmId() realmId: string,
-    @ValidQuery(PageQuery) { cursor, limit }: PageQuery,
-  ): Promise<Page<object>> {
+  async clients(@RealmId() realmId: string, @Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     await this.administration.realm(realmId);
     const [after = ''] = keyAfter(cursor, 1);
     return pageOf(
@@ -69,25 +100,29 @@ export class AdminController {
     );
   }
 
+  /** Get a client */
   @Get(':realm/clients/:client_id')
+  @ApiOkResponse({ type: ClientDocument })
   @Access('admin')
   async client(@RealmId() realmId: string, @ClientId() id: string): Promise<object> {
     return publicClient((await this.administration.client(realmId, id)).document);
   }
 
+  /** Create or replace a client */
   @Put(':realm/clients/:client_id')
-  @TakesDocument()
+  @Replaces(ClientDocument)
   @Access('admin')
   async putClient(
     @RealmId() realmId: string,
     @ClientId() id: string,
-    @Req() request: FastifyRequest,
+    @JsonBody() body: JsonObject,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { document, created } = await this.administration.putClient(realmId, id, jsonBodyOf(request));
+    const { document, created } = await this.administration.putClient(realmId, id, body);
     await reply.status(created ? 201 : 200).send(publicClient(document));
   }
 
+  /** Delete a client and revoke its consents */
   @Delete(':realm/clients/:client_id')
   @HttpCode(204)
   @Access('admin')

@@ -14,16 +14,7 @@ import { needsOf } from '../realm-loader.js';
 import type { Realm } from '../realm.js';
 import { RealmRegistry } from '../realm.registry.js';
 import { RealmStore } from '../realm.store.js';
-
-export interface KeyItem {
-  kid: string;
-  use: string;
-  alg: string | null;
-  status: 'pending' | 'active' | 'replaced';
-  created_at: Date | null;
-  active_from: Date | null;
-  expires_at: Date | null;
-}
+import type { KeyItem } from './keys.dto.js';
 
 /** Rotates a realm's keys: on its schedule, when asked, and at once for a compromise. */
 @Injectable()

@@ -1,6 +1,6 @@
-import { validated } from '../../platform/http/input.js';
 import { invalid } from '../../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../../platform/json.js';
+import { validDto } from '../../platform/validation/read-dto.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
 
@@ -23,11 +23,11 @@ export function readRealmBody(
       isObject(client) ? withSecret(client, byId.get(client.client_id)) : client,
     );
   }
-  return validated(RealmDocument, whole, { fromText: true });
+  return validDto(RealmDocument, whole, { fromText: true });
 }
 
 export function readClientBody(id: string, body: JsonObject, stored?: ClientDocument): ClientDocument {
-  return validated(ClientDocument, withSecret(named(body, 'client_id', id), stored), { fromText: true });
+  return validDto(ClientDocument, withSecret(named(body, 'client_id', id), stored), { fromText: true });
 }
 
 function named(body: JsonObject, key: string, id: string): JsonObject {

@@ -1,23 +1,23 @@
+import { IsBoolean, IsIn, IsOptional } from 'class-validator';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, PING_SIGNING_ALGS } from '../../keys/algorithms.js';
-import { flag, identifier, mapOf, oneOf } from '../../platform/validation/checks.js';
-import { Is, Nested, Required } from '../../platform/validation/document.js';
-import { endpointUrl } from './checks.js';
+import { IsEndpointUrl, IsIdentifier, IsIdentifierMap } from '../../platform/validation/decorators.js';
+import { Nested } from '../../platform/validation/nested.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
 
-class RequestDocument {
-  @Is(oneOf(PING_SIGNING_ALGS)) signing_alg = 'RS256';
-  @Is(flag) encrypt = true;
-  @Is(oneOf(ENCRYPTION_ALGS)) encryption_alg = 'RSA-OAEP-256';
-  @Is(oneOf(CONTENT_ENCRYPTIONS)) encryption_enc = 'A128GCM';
+export class AgentRequestDocument {
+  @IsIn(PING_SIGNING_ALGS) signing_alg: string = 'RS256';
+  @IsBoolean() encrypt: boolean = true;
+  @IsIn(ENCRYPTION_ALGS) encryption_alg: string = 'RSA-OAEP-256';
+  @IsIn(CONTENT_ENCRYPTIONS) encryption_enc: string = 'A128GCM';
 }
 
 /** Another remote consent service, as the authorization server knows it. */
 export class AgentDocument extends ConsentPeerDocument {
-  @Required() @Is(identifier) name!: string;
-  @Required() @Is(endpointUrl) redirect_url!: string;
-  @Is(endpointUrl) push_url?: string;
-  @Nested(RequestDocument) request = new RequestDocument();
-  @Is(mapOf(identifier)) session_properties: Record<string, string> = {};
+  @IsIdentifier() name!: string;
+  @IsEndpointUrl() redirect_url!: string;
+  @IsOptional() @IsEndpointUrl() push_url?: string;
+  @Nested(AgentRequestDocument) request: AgentRequestDocument = new AgentRequestDocument();
+  @IsIdentifierMap() session_properties: Record<string, string> = {};
 
   conflicts(): string[] {
     if (!(this.jwks_uri ?? this.jwks ?? this.shared_secret))

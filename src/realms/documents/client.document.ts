@@ -1,23 +1,24 @@
+import { IsArray, IsBoolean, IsIn, IsOptional } from 'class-validator';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, SIGNING_ALGS, usesSecret } from '../../keys/algorithms.js';
-import { publicJwkSet, publicPem } from '../../keys/key-checks.js';
-import { encryptionKeys, fitsSigning, importJwk, importPem, type JwkSet, type Key } from '../../keys/key.js';
-import { isKeyStrength } from '../../keys/shared-secret.js';
+import { JwkSet } from '../../keys/jwk-set.dto.js';
+import { IsPublicJwkSet, IsPublicPem } from '../../keys/key-checks.js';
+import { encryptionKeys, fitsSigning, importJwk, importPem, type Key } from '../../keys/key.js';
+import { isKeyStrength, missingKeySecret } from '../../keys/shared-secret.js';
 import { TOKEN_GRANT_TYPES } from '../../oauth/grant-types.js';
 import { normalResponseType, RESPONSE_TYPES } from '../../oauth/response-types.js';
+import { parseHttpUrl } from '../../platform/http-url.js';
+import { Example } from '../../platform/openapi/example.js';
+import { atMostOne } from '../../platform/validation/conflicts.js';
 import {
-  flag,
-  httpUrl,
-  identifier,
-  listOf,
-  oneOf,
-  parseHttpUrl,
-  seconds,
-  text,
-  textThat,
-} from '../../platform/validation/checks.js';
-import { Is, Nested, Required } from '../../platform/validation/document.js';
+  IsFilledText,
+  IsHttpUrl,
+  IsIdentifier,
+  IsSeconds,
+  IsTextThat,
+} from '../../platform/validation/decorators.js';
+import { Nested } from '../../platform/validation/nested.js';
 import { AgentDocument } from './agent.document.js';
-import { atMostOne, displayEntries, missingKeySecret } from './checks.js';
+import { AreDisplayEntries, IsSecret } from './decorators.js';
 
 export const AUTH_METHODS = [
   'client_secret_basic',
@@ -28,51 +29,65 @@ export const AUTH_METHODS = [
 ] as const;
 export type AuthMethod = (typeof AUTH_METHODS)[number];
 
-const responseType = textThat('be none, or one or more of code, token and id_token', (type) =>
-  RESPONSE_TYPES.includes(normalResponseType(type)),
-);
+const AreResponseTypes = () =>
+  IsTextThat(
+    'be none, or one or more of code, token and id_token',
+    (type) => RESPONSE_TYPES.includes(normalResponseType(type)),
+    { each: true },
+  );
 
 /** RFC 6749 §3.1.2. Native apps have schemes of their own, so only those that run script are barred. */
-const redirectUri = textThat(
-  'be an absolute URI without a fragment or spaces, and not javascript:, data: or vbscript:',
-  (uri) => /^[!"$-~]+$/.test(uri) && URL.canParse(uri) && !/^(javascript|data|vbscript):/i.test(uri),
-);
+const AreRedirectUris = () =>
+  IsTextThat(
+    'be an absolute URI without a fragment or spaces, and not javascript:, data: or vbscript:',
+    (uri) => /^[!"$-~]+$/.test(uri) && URL.canParse(uri) && !/^(javascript|data|vbscript):/i.test(uri),
+    { each: true },
+  );
 
-const requestUri = textThat(
-  'be an http or https URL of at most 512 ASCII characters',
-  (uri) => /^[!-~]{1,512}$/.test(uri) && parseHttpUrl(uri) !== undefined,
-);
+const AreRequestUris = () =>
+  IsTextThat(
+    'be an http or https URL of at most 512 ASCII characters',
+    (uri) => /^[!-~]{1,512}$/.test(uri) && parseHttpUrl(uri) !== undefined,
+    { each: true },
+  );
+
+const GRANT_TYPES = [...TOKEN_GRANT_TYPES, 'implicit'];
 
 /** Names follow RFC 7591 where it has one. */
+@Example<ClientDocument>({
+  client_id: 'myClient',
+  redirect_uris: ['https://app.example.com/callback'],
+  scopes: ['openid'],
+})
 export class ClientDocument {
-  @Required() @Is(identifier) client_id!: string;
-  @Is(text) client_name?: string;
-  @Is(text) client_description?: string;
-  @Is(listOf(redirectUri)) redirect_uris: string[] = [];
-  @Is(listOf(oneOf([...TOKEN_GRANT_TYPES, 'implicit']))) grant_types = ['authorization_code'];
-  @Is(listOf(responseType)) response_types = ['code'];
-  @Is(displayEntries) scopes: string[] = [];
-  @Is(displayEntries) default_scopes: string[] = [];
-  @Is(displayEntries) claims: string[] = [];
-  @Is(listOf(identifier)) default_acr_values: string[] = [];
+  @IsIdentifier() client_id!: string;
+  @IsOptional() @IsFilledText() client_name?: string;
+  @IsOptional() @IsFilledText() client_description?: string;
+  @IsArray() @AreRedirectUris() redirect_uris: string[] = [];
+  @IsArray() @IsIn(GRANT_TYPES, { each: true }) grant_types: string[] = ['authorization_code'];
+  @IsArray() @AreResponseTypes() response_types: string[] = ['code'];
+  @AreDisplayEntries() scopes: string[] = [];
+  @AreDisplayEntries() default_scopes: string[] = [];
+  @AreDisplayEntries() claims: string[] = [];
+  @IsArray() @IsIdentifier({ each: true }) default_acr_values: string[] = [];
 
-  @Is(oneOf(AUTH_METHODS)) token_endpoint_auth_method: AuthMethod = 'client_secret_basic';
-  @Is(text) client_secret?: string;
-  @Is(publicJwkSet) jwks?: JwkSet;
-  @Is(httpUrl) jwks_uri?: string;
-  @Is(publicPem) public_key?: string;
-  @Is(listOf(identifier)) assertion_issuers: string[] = [];
-  @Is(listOf(requestUri)) request_uris: string[] = [];
-  @Is(flag) require_signed_request_object = false;
-  @Is(flag) require_pushed_authorization_requests = false;
+  @IsIn(AUTH_METHODS) token_endpoint_auth_method: AuthMethod = 'client_secret_basic';
+  @IsOptional() @IsSecret() client_secret?: string;
+  @IsOptional() @IsPublicJwkSet() jwks?: JwkSet;
+  @IsOptional() @IsHttpUrl() jwks_uri?: string;
+  @IsOptional() @IsPublicPem() public_key?: string;
+  @IsArray() @IsIdentifier({ each: true }) assertion_issuers: string[] = [];
+  @IsArray() @AreRequestUris() request_uris: string[] = [];
+  @IsBoolean() require_signed_request_object: boolean = false;
+  @IsBoolean() require_pushed_authorization_requests: boolean = false;
 
-  @Is(oneOf(SIGNING_ALGS)) authorization_signed_response_alg?: string;
-  @Is(oneOf(ENCRYPTION_ALGS)) authorization_encrypted_response_alg?: string;
-  @Is(oneOf(CONTENT_ENCRYPTIONS)) authorization_encrypted_response_enc?: string;
+  @IsOptional() @IsIn(SIGNING_ALGS) authorization_signed_response_alg?: string;
+  @IsOptional() @IsIn(ENCRYPTION_ALGS) authorization_encrypted_response_alg?: string;
+  @IsOptional() @IsIn(CONTENT_ENCRYPTIONS) authorization_encrypted_response_enc?: string;
 
-  @Is(flag) implied_consent = false;
-  @Is(seconds()) saved_lifetime_seconds?: number;
-  @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
+  @IsBoolean() implied_consent: boolean = false;
+  @IsOptional() @IsSeconds() saved_lifetime_seconds?: number;
+  @IsOptional() @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
 
   conflicts(): string[] {
     const {

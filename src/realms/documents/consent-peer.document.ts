@@ -1,16 +1,18 @@
+import { IsIn, IsOptional } from 'class-validator';
 import { usesSecret } from '../../keys/algorithms.js';
-import { publicJwkSet } from '../../keys/key-checks.js';
-import type { JwkSet } from '../../keys/key.js';
-import { httpUrl, oneOf, text } from '../../platform/validation/checks.js';
-import { Is } from '../../platform/validation/document.js';
-import { atMostOne, missingKeySecret } from './checks.js';
+import { JwkSet } from '../../keys/jwk-set.dto.js';
+import { IsPublicJwkSet } from '../../keys/key-checks.js';
+import { missingKeySecret } from '../../keys/shared-secret.js';
+import { atMostOne } from '../../platform/validation/conflicts.js';
+import { IsHttpUrl } from '../../platform/validation/decorators.js';
+import { IsSecret } from './decorators.js';
 
 /** What one side of remote consent knows about the other. */
 export abstract class ConsentPeerDocument {
-  @Is(httpUrl) jwks_uri?: string;
-  @Is(publicJwkSet) jwks?: JwkSet;
-  @Is(text) shared_secret?: string;
-  @Is(oneOf(['none', 'basic'])) push_authentication: 'none' | 'basic' = 'none';
+  @IsOptional() @IsHttpUrl() jwks_uri?: string;
+  @IsOptional() @IsPublicJwkSet() jwks?: JwkSet;
+  @IsOptional() @IsSecret() shared_secret?: string;
+  @IsIn(['none', 'basic']) push_authentication: 'none' | 'basic' = 'none';
 
   protected conflictsWith(algs: string[]): string[] {
     const complaints = [

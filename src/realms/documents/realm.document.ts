@@ -1,78 +1,84 @@
-import { publicJwkSet } from '../../keys/key-checks.js';
-import type { JwkSet } from '../../keys/key.js';
+import { ApiExtraModels } from '@nestjs/swagger';
+import { IsArray, IsBoolean, IsIn, IsOptional, Matches } from 'class-validator';
+import { JwkSet } from '../../keys/jwk-set.dto.js';
+import { IsPublicJwkSet } from '../../keys/key-checks.js';
+import { Example } from '../../platform/openapi/example.js';
+import { textThat } from '../../platform/validation/complaints.js';
+import { atMostOne, repeats } from '../../platform/validation/conflicts.js';
 import {
-  baseUrl,
-  flag,
-  httpUrl,
-  identifier,
-  listOf,
-  mapOf,
-  matching,
-  oneOf,
-  seconds,
-} from '../../platform/validation/checks.js';
-import { Is, Nested, repeats, Required } from '../../platform/validation/document.js';
+  IsBaseUrl,
+  IsEndpointUrl,
+  IsHttpUrl,
+  IsIdentifier,
+  IsIdentifierMap,
+  IsSeconds,
+} from '../../platform/validation/decorators.js';
+import { Dictionary, Nested, NestedList, NestedMap } from '../../platform/validation/nested.js';
 import { type ProfileName, PROFILES } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
-import { atMostOne, displayEntries, endpointUrl } from './checks.js';
 import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
+import { AreDisplayEntries } from './decorators.js';
 import { DetailTypeDocument } from './detail-type.document.js';
 
-const realmId = matching(
-  /^[a-z\d][\w-]{0,63}$/i,
-  'be 1 to 64 letters, digits, - or _, starting with a letter or digit',
-);
-export const realmPath = matching(
-  /^\/$|^(?:\/[^\s/\p{C}]+)+$/u,
-  'be / or a path such as /customers/NA, with no / at the end',
-);
-const acrKey = matching(/^\S+$/, 'have no spaces');
+const IsRealmId = () =>
+  Matches(/^[a-z\d][\w-]{0,63}$/i, {
+    message: 'must be 1 to 64 letters, digits, - or _, starting with a letter or digit',
+  });
 
-class RequestObjectsDocument {
-  @Is(oneOf(['oidc', 'jar'])) processing: 'oidc' | 'jar' = 'oidc';
-  @Is(flag) require_exp = false;
-  @Is(flag) require_nbf = false;
-  @Is(seconds()) max_lifetime_seconds?: number;
-  @Is(seconds()) max_age_seconds?: number;
+export const REALM_PATH = /^\/$|^(?:\/[^\s/\p{C}]+)+$/u;
+const IsRealmPath = () =>
+  Matches(REALM_PATH, { message: 'must be / or a path such as /customers/NA, with no / at the end' });
+
+const acrKey = textThat('have no spaces', (key) => /^\S+$/.test(key));
+
+export class RequestObjectsDocument {
+  @IsIn(['oidc', 'jar']) processing: 'oidc' | 'jar' = 'oidc';
+  @IsBoolean() require_exp: boolean = false;
+  @IsBoolean() require_nbf: boolean = false;
+  @IsOptional() @IsSeconds() max_lifetime_seconds?: number;
+  @IsOptional() @IsSeconds() max_age_seconds?: number;
 }
 
-class ParDocument {
-  @Is(flag) required = false;
-  @Is(seconds(1, 3600)) lifetime_seconds = 90;
+export class ParDocument {
+  @IsBoolean() required: boolean = false;
+  @IsSeconds(1, 3600) lifetime_seconds: number = 90;
 }
 
+@ApiExtraModels(DetailTypeDocument)
+@Example<RealmDocument>({ id: 'alpha', issuer: 'https://as.example.com/am/oauth2/realms/root/realms/alpha' })
 export class RealmDocument {
-  @Required() @Is(realmId) id!: string;
-  @Is(realmPath) path?: string;
-  @Required() @Is(baseUrl) issuer!: string;
-  @Is(oneOf(Object.keys(PROFILES))) profile: ProfileName = 'ping';
-  @Is(httpUrl) token_endpoint?: string;
-  @Is(endpointUrl) approval_endpoint?: string;
+  @IsRealmId() id!: string;
+  @IsOptional() @IsRealmPath() path?: string;
+  @IsBaseUrl() issuer!: string;
+  @IsIn(Object.keys(PROFILES)) profile: ProfileName = 'ping';
+  @IsOptional() @IsHttpUrl() token_endpoint?: string;
+  @IsOptional() @IsEndpointUrl() approval_endpoint?: string;
   /** The keys that sign the server's ID tokens. */
-  @Is(httpUrl) jwks_uri?: string;
-  @Is(publicJwkSet) jwks?: JwkSet;
-  @Is(listOf(identifier)) additional_audiences: string[] = [];
-  @Is(seconds(0, 600)) clock_skew_seconds = 30;
-  @Is(seconds(1, 86_400)) authorization_lifetime_seconds = 1800;
+  @IsOptional() @IsHttpUrl() jwks_uri?: string;
+  @IsOptional() @IsPublicJwkSet() jwks?: JwkSet;
+  @IsArray() @IsIdentifier({ each: true }) additional_audiences: string[] = [];
+  @IsSeconds(0, 600) clock_skew_seconds: number = 30;
+  @IsSeconds(1, 86_400) authorization_lifetime_seconds: number = 1800;
   /** Zero for never. */
-  @Is(seconds(0)) key_rotation_seconds = 90 * 86_400;
+  @IsSeconds(0) key_rotation_seconds: number = 90 * 86_400;
 
-  @Is(displayEntries) supported_scopes: string[] = [];
-  @Is(displayEntries) default_scopes: string[] = [];
-  @Is(displayEntries) supported_claims: string[] = [];
-  @Is(flag) claims_parameter_supported = true;
+  @AreDisplayEntries() supported_scopes: string[] = [];
+  @AreDisplayEntries() default_scopes: string[] = [];
+  @AreDisplayEntries() supported_claims: string[] = [];
+  @IsBoolean() claims_parameter_supported: boolean = true;
 
-  @Is(identifier) default_journey = 'Login';
-  @Is(mapOf(identifier, acrKey)) acr_journeys: Record<string, string> = {};
-  @Is(mapOf(identifier)) amr_values: Record<string, string> = {};
+  @IsIdentifier() default_journey: string = 'Login';
+  @IsIdentifierMap(acrKey) acr_journeys: Record<string, string> = {};
+  @IsIdentifierMap() amr_values: Record<string, string> = {};
 
-  @Nested(RequestObjectsDocument) request_objects = new RequestObjectsDocument();
-  @Nested(ParDocument) par = new ParDocument();
-  @Nested(DetailTypeDocument, 'map') authorization_details_types: Record<string, DetailTypeDocument> = {};
-  @Nested(ConsentDocument) consent = new ConsentDocument();
-  @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
-  @Nested(ClientDocument, 'list') clients?: ClientDocument[];
+  @Nested(RequestObjectsDocument) request_objects: RequestObjectsDocument = new RequestObjectsDocument();
+  @Nested(ParDocument) par: ParDocument = new ParDocument();
+  @NestedMap(DetailTypeDocument) authorization_details_types: Dictionary<DetailTypeDocument> =
+    new Dictionary();
+  @Nested(ConsentDocument) consent: ConsentDocument = new ConsentDocument();
+  @IsOptional() @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
+  @IsOptional() @NestedList(ClientDocument) clients?: ClientDocument[];
 
   conflicts(): string[] {
     return [

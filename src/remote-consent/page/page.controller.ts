@@ -1,9 +1,11 @@
-import { Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/common';
+import { applyDecorators, Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/common';
+import { ApiQuery, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { acceptedLanguages } from '../../oauth/locales.js';
 import { logRefusal } from '../../oauth/refusal.filters.js';
 import { Access } from '../../platform/http/access.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
+import { AlsoFailsAs, AnswersAs, TakesForm } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { ConsentFlow } from '../consent-flow.js';
@@ -13,7 +15,10 @@ import { DecisionForm } from './decision-form.js';
 import { ErrorPageFilter } from './error-page.filter.js';
 import { Pages } from './pages.js';
 
+const AnswersWithPage = () => applyDecorators(AnswersAs('text/html'), AlsoFailsAs('text/html'));
+
 @Controller('realms/:realm/consent')
+@ApiTags('Public')
 @UseFilters(ErrorPageFilter)
 export class PageController {
   constructor(
@@ -23,7 +28,11 @@ export class PageController {
     private readonly publicUrl: PublicUrl,
   ) {}
 
+  /** The consent page */
   @Get()
+  @ApiQuery({ name: 'consent_request', type: String, required: false })
+  @ApiQuery({ name: 'consent_request_uri', type: String, required: false })
+  @AnswersWithPage()
   @Access('public')
   async show(
     @CurrentRealm() realm: Realm,
@@ -51,7 +60,10 @@ export class PageController {
     }
   }
 
+  /** The page's own form. It gives a form that posts consent_response to the server. */
   @Post()
+  @TakesForm({ request_id: '…', form_token: '…', decision: 'allow', scope: 'read', save_consent: 'on' })
+  @AnswersWithPage()
   @HttpCode(200)
   @Access('public')
   async submit(

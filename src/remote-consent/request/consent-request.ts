@@ -1,16 +1,15 @@
-import { Refusal, type RefusalDocument } from '../../oauth/refusal.js';
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
+import type { RefusalDocument } from '../../oauth/evaluation.dto.js';
+import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
+import { IDENTIFIER, isIdentifier } from '../../platform/identifier.js';
 import { hasInexactNumber, isObject, type Json, type JsonObject } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
-import { IDENTIFIER, isIdentifier } from '../../platform/validation/checks.js';
+import { claimsOverLimit } from '../../presentation/wording/limits.js';
+import { isBlank } from '../../presentation/wording/text.js';
 import type { Realm } from '../../realms/realm.js';
 import type { Question } from '../../saved-consent/decisions.js';
-import {
-  type AuthorizationDetail,
-  checkAuthorizationDetails,
-} from '../../scope-policy/authorization-details/check.js';
-import { claimsOverLimit } from '../../scope-policy/display/limits.js';
-import { isBlank } from '../../scope-policy/display/text.js';
+import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
 
 /** A verified consent request, as it is stored. */
 export interface ConsentRequest {
@@ -42,6 +41,7 @@ export const questionOf = ({ subject, client_id, scopes, claims }: ConsentReques
 
 /** Reads what is asked, of whom and for whom. A null stands for an absent claim. */
 export function readContent(
+  scopePolicy: ScopePolicy,
   realm: Realm,
   claims: JsonObject,
 ): Omit<ConsentRequest, 'id' | 'encrypted' | 'exp'> {
@@ -62,7 +62,7 @@ export function readContent(
     scopes: readScopes(optional('scopes', 'an object whose keys are the scopes', isObject)),
     claims: checkClaims(optional('claims', 'an object', isObject)),
     save_consent_enabled: optional('save_consent_enabled', 'a boolean', isBoolean) ?? false,
-    ...readDetails(realm, claims.authorization_details),
+    ...readDetails(scopePolicy, realm, claims.authorization_details),
   };
 }
 
@@ -93,11 +93,12 @@ function checkClaims(claims: JsonObject = {}): JsonObject {
 }
 
 function readDetails(
+  scopePolicy: ScopePolicy,
   realm: Realm,
   details: Json = null,
 ): Pick<ConsentRequest, 'authorization_details' | 'invalid_details'> {
   try {
-    return details === null ? {} : { authorization_details: checkAuthorizationDetails(realm, details) };
+    return details === null ? {} : { authorization_details: scopePolicy.checkDetails(realm, details) };
   } catch (error) {
     if (error instanceof Refusal) return { invalid_details: error.toDocument() };
     throw error;

@@ -8,11 +8,12 @@ import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
+import { parseHttpUrl } from '../../platform/http-url.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { sha256 } from '../../platform/secrets.js';
-import { parseHttpUrl } from '../../platform/validation/checks.js';
 import type { Realm } from '../../realms/realm.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { type ConsentRequest, readContent } from './consent-request.js';
 
 /** A request is remembered until it expires, so its life bounds that table. */
@@ -23,6 +24,7 @@ const LONGEST_LIFE_SECONDS = 86_400;
 export class RequestVerifier {
   constructor(
     private readonly peerKeys: PeerKeyProvider,
+    private readonly scopePolicy: ScopePolicy,
     private readonly clock: Clock,
   ) {}
 
@@ -35,7 +37,7 @@ export class RequestVerifier {
     checkIssuer(realm, claims);
     checkAudience(realm, claims);
     const exp = checkTimes(realm, claims, epochSeconds(this.clock.now()));
-    const content = readContent(realm, claims);
+    const content = readContent(this.scopePolicy, realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
     return { id: sha256(payload), encrypted, exp, ...content };
   }

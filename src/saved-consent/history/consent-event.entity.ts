@@ -1,25 +1,5 @@
 import { Column, Entity, Generated, Index, PrimaryColumn } from 'typeorm';
-import type { RequestedClaim } from '../../oauth/requested-claims.js';
-import type { Json } from '../../platform/json.js';
-
-export type EventType = 'grant' | 'denial' | 'reuse' | 'revocation';
-
-/** All that an event says about a person. Erasure removes it. */
-export interface EventFacts {
-  /** What was granted, reused or revoked. */
-  scopes: string[];
-  claims: RequestedClaim[];
-  requested_scopes?: string[];
-  requested_claims?: RequestedClaim[];
-  /** What this decision took out of the saved consent. */
-  withdrawn_scopes?: string[];
-  withdrawn_claims?: RequestedClaim[];
-  authorization_details?: Json;
-  save_consent?: boolean;
-  expires_at?: Date | null;
-  /** The page, text for text. */
-  shown?: object;
-}
+import type { EventFacts, EventType } from './history.dto.js';
 
 /** A trigger allows two changes and no other: giving an event its position, and erasing its subject. */
 @Entity('consent_events')

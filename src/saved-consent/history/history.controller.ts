@@ -1,27 +1,21 @@
-import { Controller, Get } from '@nestjs/common';
+import { Controller, Get, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
 import { Access } from '../../platform/http/access.js';
-import { ValidQuery } from '../../platform/http/input.js';
-import { badCursor, PageQuery } from '../../platform/http/paging.js';
-import { identifier } from '../../platform/validation/checks.js';
-import { Is } from '../../platform/validation/document.js';
+import { badCursor } from '../../platform/http/paging.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
-import { type EventPage, History } from './history.js';
-
-class EventQuery extends PageQuery {
-  @Is(identifier) subject?: string;
-}
+import { type EventPage, EventQuery } from './history.dto.js';
+import { History } from './history.js';
 
 @Controller('v1/realms/:realm/consent-events')
+@ApiTags('Consent')
 export class HistoryController {
   constructor(private readonly history: History) {}
 
+  /** Follow the history */
   @Get()
   @Access('service')
-  list(
-    @CurrentRealm() realm: Realm,
-    @ValidQuery(EventQuery) { cursor, limit, subject }: EventQuery,
-  ): Promise<EventPage> {
+  list(@CurrentRealm() realm: Realm, @Query() { cursor, limit, subject }: EventQuery): Promise<EventPage> {
     if (!/^\d{0,18}$/.test(cursor)) throw badCursor();
     return this.history.page(realm, cursor || '0', limit, subject);
   }

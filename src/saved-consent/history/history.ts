@@ -1,23 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { isUUID } from 'class-validator';
 import { addSeconds } from '../../platform/clock.js';
 import { Sweeper } from '../../platform/database/sweeper.js';
-import type { Page } from '../../platform/http/paging.js';
 import { invalid, notFound } from '../../platform/http/problem.js';
-import { isUUID } from '../../platform/validation/validators.js';
 import type { Realm } from '../../realms/realm.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
-import type { ConsentEventRow, EventFacts } from './consent-event.entity.js';
+import type { ConsentEventRow } from './consent-event.entity.js';
 import { EventStore } from './event.store.js';
-
-export type ConsentEvent = Pick<
-  ConsentEventRow,
-  'id' | 'type' | 'occurred_at' | 'subject' | 'client_id' | 'consent_id'
-> &
-  (EventFacts | { erased: true });
-
-export interface EventPage extends Page<ConsentEvent> {
-  has_more: boolean;
-}
+import type { ConsentEvent, EventPage } from './history.dto.js';
 
 /** A read places at most this many waiting events. The sweeper keeps the wait short when nobody reads. */
 const PLACED_PER_READ = 5000;

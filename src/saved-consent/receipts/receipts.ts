@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { sign } from '../../keys/jose/sign.js';
-import type { JwkSet } from '../../keys/key.js';
+import type { JwkSet } from '../../keys/jwk-set.dto.js';
 import { publicJwk } from '../../keys/own/key-ring.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { PublicUrl } from '../../platform/http/public-url.js';

@@ -1,0 +1,37 @@
+import { Injectable } from '@nestjs/common';
+import type { Parameters } from '../oauth/parameters.js';
+import type { Session } from '../oauth/session.dto.js';
+import { Clock, epochSeconds } from '../platform/clock.js';
+import type { Client } from '../realms/client.js';
+import type { Realm } from '../realms/realm.js';
+import {
+  type AcrDecision,
+  checkDemandedLogin,
+  checkStillMet,
+  decideAuthentication,
+  type Login,
+} from './decision.js';
+import { readRequirements, type Requirements } from './requirements.js';
+
+/** Which login a request needs, and what `acr` and `amr` a login has earned. */
+@Injectable()
+export class AcrPolicy {
+  constructor(private readonly clock: Clock) {}
+
+  requirementsOf(realm: Realm, client: Client, params: Parameters, hintedSubject?: string): Requirements {
+    return readRequirements(realm, client, params, hintedSubject);
+  }
+
+  decide(realm: Realm, required: Requirements, login: Login): AcrDecision {
+    return decideAuthentication(realm, required, login, epochSeconds(this.clock.now()));
+  }
+
+  /** For the session that comes back from a login that was demanded at `askedAt`, in seconds since 1970. */
+  checkLogin(realm: Realm, required: Requirements, session: Session, askedAt: number): void {
+    checkDemandedLogin(realm, required, session, askedAt, epochSeconds(this.clock.now()));
+  }
+
+  checkStillMet(realm: Realm, earned: { acr?: string; journey?: string | null } = {}): void {
+    checkStillMet(realm, earned.acr, earned.journey);
+  }
+}

@@ -1,0 +1,57 @@
+import { applyDecorators } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
+import { ArrayMaxSize, IsArray, IsDefined, IsOptional, IsString } from 'class-validator';
+import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
+import { EXAMPLE_SESSION, Session } from '../oauth/session.dto.js';
+import { LIMITS } from '../platform/limits.js';
+import { Example } from '../platform/openapi/example.js';
+import { IsFilledText, IsSeconds, Passes } from '../platform/validation/decorators.js';
+import { Nested } from '../platform/validation/nested.js';
+
+@Example<StartBody>({ params: 'client_id=myClient&response_type=code&scope=openid' })
+export class StartBody {
+  @AreRawParameters() params!: RawParameters;
+  @IsOptional() @Nested(Session) session?: Session;
+}
+
+@Example<AuthenticatedBody>({ session: EXAMPLE_SESSION })
+export class AuthenticatedBody {
+  @IsDefined() @Nested(Session) session!: Session;
+}
+
+const IsFormValue = () =>
+  applyDecorators(
+    Passes('isFormValue', (value) =>
+      typeof value === 'string' || typeof value === 'boolean' ? [] : [' must be text or a boolean'],
+    ),
+    ApiProperty({ oneOf: [{ type: 'string' }, { type: 'boolean' }] }),
+  );
+
+/** A consent response, or the fields of the authorization server's own consent form. */
+@Example<ConsentBody>({ session: EXAMPLE_SESSION, decision: 'allow', csrf: 's1' })
+export class ConsentBody {
+  @IsDefined() @Nested(Session) session!: Session;
+  @IsOptional() @IsString() consent_response?: string;
+  @IsOptional() @IsFormValue() decision?: string | boolean;
+  @IsOptional() @IsString() csrf?: string;
+  @IsOptional() @IsFormValue() save_consent?: string | boolean;
+  /** The ticked ones, if the form lets a person untick any. */
+  @IsOptional() @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes?: string[];
+
+  conflicts(): string[] {
+    return (this.consent_response === undefined) === (this.decision === undefined)
+      ? ['consent_response or decision is required, and not both']
+      : [];
+  }
+}
+
+/** What the authorization server minted. Nothing else, such as a refresh token, may go through the browser. */
+@Example<Minted>({ code: 'the-code' })
+export class Minted {
+  @IsOptional() @IsFilledText() code?: string;
+  @IsOptional() @IsFilledText() id_token?: string;
+  @IsOptional() @IsFilledText() access_token?: string;
+  @IsFilledText() token_type: string = 'Bearer';
+  @IsOptional() @IsSeconds() expires_in?: number;
+  @IsOptional() @IsFilledText() scope?: string;
+}

@@ -1,0 +1,69 @@
+import { Injectable } from '@nestjs/common';
+import { AcrPolicy } from '../../acr-policy/acr-policy.js';
+import type { Requirements } from '../../acr-policy/requirements.js';
+import type { ClaimsParameter } from '../../oauth/claims-parameter.js';
+import type { Parameters } from '../../oauth/parameters.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { claimsOverLimit } from '../../presentation/wording/limits.js';
+import type { Client } from '../../realms/client.js';
+import type { Realm } from '../../realms/realm.js';
+import { RequestObjects, type Resolved } from '../../request-objects/request-objects.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import { type Challenge, readChallenge } from '../pkce.js';
+import { checkResponseMode } from '../response/destination.js';
+import { checkCompanions, checkResponseType } from './response-type.js';
+import { readTargets, type Targets } from './targets.js';
+
+/** An authorization request that the client's policy allows. */
+export interface AuthorizationRequest {
+  responseType: string[];
+  scopes: string[];
+  claims: ClaimsParameter;
+  targets: Targets;
+  challenge: Challenge;
+  requirements: Requirements;
+  state?: string;
+  nonce?: string;
+  loginHint?: string;
+  uiLocales: string[];
+}
+
+/** How a request arrived, and the subject of its `id_token_hint`. */
+type Arrival = Pick<Resolved, 'rules' | 'signed'> & { hinted_subject?: string };
+
+/** Every rule for the effective parameters, in order, after the redirect URI. It runs again at each step. */
+@Injectable()
+export class RequestChecker {
+  constructor(
+    private readonly requestObjects: RequestObjects,
+    private readonly scopePolicy: ScopePolicy,
+    private readonly acrPolicy: AcrPolicy,
+  ) {}
+
+  check(realm: Realm, client: Client, params: Parameters, arrival: Arrival): AuthorizationRequest {
+    this.requestObjects.checkDelivery(realm, client, arrival);
+    const responseType = checkResponseType(realm, client, params);
+    checkResponseMode(client, params);
+    const scopes = this.scopePolicy.resolve(realm, client, params.words('scope'));
+    checkCompanions(responseType, scopes, params);
+    // Claims and the nonce are for ID tokens and UserInfo, which only an OpenID request gets.
+    const isOpenId = scopes.includes('openid');
+    const claims = isOpenId ? realm.claimsAskedIn(params) : {};
+    const excess = claimsOverLimit(claims);
+    if (excess) throw new Refusal('parameter.claims', `the request has ${excess}`);
+    return {
+      responseType,
+      scopes,
+      claims,
+      challenge: responseType.includes('code')
+        ? readChallenge(realm, client, params, arrival.rules === 'par')
+        : {},
+      targets: readTargets(this.scopePolicy, realm, params),
+      requirements: this.acrPolicy.requirementsOf(realm, client, params, arrival.hinted_subject),
+      state: params.text('state'),
+      nonce: isOpenId ? params.text('nonce') : undefined,
+      loginHint: params.text('login_hint'),
+      uiLocales: params.words('ui_locales'),
+    };
+  }
+}

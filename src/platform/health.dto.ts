@@ -1,0 +1,5 @@
+import { Always } from './openapi/decorators.js';
+
+export class Health {
+  @Always('ok') status!: 'ok';
+}

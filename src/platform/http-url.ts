@@ -1,0 +1,5 @@
+/** Parses an absolute http or https URL as a browser would. One with credentials in it is refused. */
+export function parseHttpUrl(value: string): URL | undefined {
+  const url = /^https?:\/\/[^\p{Cc}\p{Cs}]+$/iu.test(value) ? URL.parse(value) : null;
+  return url && !url.username && !url.password ? url : undefined;
+}

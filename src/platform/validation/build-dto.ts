@@ -1,0 +1,80 @@
+import type { Type } from '@nestjs/common';
+import { getMetadataStorage, IS_BOOLEAN, IS_INT, type MetadataStorage } from 'class-validator';
+import { isObject, type Json, type JsonObject } from '../json.js';
+import { Dictionary, type Nesting, nestingOf } from './nested.js';
+
+// class-transformer usually does this job, but it throws on an object with a member named `constructor`, which a
+// client may put in its `params` or `claims`. So nothing here looks inside a field that is not a nested DTO.
+
+export interface BuildOptions {
+  /** Take "30" and "true" where a number or a flag is due, for sources that have only text. */
+  fromText?: boolean;
+}
+
+export type Constraint = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number];
+
+export interface Field {
+  constraints: Constraint[];
+  nesting?: Nesting;
+}
+
+/** Stands in for a nested value of the wrong shape, which ValidateNested then reports without looking inside it. */
+const MISSHAPEN = false;
+
+const fieldsByType = new Map<Type<object>, ReadonlyMap<string, Field>>();
+const unknownKeys = new WeakMap<object, string[]>();
+
+/** Makes an instance of a DTO class from JSON, without judging it. A null or absent value leaves the field's default. */
+export function buildDto<T extends object>(type: Type<T>, input: JsonObject, options: BuildOptions = {}): T {
+  const dto = new type();
+  const fields = fieldsOf(type);
+  for (const [key, value] of Object.entries(input)) {
+    const field = fields.get(key);
+    if (!field) noteUnknownKey(dto, key);
+    else if (value !== null) Reflect.set(dto, key, buildField(field, value, options));
+  }
+  return dto;
+}
+
+/** The keys of the input that the class has no field for. */
+export const unknownKeysOf = (dto: object): string[] => unknownKeys.get(dto) ?? [];
+
+function noteUnknownKey(dto: object, key: string): void {
+  const keys = unknownKeysOf(dto);
+  keys.push(key);
+  unknownKeys.set(dto, keys);
+}
+
+/** A class's fields in the order written, each with its decorators. */
+export function fieldsOf(type: Type<object>): ReadonlyMap<string, Field> {
+  let fields = fieldsByType.get(type);
+  if (!fields) {
+    const all = getMetadataStorage().getTargetValidationMetadatas(type, type.name, false, false);
+    const fieldOf = (name: string) => ({
+      constraints: all.filter(({ propertyName }) => propertyName === name),
+      nesting: nestingOf(type, name),
+    });
+    fields = new Map(Object.keys(new type()).map((name) => [name, fieldOf(name)]));
+    fieldsByType.set(type, fields);
+  }
+  return fields;
+}
+
+function buildField({ constraints, nesting }: Field, value: Json, options: BuildOptions): unknown {
+  if (!nesting) return options.fromText && typeof value === 'string' ? fromText(constraints, value) : value;
+
+  const child = (input: Json) => (isObject(input) ? buildDto(nesting.type, input, options) : MISSHAPEN);
+  if (nesting.shape === 'one') return child(value);
+  if (nesting.shape === 'list') return Array.isArray(value) ? value.map(child) : MISSHAPEN;
+  return isObject(value)
+    ? new Dictionary(Object.entries(value).map(([name, item]) => [name, child(item ?? {})]))
+    : MISSHAPEN;
+}
+
+function fromText(constraints: Constraint[], text: string): unknown {
+  const has = (constraint: string) => constraints.some(({ name }) => name === constraint);
+  if (has(IS_INT) && /^\s*\d+\s*$/.test(text)) return Number(text);
+  if (has(IS_BOOLEAN) && /^\s*(true|yes|on|1)\s*$/i.test(text)) return true;
+  if (has(IS_BOOLEAN) && /^\s*(false|no|off|0)\s*$/i.test(text)) return false;
+  return text;
+}

@@ -1,4 +1,0 @@
-/** The package has types for its index alone. */
-declare module 'class-validator/cjs/decorator/*' {
-  export * from 'class-validator';
-}

@@ -1,0 +1,36 @@
+import { applyDecorators, type Type } from '@nestjs/common';
+import { ApiProperty, getSchemaPath } from '@nestjs/swagger';
+import { IsArray, ValidateNested } from 'class-validator';
+
+export interface Nesting {
+  type: Type<object>;
+  shape: 'one' | 'list' | 'map';
+}
+
+const NESTING = Symbol('nesting');
+
+const nesting = (type: Type<object>, shape: Nesting['shape']) =>
+  applyDecorators(ValidateNested({ each: shape !== 'one' }), Reflect.metadata(NESTING, { type, shape }));
+
+/** The field holds another DTO. */
+export const Nested = (type: Type<object>): PropertyDecorator => nesting(type, 'one');
+
+export const NestedList = (type: Type<object>): PropertyDecorator =>
+  applyDecorators(IsArray(), nesting(type, 'list'));
+
+/** The field is a Dictionary of DTOs. */
+export const NestedMap = (type: Type<object>): PropertyDecorator =>
+  applyDecorators(
+    nesting(type, 'map'),
+    ApiProperty({ type: 'object', additionalProperties: { $ref: getSchemaPath(type) } }),
+  );
+
+export const nestingOf = (type: Type<object>, field: string): Nesting | undefined =>
+  Reflect.getMetadata(NESTING, type.prototype as object, field) as Nesting | undefined;
+
+/** A JSON object whose keys are names. It is a Map because class-validator looks inside those, and not inside plain objects. */
+export class Dictionary<Value> extends Map<string, Value> {
+  toJSON(): Record<string, Value> {
+    return Object.fromEntries(this);
+  }
+}

@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { PageLayout } from './page/page-layout.js';
+
+@Module({ providers: [PageLayout], exports: [PageLayout] })
+export class PresentationModule {}

@@ -1,0 +1,30 @@
+import { ApiSchema } from '@nestjs/swagger';
+
+@ApiSchema({ name: 'Value' })
+export class ShownValue {
+  text!: string;
+  /** The value as the client sent it. */
+  sent!: string;
+}
+
+/** One row of text on the page. */
+@ApiSchema({ name: 'Field' })
+export class ShownField {
+  /** As a type's `fields` name it: member names joined by dots, passing through lists. */
+  path!: string;
+  label!: string;
+  values!: ShownValue[];
+}
+
+export class ShownDetail {
+  type!: string;
+  title!: string;
+  summary!: string | null;
+  fields!: ShownField[];
+}
+
+/** A scope or a claim, in the reader's words. */
+export class Described {
+  name!: string;
+  description!: string;
+}
