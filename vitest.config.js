@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** These need more than Node, or take minutes. */
-const SEPARATE = ['browser', 'interop', 'faults', 'package'];
+const SEPARATE = ['browser', 'interop', 'pooler', 'faults', 'package'];
 
 const project = (name, include, exclude = []) => ({ extends: true, test: { name, include, exclude } });
 

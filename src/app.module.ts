@@ -4,11 +4,10 @@ import { AuthorizationModule } from './authorization/authorization.module.js';
 import { ClientAuthenticationModule } from './client-authentication/client-authentication.module.js';
 import { KeysModule } from './keys/keys.module.js';
 import { Settings } from './platform/config/settings.js';
-import { Database } from './platform/database/database.js';
+import { POSTGRES_URL } from './platform/database/connection.js';
 import { LOGGER, type Logger } from './platform/logger.js';
 import { PlatformModule } from './platform/platform.module.js';
 import { PresentationModule } from './presentation/presentation.module.js';
-import { CONFIGURED_REALMS, type ConfiguredRealms } from './realms/configured-realms.js';
 import { RealmsModule } from './realms/realms.module.js';
 import { RemoteConsentModule } from './remote-consent/remote-consent.module.js';
 import { RequestObjectsModule } from './request-objects/request-objects.module.js';
@@ -18,9 +17,8 @@ import { ScopePolicyModule } from './scope-policy/scope-policy.module.js';
 /** What exists before the application does, and outlasts it. */
 export interface Surroundings {
   settings: Settings;
-  realms: ConfiguredRealms;
+  postgresUrl: string;
   logger: Logger;
-  database: Database;
 }
 
 @Module({
@@ -39,12 +37,11 @@ export interface Surroundings {
   ],
 })
 export class AppModule {
-  static within({ settings, realms, logger, database }: Surroundings): DynamicModule {
+  static within({ settings, postgresUrl, logger }: Surroundings): DynamicModule {
     const providers = [
       { provide: Settings, useValue: settings },
-      { provide: CONFIGURED_REALMS, useValue: realms },
+      { provide: POSTGRES_URL, useValue: postgresUrl },
       { provide: LOGGER, useValue: logger },
-      { provide: Database, useValue: database },
     ];
     return { module: AppModule, global: true, providers, exports: providers };
   }

@@ -5,7 +5,6 @@ import { Parameters, type RawParameters, repeatedParameter } from '../oauth/para
 import { Refusal } from '../oauth/refusal.js';
 import type { Session } from '../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
-import { Database } from '../platform/database/database.js';
 import { quote } from '../platform/quote.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
@@ -40,7 +39,6 @@ export class AuthorizationFlow {
     private readonly conclusions: Conclusions,
     private readonly encoder: ResponseEncoder,
     private readonly store: AuthorizationStore,
-    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
@@ -93,7 +91,7 @@ export class AuthorizationFlow {
         turn,
         membersOf(minted, turn.request.responseType, authorization.scopes ?? []),
       );
-      await this.store.end(this.database, realm, authorization);
+      await this.store.end(realm, authorization);
       return response;
     });
   }
@@ -113,7 +111,7 @@ export class AuthorizationFlow {
         session,
       );
     }
-    await this.store.move(this.database, realm, authorization, {
+    await this.store.move(realm, authorization, {
       step: 'authenticate',
       person: session && personOf(session),
     });

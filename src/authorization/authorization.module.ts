@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { AcrPolicyModule } from '../acr-policy/acr-policy.module.js';
 import { ClientAuthenticationModule } from '../client-authentication/client-authentication.module.js';
 import { KeysModule } from '../keys/keys.module.js';
@@ -9,6 +10,7 @@ import { RequestObjectsModule } from '../request-objects/request-objects.module.
 import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
 import { ScopePolicyModule } from '../scope-policy/scope-policy.module.js';
 import { AuthorizationFlow } from './authorization-flow.js';
+import { AuthorizationRow } from './authorization.entity.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { AuthorizationsController } from './authorizations.controller.js';
 import { Conclusions } from './conclusions.js';
@@ -24,6 +26,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
 
 @Module({
   imports: [
+    TypeOrmModule.forFeature([AuthorizationRow]),
     RemoteConsentModule,
     SavedConsentModule,
     ClientAuthenticationModule,

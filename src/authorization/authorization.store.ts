@@ -1,38 +1,39 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, MoreThan, Repository } from 'typeorm';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
-import { Database, type Sql } from '../platform/database/database.js';
-import { Sweeper } from '../platform/database/sweeper.js';
+import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
+import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken } from '../platform/secrets.js';
-import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
-import { Erasure } from '../saved-consent/erasure.js';
-import type { AuthorizationRow } from './authorization.entity.js';
+import { AuthorizationRow } from './authorization.entity.js';
 import type { Authorization, Step } from './authorization.js';
 
 /** Every change names the step that it leaves, so of two that race, one is refused. */
 @Injectable()
+@OwnsTable()
 export class AuthorizationStore {
+  readonly lifecycle: Lifecycle<AuthorizationRow>;
+
   constructor(
-    private readonly database: Database,
+    @InjectRepository(AuthorizationRow) private readonly authorizations: Repository<AuthorizationRow>,
+    private readonly transactions: Transactions,
     private readonly clock: Clock,
-    sweeper: Sweeper,
-    erasure: Erasure,
-    dependants: Dependants,
   ) {
-    sweeper.addTable('authorizations', 'expires_at');
-    dependants.addRealmTables('authorizations');
-    dependants.addClientTable('authorizations');
-    erasure.add(async (sql, realmId, subject) => {
-      await sql.query('DELETE FROM authorizations WHERE realm_id = $1 AND subject = $2', [realmId, subject]);
-    });
+    this.lifecycle = {
+      table: authorizations,
+      holds: 'flows',
+      expiry: { at: 'expires_at' },
+      onSubjectErased: 'delete',
+      onClientsRemoved: 'delete',
+      onRealmRemoved: 'delete',
+    };
   }
 
   async at(realm: Realm, id: string, step: Step): Promise<Authorization> {
-    const text = 'SELECT step, state FROM authorizations WHERE realm_id = $1 AND id = $2 AND expires_at > $3';
-    const [row] = isRandomToken(id)
-      ? await this.database.query<AuthorizationRow>(text, [realm.id, id, this.clock.now()])
-      : [];
+    const live = { realm_id: realm.id, id, expires_at: MoreThan(this.clock.now()) };
+    const row = isRandomToken(id) ? await this.authorizations.findOneBy(live) : null;
     if (!row)
       throw new Refusal('authorization.unknown', 'no authorization in progress in this realm has that id');
     if (row.step !== step)
@@ -43,40 +44,41 @@ export class AuthorizationStore {
     return row.state;
   }
 
+  /** Stores an authorization at its next step, in the given transaction or else by itself. */
   async move(
-    sql: Sql,
     realm: Realm,
     from: Authorization,
     changes: Partial<Authorization> & { step: Step },
+    tx?: EntityManager,
   ): Promise<void> {
-    const to = { ...from, ...changes };
-    const values = [realm.id, from.id, to.step, to.person?.subject, JSON.stringify(to)];
+    const state = { ...from, ...changes };
+    const key = { realm_id: realm.id, id: from.id };
+    const columns = { step: state.step, subject: state.person?.subject ?? null, state: state as object };
     if (from.step) {
-      const text =
-        'UPDATE authorizations SET step = $3, subject = $4, state = $5 WHERE realm_id = $1 AND id = $2 AND step = $6 RETURNING 1';
-      checkWon(await sql.query(text, [...values, from.step]));
+      await this.leave(tx, (manager) =>
+        manager.update(AuthorizationRow, { ...key, step: from.step }, columns),
+      );
     } else {
-      const text =
-        'INSERT INTO authorizations (realm_id, id, step, subject, state, client_id, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7)';
-      await sql.query(text, [
-        ...values,
-        to.client_id,
-        addSeconds(this.clock.now(), realm.document.authorization_lifetime_seconds),
-      ]);
+      const expires_at = addSeconds(this.clock.now(), realm.document.authorization_lifetime_seconds);
+      await (tx ?? this.authorizations.manager).insert(AuthorizationRow, {
+        ...key,
+        ...columns,
+        client_id: state.client_id,
+        expires_at,
+      });
     }
   }
 
-  async end(sql: Sql, realm: Realm, { id, step }: Authorization): Promise<void> {
+  async end(realm: Realm, { id, step }: Authorization, tx?: EntityManager): Promise<void> {
     if (step)
-      checkWon(
-        await sql.query(
-          'DELETE FROM authorizations WHERE realm_id = $1 AND id = $2 AND step = $3 RETURNING 1',
-          [realm.id, id, step],
-        ),
-      );
+      await this.leave(tx, (manager) => manager.delete(AuthorizationRow, { realm_id: realm.id, id, step }));
   }
-}
 
-function checkWon(rows: unknown[]): void {
-  if (rows.length === 0) throw new Refusal('authorization.step', 'another call has just taken this step');
+  private async leave(
+    tx: EntityManager | undefined,
+    write: (tx: EntityManager) => Promise<{ affected?: number | null }>,
+  ): Promise<void> {
+    const { affected } = await (tx ? write(tx) : this.transactions.run(write));
+    if (affected !== 1) throw new Refusal('authorization.step', 'another call has just taken this step');
+  }
 }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { Refusal } from '../oauth/refusal.js';
-import { Database, type Sql } from '../platform/database/database.js';
+import { Transactions } from '../platform/database/transactions.js';
 import { alreadyUsed } from '../request-objects/pushed-request.store.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import type { Action } from './actions.dto.js';
@@ -10,7 +11,7 @@ import { AuthorizationStore } from './authorization.store.js';
 import { ResponseEncoder } from './response/response-encoder.js';
 
 /** What else is to be written with a conclusion, in its transaction. */
-export type Recording = (sql: Sql) => Promise<void>;
+export type Recording = (tx: EntityManager) => Promise<void>;
 
 /** The two ways in which an authorization is decided. Each spends its pushed request, and happens once. */
 @Injectable()
@@ -19,19 +20,16 @@ export class Conclusions {
     private readonly store: AuthorizationStore,
     private readonly requestObjects: RequestObjects,
     private readonly encoder: ResponseEncoder,
-    private readonly database: Database,
+    private readonly transactions: Transactions,
   ) {}
 
   async issue(turn: Turn, person: Person, scopes: string[], record?: Recording): Promise<Action> {
     const { realm, authorization } = turn;
-    await this.database.transaction(async (sql) => {
-      await this.store.move(sql, realm, authorization, { step: 'issue', person, scopes, consent: undefined });
-      if (
-        authorization.pushed_uri &&
-        !(await this.requestObjects.spend(sql, realm, authorization.pushed_uri))
-      )
+    await this.transactions.run(async (tx) => {
+      await this.store.move(realm, authorization, { step: 'issue', person, scopes, consent: undefined }, tx);
+      if (authorization.pushed_uri && !(await this.requestObjects.spend(tx, realm, authorization.pushed_uri)))
         throw alreadyUsed();
-      await record?.(sql);
+      await record?.(tx);
     });
     return { action: 'issue', allowed: true, id: authorization.id, grant: grantOf(turn, person, scopes) };
   }
@@ -54,10 +52,10 @@ export class Conclusions {
       throw error;
     });
     if (authorization.step ?? authorization.pushed_uri) {
-      await this.database.transaction(async (sql) => {
-        await this.store.end(sql, realm, authorization);
-        if (authorization.pushed_uri) await this.requestObjects.spend(sql, realm, authorization.pushed_uri);
-        await extras.record?.(sql);
+      await this.transactions.run(async (tx) => {
+        await this.store.end(realm, authorization, tx);
+        if (authorization.pushed_uri) await this.requestObjects.spend(tx, realm, authorization.pushed_uri);
+        await extras.record?.(tx);
       });
     }
     return new AnsweredRefusal(refusal, response);

@@ -1,20 +1,25 @@
 import type { INestApplicationContext } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { AppModule } from '../app.module.js';
-import { SecretBox } from '../keys/secret-box.js';
 import { createLogger } from '../platform/logger.js';
 import { StartupError } from '../platform/startup-error.js';
 import { KeyRotation } from '../realms/admin/key-rotation.js';
 import type { KeyItem } from '../realms/admin/keys.dto.js';
+import { RealmStartup } from '../realms/realm-startup.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
-import { Resealer } from '../realms/resealer.js';
+import { Resealer } from '../realms/storage/resealer.js';
 import { envFileOf, readConfiguration } from './configuration.js';
+import { withModules } from './modules.js';
 import type { Options } from './options.js';
-import { withDatabase } from './postgres.js';
+import { withMigratedPostgres } from './postgres.js';
 
 const logger = createLogger('warn', process.stderr);
-const readSettings = async () => (await readConfiguration(process.env, envFileOf(process.env))).settings;
+
+async function withStorage<T>(work: (app: INestApplicationContext) => Promise<T>): Promise<T> {
+  const { settings } = await readConfiguration(process.env, envFileOf(process.env));
+  return withMigratedPostgres(settings, 'guest', logger, (postgresUrl) =>
+    withModules({ settings, postgresUrl, logger }, work),
+  );
+}
 
 export function list({ realm }: Options): Promise<void> {
   return forEachRealm(realm, (rotation, each) => rotation.list(each));
@@ -28,10 +33,7 @@ export function rotate({ realm, compromised, kid }: Options): Promise<void> {
 }
 
 export async function reencrypt(): Promise<void> {
-  const settings = await readSettings();
-  const count = await withDatabase(settings, 'guest', logger, (database) =>
-    new Resealer(database, new SecretBox(settings)).reseal(),
-  );
+  const count = await withStorage((app) => app.get(Resealer).reseal());
   console.log(`Encrypted ${count} value(s) anew. Nothing stored needs any secret but the first.`);
 }
 
@@ -40,22 +42,12 @@ async function forEachRealm(
   id: string | undefined,
   work: (rotation: KeyRotation, realm: Realm) => KeyItem[] | Promise<KeyItem[]>,
 ): Promise<void> {
-  const settings = await readSettings();
-  await withDatabase(settings, 'guest', logger, async (database) => {
-    const module = AppModule.within({ settings, realms: null, logger, database });
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
-    const app: INestApplicationContext = await NestFactory.createApplicationContext(module, {
-      abortOnError: false,
-      logger: false,
-    });
-    try {
-      const registry = app.get(RealmRegistry);
-      const realms = id === undefined ? registry.all() : [await registry.current(id)];
-      if (realms.length === 0) throw new StartupError('No realm is stored yet; start the service once');
-      for (const realm of realms) print(realm, await work(app.get(KeyRotation), realm));
-    } finally {
-      await app.close();
-    }
+  await withStorage(async (app) => {
+    await app.get(RealmStartup).run(null);
+    const registry = app.get(RealmRegistry);
+    const realms = id === undefined ? registry.all() : [await registry.current(id)];
+    if (realms.length === 0) throw new StartupError('No realm is stored yet; start the service once');
+    for (const realm of realms) print(realm, await work(app.get(KeyRotation), realm));
   });
 }
 

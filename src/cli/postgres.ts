@@ -1,5 +1,4 @@
 import type { Settings } from '../platform/config/settings.js';
-import { Database } from '../platform/database/database.js';
 import { startEmbeddedPostgres } from '../platform/database/embedded/embedded-postgres.js';
 import { migrate, requireMigrated } from '../platform/database/schema.js';
 import type { Logger } from '../platform/logger.js';
@@ -27,22 +26,17 @@ export async function withPostgres<T>(
   }
 }
 
-/** The same, with the schema up to date and a pool open. */
-export function withDatabase<T>(
+/** The same, with the schema up to date. */
+export function withMigratedPostgres<T>(
   settings: Settings,
   role: Role,
   logger: Logger,
-  work: (database: Database) => Promise<T>,
+  work: (url: string) => Promise<T>,
 ): Promise<T> {
   return withPostgres(settings, role, async (url) => {
     if (migratesOnStart(settings))
       for (const migration of await migrate(url)) logger.info({ migration }, 'migrated');
     else await requireMigrated(url);
-    const database = await Database.open(url, settings.DATABASE_POOL_SIZE, logger);
-    try {
-      return await work(database);
-    } finally {
-      await database.close();
-    }
+    return work(url);
   });
 }

@@ -1,7 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
-import { Problem } from '../platform/http/problem.js';
 import { codeOf, messageOf } from '../platform/quote.js';
-import { StartupError } from '../platform/startup-error.js';
 import type { Options } from './options.js';
 
 interface Command {
@@ -80,13 +78,8 @@ export async function run(args: string[]): Promise<number> {
     return 0;
   } catch (error) {
     const misused = codeOf(error)?.startsWith('ERR_PARSE_ARGS');
-    if (!(misused || error instanceof StartupError || error instanceof Problem)) throw error;
-    console.error(
-      [
-        `consentry ${name} cannot go on:`,
-        ...(error instanceof StartupError ? error.faults : [messageOf(error)]),
-      ].join('\n  - '),
-    );
+    const faults = misused ? [messageOf(error)] : (await import('./faults.js')).faultsOf(error);
+    console.error([`consentry ${name} cannot go on:`, ...faults].join('\n  - '));
     return misused ? 2 : 1;
   }
 }

@@ -1,4 +1,3 @@
-import type { NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,41 +8,42 @@ import { createHttpAdapter } from '../platform/http/server.js';
 import { type Logger, nestLogger } from '../platform/logger.js';
 import { messageOf } from '../platform/quote.js';
 import { StartupError } from '../platform/startup-error.js';
+import { RealmStartup } from '../realms/realm-startup.js';
 import type { Configuration } from './configuration.js';
-import { withDatabase } from './postgres.js';
+import { withMigratedPostgres } from './postgres.js';
 
 /** Longer than any request may take, and shorter than the 30 s after which orchestrators kill. */
 const DRAIN_MS = 20_000;
 
 /** Starts the service, keeps it up while `use` runs, then drains it and takes it down in reverse order. */
 export function withService(
-  { settings, realms }: Configuration,
+  configuration: Configuration,
   logger: Logger,
   use: (app: NestFastifyApplication) => Promise<void>,
 ): Promise<void> {
-  return withDatabase(settings, 'owner', logger, async (database) => {
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its options as a class
-    const options: NestApplicationOptions = {
-      bodyParser: false,
-      abortOnError: false,
-      logger: nestLogger(logger),
-    };
+  const { settings } = configuration;
+  return withMigratedPostgres(settings, 'owner', logger, async (postgresUrl) => {
     const app = await NestFactory.create<NestFastifyApplication>(
-      AppModule.within({ settings, realms, logger, database }),
+      AppModule.within({ settings, postgresUrl, logger }),
       createHttpAdapter(logger),
-      options,
+      { bodyParser: false, abortOnError: false, logger: nestLogger(logger) },
     );
     try {
-      await listen(await app.init(), settings);
+      await start(app, configuration);
       await use(app);
       app.get(Admission).draining = true;
       await sleep(settings.SHUTDOWN_DELAY_SECONDS * 1000);
       setTimeout(() => giveUp(logger), DRAIN_MS).unref();
     } finally {
-      // After a failed start, closing repeats the error that is already on its way.
-      await app.close().catch(() => undefined);
+      await app.close();
     }
   });
+}
+
+export async function start(app: NestFastifyApplication, { settings, realms }: Configuration): Promise<void> {
+  await app.init();
+  await app.get(RealmStartup).run(realms);
+  await listen(app, settings);
 }
 
 async function listen(app: NestFastifyApplication, { HOST, PORT }: Settings): Promise<void> {

@@ -1,25 +1,31 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { Clock } from '../platform/clock.js';
 import { Settings } from '../platform/config/settings.js';
-import { Database } from '../platform/database/database.js';
 import { PlatformModule } from '../platform/platform.module.js';
+import { DatabaseKeyProvider } from './own/database-key.provider.js';
+import { FileKeyProvider } from './own/file-key.provider.js';
 import { OwnKeyProvider } from './own/own-key.provider.js';
-import { ownKeys } from './own/own-keys.js';
+import { RealmKeyRow } from './own/realm-key.entity.js';
+import { RealmKeyStore } from './own/realm-key.store.js';
 import { CachingPeerKeyProvider } from './peer/caching-peer-key.provider.js';
 import { PeerKeyProvider } from './peer/peer-key.provider.js';
 import { SecretBox } from './secret-box.js';
 
 @Module({
-  imports: [PlatformModule],
+  imports: [TypeOrmModule.forFeature([RealmKeyRow]), PlatformModule],
   providers: [
     SecretBox,
+    RealmKeyStore,
+    DatabaseKeyProvider,
     { provide: PeerKeyProvider, useClass: CachingPeerKeyProvider },
     {
       provide: OwnKeyProvider,
-      inject: [Settings, Database, SecretBox, Clock],
-      useFactory: ownKeys,
+      inject: [Settings, DatabaseKeyProvider, Clock],
+      useFactory: ({ KEYS_FILE }: Settings, stored: DatabaseKeyProvider, clock: Clock) =>
+        KEYS_FILE ? FileKeyProvider.read(KEYS_FILE, clock) : stored,
     },
   ],
-  exports: [SecretBox, OwnKeyProvider, PeerKeyProvider],
+  exports: [SecretBox, OwnKeyProvider, PeerKeyProvider, TypeOrmModule],
 })
 export class KeysModule {}

@@ -1,6 +1,8 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Database } from './database/database.js';
+import { InjectDataSource } from '@nestjs/typeorm';
+import { DataSource } from 'typeorm';
+import { MONITOR } from './database/database.module.js';
 import type { Health } from './health.dto.js';
 import { Access } from './http/access.js';
 import { Admission } from './http/admission.js';
@@ -12,7 +14,7 @@ const UP: Health = { status: 'ok' };
 @ApiTags('Operations')
 export class HealthController {
   constructor(
-    private readonly database: Database,
+    @InjectDataSource(MONITOR) private readonly monitor: DataSource,
     private readonly admission: Admission,
   ) {}
 
@@ -28,7 +30,7 @@ export class HealthController {
   @Access('public')
   async ready(): Promise<Health> {
     if (this.admission.draining) throw new Problem(503, 'draining', 'The service is shutting down');
-    await this.database.probe('SELECT 1');
+    await this.monitor.query('SELECT 1');
     return UP;
   }
 }

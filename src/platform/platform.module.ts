@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
-import { APP_FILTER, APP_GUARD, APP_PIPE } from '@nestjs/core';
+import { APP_FILTER, APP_GUARD, APP_PIPE, DiscoveryModule } from '@nestjs/core';
 import { Clock } from './clock.js';
+import { DatabaseModule } from './database/database.module.js';
 import { Sweeper } from './database/sweeper.js';
 import { HealthController } from './health.controller.js';
 import { AccessGuard } from './http/access.js';
@@ -15,6 +16,7 @@ import { ApiDocsController } from './openapi/api-docs.controller.js';
 import { Fetcher } from './outbound/fetcher.js';
 
 @Module({
+  imports: [DatabaseModule, DiscoveryModule],
   controllers: [HealthController, MetricsController, ApiDocsController],
   providers: [
     Admission,
@@ -28,6 +30,6 @@ import { Fetcher } from './outbound/fetcher.js';
     { provide: APP_PIPE, useClass: DtoPipe },
     { provide: APP_FILTER, useClass: ProblemFilter },
   ],
-  exports: [Metrics, Clock, Fetcher, PublicUrl, Sweeper],
+  exports: [Metrics, Clock, Fetcher, PublicUrl, DatabaseModule],
 })
 export class PlatformModule {}

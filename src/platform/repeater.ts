@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Problem } from './http/problem.js';
+import { problemOf } from './database/faults.js';
 import type { Logger } from './logger.js';
 import { StartupError } from './startup-error.js';
 
@@ -36,8 +36,7 @@ export class Repeater {
         if (failing) this.logger.info(`${this.name} works again`);
         failing = false;
       } catch (error) {
-        const cause =
-          error instanceof Problem ? error.extras.cause : error instanceof StartupError && error.message;
+        const cause = error instanceof StartupError ? error.message : problemOf(error)?.extras.cause;
         const why = cause ? { cause } : { err: error };
         if (!failing) this.logger.error(why, `${this.name} failed, and will be tried until it works`);
         failing = true;

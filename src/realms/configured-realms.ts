@@ -7,8 +7,7 @@ import { NestedList } from '../platform/validation/nested.js';
 import { readDto } from '../platform/validation/read-dto.js';
 import { RealmDocument } from './documents/realm.document.js';
 
-/** The realms that the settings define, or null if the settings leave realms to the database. The registry empties the list. */
-export const CONFIGURED_REALMS = Symbol('ConfiguredRealms');
+/** The realms that the settings define, or null if the settings leave realms to the database. */
 export type ConfiguredRealms = RealmDocument[] | null;
 
 const SHORTCUT_ID = 'default';

@@ -5,7 +5,8 @@ import { Client } from './client.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { keyNeedsOf } from './key-needs.js';
 import { Realm } from './realm.js';
-import { RealmStore, type Revisions } from './realm.store.js';
+import { ClientStore } from './storage/client.store.js';
+import { RealmStore, type Revisions } from './storage/realm.store.js';
 
 export interface Loaded {
   revisions: Revisions;
@@ -19,7 +20,8 @@ export interface Loaded {
 @Injectable()
 export class RealmLoader {
   constructor(
-    private readonly store: RealmStore,
+    private readonly realms: RealmStore,
+    private readonly clients: ClientStore,
     private readonly ownKeys: OwnKeyProvider,
   ) {}
 
@@ -39,7 +41,7 @@ export class RealmLoader {
   }
 
   private async loadWhole(revisions: Revisions): Promise<Loaded | undefined> {
-    const stored = await this.store.realm(revisions.id);
+    const stored = await this.realms.find(revisions.id);
     if (!stored) return undefined;
     const loaded = { revisions, document: stored.document, clients: new Map<string, Client>() };
     if (stored.source === 'retired') return loaded;
@@ -55,9 +57,9 @@ export class RealmLoader {
   }
 
   private async updateClients(realmId: string, clients: Map<string, Client>, since: string): Promise<void> {
-    for (const document of await this.store.clientsSince(realmId, since))
+    for (const document of await this.clients.changedSince(realmId, since))
       clients.set(document.client_id, new Client(document));
-    const remaining = await this.store.clientIdsUnless(realmId, clients.size);
+    const remaining = await this.clients.idsUnless(realmId, clients.size);
     if (remaining) for (const id of clients.keys()) if (!remaining.has(id)) clients.delete(id);
   }
 }

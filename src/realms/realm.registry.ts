@@ -1,15 +1,14 @@
-import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { notFound, Problem, unavailable } from '../platform/http/problem.js';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { problemOf } from '../platform/database/faults.js';
+import { notFound, unavailable } from '../platform/http/problem.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import { messageOf, quote } from '../platform/quote.js';
 import { Repeater } from '../platform/repeater.js';
 import { Serial } from '../platform/serial.js';
-import { CONFIGURED_REALMS, type ConfiguredRealms } from './configured-realms.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { type Loaded, RealmLoader } from './realm-loader.js';
 import type { Realm } from './realm.js';
-import { RealmStore } from './realm.store.js';
-import { Resealer } from './resealer.js';
+import { RealmStore } from './storage/realm.store.js';
 
 const POLL_MS = 500;
 /** Nothing is decided from documents that were last confirmed longer ago than this. */
@@ -20,7 +19,7 @@ const FRESH_MS = 2000;
  * listening for notifications, since a poll cannot miss a change that was made during an outage.
  */
 @Injectable()
-export class RealmRegistry implements OnModuleInit, OnApplicationShutdown {
+export class RealmRegistry implements OnApplicationShutdown {
   private readonly loaded = new Map<string, Loaded>();
   /** Why a realm could not be loaded. It is not served from its earlier document, and does not hold up the others. */
   private readonly broken = new Map<string, unknown>();
@@ -33,17 +32,13 @@ export class RealmRegistry implements OnModuleInit, OnApplicationShutdown {
   constructor(
     private readonly store: RealmStore,
     private readonly loader: RealmLoader,
-    private readonly resealer: Resealer,
-    @Inject(CONFIGURED_REALMS) private readonly configured: ConfiguredRealms,
     @Inject(LOGGER) logger: Logger,
   ) {
     this.poller = new Repeater('reloading realms', logger);
   }
 
-  async onModuleInit(): Promise<void> {
-    await this.resealer.reseal();
-    // Taken out of the list, or the file's copy of every client would stay in memory beside the one that is served.
-    if (this.configured) await this.store.applyConfiguration(this.configured.splice(0));
+  /** Loads every realm, or throws, and from then on follows their changes. */
+  async start(): Promise<void> {
     const refreshAll = async () => {
       await this.refresh();
       for (const failure of this.broken.values()) throw failure;
@@ -108,7 +103,7 @@ export class RealmRegistry implements OnModuleInit, OnApplicationShutdown {
           if (loaded) this.loaded.set(id, loaded);
           this.broken.delete(id);
         } catch (error) {
-          if (error instanceof Problem) throw error;
+          if (problemOf(error)) throw error;
           this.broken.set(id, error);
         }
       }

@@ -1,31 +1,41 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { KeysModule } from '../keys/keys.module.js';
+import { MONITOR } from '../platform/database/database.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { AdminController } from './admin/admin.controller.js';
 import { Administration } from './admin/administration.js';
 import { KeyRotation } from './admin/key-rotation.js';
 import { KeysController } from './admin/keys.controller.js';
-import { Dependants } from './dependants.js';
-import { DocumentCodec } from './document-codec.js';
 import { JwksController } from './jwks.controller.js';
 import { RealmLoader } from './realm-loader.js';
+import { RealmStartup } from './realm-startup.js';
 import { RealmRegistry } from './realm.registry.js';
-import { RealmStore } from './realm.store.js';
-import { Resealer } from './resealer.js';
+import { ClientStore } from './storage/client.store.js';
+import { DocumentCodec } from './storage/document-codec.js';
+import { ClientRow, RealmRow } from './storage/realm.entity.js';
+import { RealmStore } from './storage/realm.store.js';
+import { Resealer } from './storage/resealer.js';
 
 @Module({
-  imports: [KeysModule, PlatformModule],
+  imports: [
+    TypeOrmModule.forFeature([RealmRow, ClientRow]),
+    TypeOrmModule.forFeature([RealmRow], MONITOR),
+    KeysModule,
+    PlatformModule,
+  ],
   controllers: [JwksController, AdminController, KeysController],
   providers: [
     DocumentCodec,
     RealmStore,
+    ClientStore,
+    Resealer,
     RealmLoader,
     RealmRegistry,
-    Resealer,
+    RealmStartup,
     Administration,
     KeyRotation,
-    Dependants,
   ],
-  exports: [RealmRegistry, Dependants],
+  exports: [RealmRegistry],
 })
 export class RealmsModule {}

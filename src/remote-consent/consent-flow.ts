@@ -87,7 +87,7 @@ export class ConsentFlow {
       authorization_details: request.authorization_details,
       shown: view,
     };
-    return this.commit(realm, request, outcome, (answer) => this.writer.write({ ...answer, decision }));
+    return this.commit(realm, request, outcome, (answer) => this.writer.write(answer, decision));
   }
 
   /** The response is made first: if that fails nothing is recorded, and no lock is held while it is signed. */
@@ -97,9 +97,9 @@ export class ConsentFlow {
     outcome: Outcome,
     write = (answer: Answer) => this.writer.write(answer),
   ): Promise<Handoff> {
-    const at = this.clock.now();
+    const decided_at = this.clock.now();
     const response = await this.responder.respond(realm, request, outcome);
-    const first = await write({ realmId: realm.id, id: request.id, response, at });
+    const first = await write({ realm_id: realm.id, id: request.id, response, decided_at });
     const winner = first ? response : (await this.find(realm, request.id)).answer?.response;
     if (winner === undefined) throw unknownRequest();
     return { post_to: request.approval_uri, consent_response: winner };

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { Batcher, columnsOf, winners } from '../platform/database/batcher.js';
-import { Database, type Sql } from '../platform/database/database.js';
-import { SharedLookup } from '../platform/database/shared-lookup.js';
-import { Sweeper } from '../platform/database/sweeper.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, IsNull, Not, Repository } from 'typeorm';
+import { batchTable, findBatch, winners } from '../platform/database/batch-sql.js';
+import { Batcher } from '../platform/database/batcher.js';
+import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
+import { WITH_SHORT_LOCK_WAIT } from '../platform/database/locks.js';
+import { Transactions } from '../platform/database/transactions.js';
 import { randomToken } from '../platform/secrets.js';
 import type { ConsentView } from '../presentation/consent-view.dto.js';
-import { Dependants } from '../realms/dependants.js';
-import { Erasure } from '../saved-consent/erasure.js';
-import type { ConsentRequestRow } from './consent-request.entity.js';
+import { ConsentRequestRow } from './consent-request.entity.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
 export interface OpenedRequest {
@@ -18,17 +19,11 @@ export interface OpenedRequest {
   answer?: { response: string; at: Date };
 }
 
-interface Key {
-  realmId: string;
-  id: string;
-}
+type Key = Pick<ConsentRequestRow, 'realm_id' | 'id'>;
+export type Answer = Key & { response: string; decided_at: Date };
+type Opening = Omit<ConsentRequestRow, 'push_token' | 'response' | 'decided_at'>;
 
-export type Answer = Key & { response: string; at: Date };
-type Opening = Key & OpenedRequest;
-
-const keyOf = ({ realmId, id }: Key) => `${realmId} ${id}`;
-const KEY_COLUMNS = [(row: Key) => row.realmId, (row: Key) => row.id];
-const RETURNING_KEY = `RETURNING stored.realm_id || ' ' || stored.id AS key`;
+const keyOf = ({ realm_id, id }: Key) => `${realm_id} ${id}`;
 
 /** Longer than any allowed clock skew, and than the life of a response. */
 const GRACE_MS = 15 * 60_000;
@@ -40,60 +35,85 @@ const TOKEN = /^consent-[\w-]{43}$/;
 const ID = /^[\w-]{43}$/;
 
 @Injectable()
+@OwnsTable()
 export class ConsentRequestStore {
+  readonly lifecycle: Lifecycle<ConsentRequestRow>;
+  private readonly lookups = new Batcher((keys: Key[]) => findBatch(this.requests, keys));
   private readonly openings = new Batcher((rows: Opening[]) =>
-    winners(rows, keyOf, (distinct) => this.upsert(distinct)),
+    winners(rows, keyOf, (distinct) => this.claim(distinct)),
   );
-  private readonly byId: SharedLookup<ConsentRequestRow, 'realm_id' | 'id'>;
 
   constructor(
-    private readonly database: Database,
-    sweeper: Sweeper,
-    erasure: Erasure,
-    dependants: Dependants,
+    @InjectRepository(ConsentRequestRow) private readonly requests: Repository<ConsentRequestRow>,
+    private readonly transactions: Transactions,
   ) {
-    this.byId = new SharedLookup(database, 'consent_requests', ['realm_id', 'id']);
-    erasure.add((sql, realmId, subject) => this.erase(sql, realmId, subject));
-    sweeper.addTable('consent_requests', 'keep_until');
-    dependants.addRealmTables('consent_requests');
+    this.lifecycle = {
+      table: requests,
+      holds: 'flows',
+      expiry: { at: 'keep_until' },
+      // The bare row stays, so that erasure does not let a request be used again.
+      onSubjectErased: (tx, realm_id, subject) =>
+        tx.update(
+          ConsentRequestRow,
+          { realm_id, subject },
+          { subject: null, request: null, holder: null, view: null, response: null },
+        ),
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'delete',
+    };
   }
 
   /** Returns the request's token, the same one for a retry, or undefined if the request is spent. */
-  async push(realmId: string, request: ConsentRequest): Promise<string | undefined> {
-    const [row] = await this.database.query<{ push_token: string }>(
-      `INSERT INTO consent_requests AS stored (realm_id, id, subject, request, keep_until, push_token)
-       VALUES ($1, $2, $3, $4, $5, $6)
-       ON CONFLICT (realm_id, id) DO UPDATE SET push_token = coalesce(stored.push_token, excluded.push_token)
-       WHERE stored.request IS NOT NULL AND stored.response IS NULL
-       RETURNING push_token`,
-      [
-        realmId,
-        request.id,
-        request.subject,
-        JSON.stringify(request),
-        keepUntil(request),
-        `consent-${randomToken()}`,
-      ],
-    );
-    return row?.push_token;
+  push(realm_id: string, request: ConsentRequest): Promise<string | undefined> {
+    const key = { realm_id, id: request.id };
+    const push_token = `consent-${randomToken()}`;
+    const row = {
+      ...key,
+      subject: request.subject,
+      request: request as object,
+      keep_until: keepUntil(request),
+      push_token,
+    };
+    return this.transactions.run(async (tx) => {
+      const { raw } = (await tx
+        .createQueryBuilder()
+        .insert()
+        .into(ConsentRequestRow)
+        .values(row)
+        .orIgnore()
+        .returning(['id'])
+        .execute()) as { raw: Key[] };
+      if (raw.length > 0) return push_token;
+
+      // It has been pushed before, or has arrived through the browser.
+      const undecided = { ...key, request: Not(IsNull()), response: IsNull() };
+      await tx.update(ConsentRequestRow, { ...undecided, push_token: IsNull() }, { push_token });
+      return (await tx.findOneBy(ConsentRequestRow, undecided))?.push_token ?? undefined;
+    });
   }
 
-  async findPushed(realmId: string, token: string): Promise<ConsentRequest | undefined> {
-    if (!TOKEN.test(token)) return undefined;
-    const [row] = await this.database.query<Pick<ConsentRequestRow, 'request'>>(
-      'SELECT request FROM consent_requests WHERE realm_id = $1 AND push_token = $2',
-      [realmId, token],
-    );
+  async findPushed(realm_id: string, push_token: string): Promise<ConsentRequest | undefined> {
+    const row = TOKEN.test(push_token) ? await this.requests.findOneBy({ realm_id, push_token }) : null;
     return row?.request ?? undefined;
   }
 
   /** True for the first caller alone. */
-  open(realmId: string, opened: OpenedRequest): Promise<boolean> {
-    return this.openings.add({ realmId, id: opened.request.id, ...opened });
+  open(realm_id: string, { request, holder, view, decide_by }: OpenedRequest): Promise<boolean> {
+    const { id, subject } = request;
+    return this.openings.add({
+      realm_id,
+      id,
+      subject,
+      request,
+      holder,
+      view,
+      decide_by,
+      keep_until: keepUntil(request, decide_by),
+    });
   }
 
-  async findOpened(realmId: string, id: string): Promise<OpenedRequest | undefined> {
-    const row = ID.test(id) ? await this.byId.find({ realm_id: realmId, id }) : undefined;
+  async findOpened(realm_id: string, id: string): Promise<OpenedRequest | undefined> {
+    const row = ID.test(id) ? await this.lookups.add({ realm_id, id }) : undefined;
     if (!row?.request || !row.holder || !row.view || !row.decide_by) return undefined;
     const { request, holder, view, decide_by, response, decided_at } = row;
     return {
@@ -105,51 +125,30 @@ export class ConsentRequestStore {
     };
   }
 
-  /** True for the first answer to each request alone. A second waits here until the first has committed. */
-  answer(sql: Sql, answers: Answer[]): Promise<boolean[]> {
-    const text = `UPDATE consent_requests stored SET response = answer.response, decided_at = answer.at
-      FROM unnest($1::text[], $2::text[], $3::text[], $4::timestamptz[]) answer (realm_id, id, response, at)
-      WHERE stored.realm_id = ANY ($1) AND stored.id = ANY ($2) AND (stored.realm_id, stored.id) = (answer.realm_id, answer.id)
-        AND stored.request IS NOT NULL AND stored.response IS NULL ${RETURNING_KEY}`;
-    return winners(answers, keyOf, (rows) =>
-      sql.query(
-        text,
-        columnsOf(
-          rows,
-          ...KEY_COLUMNS,
-          (row) => row.response,
-          (row) => row.at,
-        ),
-      ),
-    );
+  /** True for the first answer to each request alone. */
+  answer(tx: EntityManager, answers: Answer[]): Promise<boolean[]> {
+    return winners(answers, keyOf, async (distinct) => {
+      const { table, values } = batchTable(this.requests, distinct);
+      const [answered] = await tx.query<[Key[]]>(
+        `UPDATE consent_requests stored SET response = batch.response, decided_at = batch.decided_at FROM ${table}
+         WHERE (stored.realm_id, stored.id) = (batch.realm_id, batch.id) AND stored.request IS NOT NULL AND stored.response IS NULL
+         RETURNING stored.realm_id, stored.id`,
+        values,
+      );
+      return answered;
+    });
   }
 
-  private upsert(openings: Opening[]): Promise<{ key: string }[]> {
-    return this.database.query(
-      `INSERT INTO consent_requests AS stored (realm_id, id, subject, request, keep_until, holder, view, decide_by)
-       SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::json[], $5::timestamptz[], $6::text[], $7::json[], $8::timestamptz[])
-       ON CONFLICT (realm_id, id) DO UPDATE SET (request, keep_until, holder, view, decide_by) =
-         (excluded.request, excluded.keep_until, excluded.holder, excluded.view, excluded.decide_by)
-       WHERE stored.request IS NOT NULL AND stored.holder IS NULL ${RETURNING_KEY}`,
-      columnsOf(
-        openings,
-        ...KEY_COLUMNS,
-        ({ request }) => request.subject,
-        ({ request }) => JSON.stringify(request),
-        ({ request, decide_by }) => keepUntil(request, decide_by),
-        ({ holder }) => holder,
-        ({ view }) => JSON.stringify(view),
-        ({ decide_by }) => decide_by,
-      ),
-    );
-  }
-
-  /** The bare row stays, so that erasure does not let a request be used again. */
-  private async erase(sql: Sql, realmId: string, subject: string): Promise<void> {
-    await sql.query(
-      `UPDATE consent_requests SET subject = NULL, request = NULL, holder = NULL, view = NULL, response = NULL
-       WHERE realm_id = $1 AND subject = $2`,
-      [realmId, subject],
+  /** Gives each request its holder, unless it has one. A pushed request has a row already. */
+  private claim(openings: Opening[]): Promise<Key[]> {
+    const { columns, table, values } = batchTable(this.requests, openings);
+    return this.requests.query(
+      `INSERT INTO consent_requests AS stored (${columns}) SELECT ${columns} FROM ${table} WHERE ${WITH_SHORT_LOCK_WAIT}
+       ON CONFLICT (realm_id, id) DO UPDATE SET request = excluded.request, keep_until = excluded.keep_until,
+         holder = excluded.holder, view = excluded.view, decide_by = excluded.decide_by
+       WHERE stored.request IS NOT NULL AND stored.holder IS NULL
+       RETURNING realm_id, id`,
+      values,
     );
   }
 }

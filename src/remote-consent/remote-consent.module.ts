@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { PresentationModule } from '../presentation/presentation.module.js';
@@ -9,6 +10,7 @@ import { AgentController } from './agent.controller.js';
 import { AnswerWriter } from './answer-writer.js';
 import { ConsentFlow } from './consent-flow.js';
 import { ConsentIntake } from './consent-intake.js';
+import { ConsentRequestRow } from './consent-request.entity.js';
 import { ConsentRequestStore } from './consent-request.store.js';
 import { HeadlessController } from './headless.controller.js';
 import { OwnPage } from './own-page.js';
@@ -20,6 +22,7 @@ import { Responder } from './responder.js';
 
 @Module({
   imports: [
+    TypeOrmModule.forFeature([ConsentRequestRow]),
     SavedConsentModule,
     ScopePolicyModule,
     RealmsModule,

@@ -1,21 +1,20 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, IsNull, Not, Repository } from 'typeorm';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
+import { insertBatch } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
-import { Database, type Sql } from '../platform/database/database.js';
-import { Sweeper } from '../platform/database/sweeper.js';
+import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
-import { Dependants } from '../realms/dependants.js';
 import type { Realm } from '../realms/realm.js';
-import type { PushedRequestRow } from './pushed-request.entity.js';
+import { PushedRequestRow } from './pushed-request.entity.js';
 import type { PushedRequest } from './request-objects.dto.js';
 
 const URN = 'urn:ietf:params:oauth:request_uri:';
-
-type NewRow = Omit<PushedRequestRow, 'params'> & { params: string };
 
 interface Pushed {
   params: Parameters;
@@ -29,18 +28,25 @@ export const alreadyUsed = (): Refusal =>
 
 /** Pushed authorization requests (RFC 9126). Reading one does not spend it, so a reload works. */
 @Injectable()
+@OwnsTable()
 export class PushedRequestStore {
-  private readonly pushes = new Batcher((rows: NewRow[]) => this.insert(rows));
+  readonly lifecycle: Lifecycle<PushedRequestRow>;
+  private readonly pushes = new Batcher((rows: PushedRequestRow[]) =>
+    insertBatch(this.requests, rows).then(() => rows),
+  );
 
   constructor(
-    private readonly database: Database,
+    @InjectRepository(PushedRequestRow) private readonly requests: Repository<PushedRequestRow>,
     private readonly clock: Clock,
-    sweeper: Sweeper,
-    dependants: Dependants,
   ) {
-    sweeper.addTable('pushed_requests', 'keep_until');
-    dependants.addRealmTables('pushed_requests');
-    dependants.addClientTable('pushed_requests');
+    this.lifecycle = {
+      table: requests,
+      holds: 'flows',
+      expiry: { at: 'keep_until' },
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'delete',
+      onRealmRemoved: 'delete',
+    };
   }
 
   async push(realm: Realm, client: Client, { params, signed }: Pushed): Promise<PushedRequest> {
@@ -51,7 +57,7 @@ export class PushedRequestStore {
       id,
       realm_id: realm.id,
       client_id: client.id,
-      params: JSON.stringify(params),
+      params: params.toJSON(),
       signed,
       expires_at: expiresAt,
       keep_until: addSeconds(expiresAt, authorization_lifetime_seconds),
@@ -61,9 +67,7 @@ export class PushedRequestStore {
 
   async read(realm: Realm, client: Client, uri: string): Promise<Pushed> {
     const id = uri.slice(URN.length);
-    const text =
-      'SELECT client_id, params, signed, expires_at FROM pushed_requests WHERE realm_id = $1 AND id = $2';
-    const [row] = isRandomToken(id) ? await this.database.query<PushedRequestRow>(text, [realm.id, id]) : [];
+    const row = isRandomToken(id) ? await this.requests.findOneBy({ realm_id: realm.id, id }) : null;
     if (!row)
       throw new Refusal('request_uri.unknown', 'no pushed request of this realm has that request_uri');
     if (row.client_id !== client.id)
@@ -78,19 +82,8 @@ export class PushedRequestStore {
   }
 
   /** True for the first caller alone, even after `expires_at`: a login may outlast that. */
-  async spend(sql: Sql, realmId: string, uri: string): Promise<boolean> {
-    const text =
-      'UPDATE pushed_requests SET params = NULL WHERE realm_id = $1 AND id = $2 AND params IS NOT NULL RETURNING 1';
-    return (await sql.query(text, [realmId, uri.slice(URN.length)])).length > 0;
-  }
-
-  private async insert(rows: NewRow[]): Promise<undefined[]> {
-    const columns = ['id', 'realm_id', 'client_id', 'params', 'signed', 'expires_at', 'keep_until'] as const;
-    await this.database.query(
-      `INSERT INTO pushed_requests (${columns.join(', ')})
-       SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::json[], $5::boolean[], $6::timestamptz[], $7::timestamptz[])`,
-      columns.map((column) => rows.map((row) => row[column])),
-    );
-    return [];
+  async spend(tx: EntityManager, realm_id: string, uri: string): Promise<boolean> {
+    const unspent = { realm_id, id: uri.slice(URN.length), params: Not(IsNull()) };
+    return (await tx.update(PushedRequestRow, unspent, { params: null })).affected === 1;
   }
 }

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { refusing } from '../keys/jose/jose-fault.js';
 import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
-import type { Sql } from '../platform/database/database.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { checkPushed, checkSigned } from './delivery.js';
@@ -72,8 +72,8 @@ export class RequestObjects {
   }
 
   /** True for the first caller alone. */
-  spend(sql: Sql, realm: Realm, requestUri: string): Promise<boolean> {
-    return this.pushed.spend(sql, realm.id, requestUri);
+  spend(tx: EntityManager, realm: Realm, requestUri: string): Promise<boolean> {
+    return this.pushed.spend(tx, realm.id, requestUri);
   }
 
   private async open(realm: Realm, client: Client, token: string): Promise<RequestObject> {

@@ -61,7 +61,7 @@ export class SavedConsentController {
   @HttpCode(204)
   @Access('service')
   async revoke(@CurrentRealm() realm: Realm, @Param('id') id: string): Promise<void> {
-    if (!isUUID(id) || (await this.ledger.revoke(realm.id, { id })) === 0) throw noSuchConsent();
+    if (!isUUID(id) || (await this.ledger.revoke(realm, { id })) === 0) throw noSuchConsent();
   }
 
   /** Revoke a subject's or a client's */
@@ -69,6 +69,6 @@ export class SavedConsentController {
   @HttpCode(204)
   @Access('service')
   async revokeAll(@CurrentRealm() realm: Realm, @Query() filter: RevokeQuery): Promise<void> {
-    await this.ledger.revoke(realm.id, filter);
+    await this.ledger.revoke(realm, filter);
   }
 }

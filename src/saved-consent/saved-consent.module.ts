@@ -1,22 +1,40 @@
 import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { ConsentLedger } from './consent-ledger.js';
 import { ErasureController } from './erasure.controller.js';
 import { Erasure } from './erasure.js';
+import { ConsentEventRow, EventFeedRow } from './history/consent-event.entity.js';
 import { EventStore } from './history/event.store.js';
+import { FeedStore } from './history/feed.store.js';
 import { HistoryController } from './history/history.controller.js';
 import { History } from './history/history.js';
+import { ReceiptKeyRow } from './receipts/receipt-key.entity.js';
 import { ReceiptKeyStore } from './receipts/receipt-key.store.js';
 import { ReceiptsController } from './receipts/receipts.controller.js';
 import { Receipts } from './receipts/receipts.js';
 import { SavedConsentController } from './saved-consent.controller.js';
+import { SavedConsentRow } from './saved-consent.entity.js';
 import { SavedConsentStore } from './saved-consent.store.js';
 
 @Module({
-  imports: [RealmsModule, PlatformModule],
+  imports: [
+    TypeOrmModule.forFeature([SavedConsentRow, ConsentEventRow, EventFeedRow, ReceiptKeyRow]),
+    RealmsModule,
+    PlatformModule,
+  ],
   controllers: [SavedConsentController, HistoryController, ReceiptsController, ErasureController],
-  providers: [ConsentLedger, SavedConsentStore, History, EventStore, Receipts, ReceiptKeyStore, Erasure],
-  exports: [ConsentLedger, Erasure],
+  providers: [
+    ConsentLedger,
+    SavedConsentStore,
+    History,
+    EventStore,
+    FeedStore,
+    Receipts,
+    ReceiptKeyStore,
+    Erasure,
+  ],
+  exports: [ConsentLedger],
 })
 export class SavedConsentModule {}

@@ -1,114 +1,115 @@
 import { Injectable } from '@nestjs/common';
-import { columnsOf } from '../platform/database/batcher.js';
-import { Database, type Sql } from '../platform/database/database.js';
-import { SharedLookup } from '../platform/database/shared-lookup.js';
-import { Sweeper } from '../platform/database/sweeper.js';
-import { type ConsentFilter, namesOne, selectionOf } from './consent-filter.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Any, type EntityManager, type FindOptionsWhere, IsNull, MoreThan, Or, Repository } from 'typeorm';
+import { Clock } from '../platform/clock.js';
+import { findBatch } from '../platform/database/batch-sql.js';
+import { Batcher } from '../platform/database/batcher.js';
+import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { isLive, type Parties } from './coverage.js';
-import type { SavedConsent } from './saved-consent.entity.js';
+import { EventStore } from './history/event.store.js';
+import { type SavedConsent, SavedConsentRow } from './saved-consent.entity.js';
 
-const KEY_COLUMNS = [
-  (row: Parties) => row.realm_id,
-  (row: Parties) => row.subject,
-  (row: Parties) => row.client_id,
-];
+/** Each member that is present must match. */
+export interface ConsentFilter {
+  id?: string;
+  subject?: string;
+  client_id?: string | string[];
+}
+
+function whereOf(
+  realm_id: string,
+  { id, subject, client_id }: ConsentFilter,
+): FindOptionsWhere<SavedConsentRow> {
+  return {
+    realm_id,
+    ...(id && { id }),
+    ...(subject && { subject }),
+    ...(client_id && { client_id: Array.isArray(client_id) ? Any(client_id) : client_id }),
+  };
+}
 
 @Injectable()
+@OwnsTable()
 export class SavedConsentStore {
-  private readonly byParties: SharedLookup<SavedConsent, keyof Parties>;
+  readonly lifecycle: Lifecycle<SavedConsentRow>;
+  private readonly lookups = new Batcher((parties: Parties[]) => findBatch(this.consents, parties));
 
   constructor(
-    private readonly database: Database,
-    sweeper: Sweeper,
+    @InjectRepository(SavedConsentRow) private readonly consents: Repository<SavedConsentRow>,
+    private readonly events: EventStore,
+    private readonly clock: Clock,
   ) {
-    this.byParties = new SharedLookup(database, 'saved_consents', ['realm_id', 'subject', 'client_id']);
-    sweeper.addTable('saved_consents', 'expires_at');
+    this.lifecycle = {
+      table: consents,
+      holds: 'consents',
+      expiry: { at: 'expires_at' },
+      onSubjectErased: (tx, realmId, subject) => this.revoke(tx, realmId, { subject }),
+      onClientsRemoved: (tx, realmId, client_id) => this.revoke(tx, realmId, { client_id }),
+      onRealmRemoved: 'delete',
+    };
   }
 
-  async findLive(parties: Parties, now: Date): Promise<SavedConsent | undefined> {
-    const record = await this.byParties.find(parties);
-    return record && isLive(record, now) ? record : undefined;
+  async findLive(parties: Parties): Promise<SavedConsent | undefined> {
+    const record = await this.lookups.add(parties);
+    return record && isLive(record, this.clock.now()) ? record : undefined;
   }
 
-  /** Holds the records that there are, live or not, until the transaction ends. */
-  lock(sql: Sql, parties: Parties[]): Promise<SavedConsent[]> {
-    return sql.query(
-      `SELECT found.* FROM unnest($1::text[], $2::text[], $3::text[]) wanted (realm_id, subject, client_id), LATERAL (
-         SELECT * FROM saved_consents
-         WHERE (realm_id, subject, client_id) = (wanted.realm_id, wanted.subject, wanted.client_id) FOR UPDATE
-       ) found`,
-      columnsOf(parties, ...KEY_COLUMNS),
-    );
-  }
-
-  /** Returns the ids of those that it made. The others' parties got a record from another transaction first. */
-  async insert(sql: Sql, records: SavedConsent[]): Promise<string[]> {
-    if (records.length === 0) return [];
-    const inserted = await sql.query<{ id: string }>(
-      `INSERT INTO saved_consents (realm_id, subject, client_id, id, scopes, claims, created_at, updated_at, expires_at)
-       SELECT realm_id, subject, client_id, id, ARRAY(SELECT json_array_elements_text(scopes)), claims, at, at, expires_at
-       FROM unnest($1::text[], $2::text[], $3::text[], $4::uuid[], $5::json[], $6::json[], $7::timestamptz[], $8::timestamptz[])
-         record (realm_id, subject, client_id, id, scopes, claims, at, expires_at)
-       ON CONFLICT DO NOTHING RETURNING id`,
-      columnsOf(
-        records,
-        ...KEY_COLUMNS,
-        ({ id }) => id,
-        ({ scopes }) => JSON.stringify(scopes),
-        ({ claims }) => JSON.stringify(claims),
-        ({ created_at }) => created_at,
-        ({ expires_at }) => expires_at,
-      ),
-    );
-    return inserted.map(({ id }) => id);
-  }
-
-  async update(
-    sql: Sql,
-    { realm_id, id, scopes, claims, updated_at, expires_at }: SavedConsent,
-  ): Promise<void> {
-    const { where, values } = selectionOf({ id }, [
-      realm_id,
-      scopes,
-      JSON.stringify(claims),
-      updated_at,
-      expires_at,
-    ]);
-    await sql.query(
-      `UPDATE saved_consents SET scopes = $2, claims = $3, updated_at = $4, expires_at = $5 WHERE ${where}`,
-      values,
-    );
-  }
-
-  /** Deletes up to `limit` records, live or not, and returns them. */
-  delete(sql: Sql, realmId: string, filter: ConsentFilter, limit: number): Promise<SavedConsent[]> {
-    if (namesOne(filter)) {
-      const { where, values } = selectionOf(filter, [realmId]);
-      return sql.query(`DELETE FROM saved_consents WHERE ${where} RETURNING *`, values);
-    }
-    const { where, order, values } = selectionOf(filter, [realmId, limit]);
-    return sql.query(
-      `DELETE FROM saved_consents WHERE id = ANY (ARRAY(
-         SELECT id FROM saved_consents WHERE ${where} ORDER BY ${order} LIMIT $2 FOR UPDATE
-       )) RETURNING *`,
-      values,
-    );
-  }
-
-  /** Live records in the order of their key, which is the subject and then the client. */
+  /** Live records in the order of their key, which is the subject and then the client, from after the given key. */
   list(
     realmId: string,
     filter: ConsentFilter,
-    now: Date,
-    limit = 1,
-    after = ['', ''],
+    limit: number,
+    [subject, client]: string[] = [],
   ): Promise<SavedConsent[]> {
-    const { where, order, values } = selectionOf(filter, [realmId, now, limit, ...after]);
-    return this.database.query(
-      `SELECT * FROM saved_consents
-       WHERE ${where} AND (expires_at IS NULL OR expires_at > $2) AND subject >= $4 AND (subject > $4 OR client_id > $5)
-       ORDER BY ${order} LIMIT $3`,
-      values,
+    const live = this.consents
+      .createQueryBuilder('consent')
+      .where({ ...whereOf(realmId, filter), expires_at: Or(IsNull(), MoreThan(this.clock.now())) });
+    if (subject)
+      live.andWhere(
+        'consent.subject >= :subject AND (consent.subject > :subject OR consent.client_id > :client)',
+        { subject, client },
+      );
+    return live.orderBy({ 'consent.subject': 'ASC', 'consent.client_id': 'ASC' }).limit(limit).getMany();
+  }
+
+  /** The record of each pair of parties, live or not. Those that there are stay locked until the transaction ends. */
+  lock(tx: EntityManager, parties: Parties[]): Promise<(SavedConsent | undefined)[]> {
+    return findBatch(this.consents, parties, tx);
+  }
+
+  /** Returns the ids of those that it made. The others' parties got a record from another transaction first. */
+  async insert(tx: EntityManager, records: SavedConsent[]): Promise<string[]> {
+    if (records.length === 0) return [];
+    const { raw } = (await tx
+      .createQueryBuilder()
+      .insert()
+      .into(SavedConsentRow)
+      .values(records as object[])
+      .orIgnore()
+      .returning(['id'])
+      .updateEntity(false)
+      .execute()) as { raw: { id: string }[] };
+    return raw.map(({ id }) => id);
+  }
+
+  async update(
+    tx: EntityManager,
+    { realm_id, id, scopes, claims, updated_at, expires_at }: SavedConsent,
+  ): Promise<void> {
+    await tx.update(
+      SavedConsentRow,
+      { realm_id, id },
+      { scopes, claims: claims as object[], updated_at, expires_at },
     );
+  }
+
+  async delete(tx: EntityManager, { realm_id, id }: SavedConsent): Promise<void> {
+    await tx.delete(SavedConsentRow, { realm_id, id });
+  }
+
+  /** Deletes the records that match, and writes an event for each that was live. Returns how many those were. */
+  revoke(tx: EntityManager, realmId: string, filter: ConsentFilter): Promise<number> {
+    const deletion = tx.createQueryBuilder().delete().from(SavedConsentRow).where(whereOf(realmId, filter));
+    return this.events.appendRevocations(tx, deletion, this.clock.now());
   }
 }

@@ -1,11 +1,9 @@
 import { expect, it, vi } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
-import { Dependants } from '../../src/realms/dependants.js';
-import { Erasure } from '../../src/saved-consent/erasure.js';
-import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
-import { assertionOf, withKeys } from '../support/clients.js';
-import { consentAt, scopes } from '../support/consent.js';
+import { clientNamed } from '../support/authorizations.js';
+import { withKeys } from '../support/clients.js';
 import { keyPair } from '../support/keys.js';
+import { logIn } from '../support/logins.js';
 import { startPing } from '../support/ping.js';
 import { startService } from '../support/service.js';
 
@@ -26,50 +24,9 @@ const FILL = {
   authorizations: `SELECT name, 'alpha', 'app', 'consent', NULL, '{}', later`,
 };
 
-/** All that logins, their consents and the sweeper ask of the database. */
-async function logIn(service, subject) {
-  const [alpha, authorizations] = [consentAt(service, ping, 'alpha'), authorizationsAt(service, 'alpha')];
-  const call = async (method, path, body = undefined) => {
-    const { status, json } = await service.api(method, `/alpha/${path}`, body);
-    expect(status).toBeLessThan(300);
-    return json;
-  };
-  const asking = (...names) => ({ username: subject, clientId: 'app', scopes: scopes(...names) });
-
-  await alpha.save(asking('read'));
-  await alpha.save(asking('write'));
-  const reused = await alpha.open(
-    (await alpha.push(await alpha.request(asking('read')))).json.consent_request_uri,
-  );
-  expect(reused.asks).toBe(false);
-  await call('POST', 'consents/check', { subject, client_id: 'app', scopes: ['read'] });
-  for (const filter of [`subject=${subject}`, 'client_id=app', `subject=${subject}&client_id=app`, 'by id']) {
-    const [{ id }] = (await call('GET', `consents?${filter === 'by id' ? `subject=${subject}` : filter}`))
-      .items;
-    await call('GET', `consents/${id}`);
-    await call('DELETE', filter === 'by id' ? `consents/${id}` : `consents?${filter}`);
-    await alpha.save(asking('read'));
-  }
-  const [event] = (await call('GET', `consent-events?subject=${subject}`)).items;
-  await call('GET', `consent-events/${event.id}/receipt`);
-  await call('GET', 'consent-events?limit=5');
-
-  const pushed = await authorizations.push({
-    ...REQUEST,
-    ...(await assertionOf('app', key, { aud: ping.issuer })),
-  });
-  const session = newSession({ subject });
-  const { json: asked } = await authorizations.send(
-    { client_id: 'app', request_uri: pushed.json.request_uri },
-    session,
-  );
-  const { json: issued } = await authorizations.allow(asked, session);
-  expect((await authorizations.respond(issued)).json).toHaveProperty('redirect_to');
-  await service.app.get(Sweeper).sweep();
-}
-
 async function started() {
-  const service = await startService([ping.realm('alpha', { saved_by: 'service' }, { clients })]);
+  const service = await startService(null);
+  await service.admin('PUT', '/alpha', ping.realm('alpha', { saved_by: 'service' }, { clients }));
   for (const table of Object.keys(FILL))
     await service.sql(`ALTER TABLE ${table} SET (autovacuum_enabled = off)`);
   return service;
@@ -101,9 +58,12 @@ it.each(['never analysed', 'analysed while empty', 'analysed once full'])(
   'reads a few pages for each login from tables that have filled since the first, and were %s',
   async (state) => {
     const service = await started();
-    // Left to itself, Postgres settles on a plan at a statement's sixth use.
+    // Were a statement prepared, Postgres would settle on a plan for it at its sixth use.
     const sixLogins = async (name) => {
-      for (let index = 0; index < 6; index++) await logIn(service, `${name}-${index}`);
+      for (let index = 0; index < 6; index++) {
+        await logIn(service, ping, key, `${name}-${index}`);
+        await service.app.get(Sweeper).sweep();
+      }
     };
     if (state === 'analysed while empty') await service.sql('VACUUM ANALYZE');
     await sixLogins('early');
@@ -121,8 +81,8 @@ it('erases a subject and clears a large realm by scanning, not row by row throug
   await fill(service);
   await service.sql('ANALYZE');
   const pages = await pagesRead(service, async () => {
-    await service.app.get(Erasure).erase('alpha', 'someone');
-    await service.app.get(Dependants).clearRealm('alpha');
+    expect((await service.admin('DELETE', '/alpha/subjects/someone')).status).toBe(204);
+    expect((await service.admin('DELETE', '/alpha')).status).toBe(204);
   });
   expect(pages.consent_requests).toBeGreaterThan(1000);
   expect(pages.consent_requests_pkey).toBeLessThan(500);

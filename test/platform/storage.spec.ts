@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { DataSource } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { MIGRATIONS } from '../../migrations/index.js';
+import { Lifecycles } from '../../src/platform/database/lifecycles.js';
 import { migrate } from '../../src/platform/database/schema.js';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { consentAt } from '../support/consent.js';
@@ -51,6 +52,18 @@ describe('the schema', () => {
     expect(tables.map(({ tablename }) => tablename).sort()).toEqual(
       dataSource.entityMetadatas.map(({ tableName }) => tableName).sort(),
     );
+  });
+
+  it('has one owner for each table, which says how its rows expire and are removed', async () => {
+    const service = await startService(null);
+    const tables = await service.sql(
+      `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'migrations'`,
+    );
+    const declared = service.app
+      .get(Lifecycles)
+      .all()
+      .map(({ table }) => table.metadata.tableName);
+    expect(declared.sort()).toEqual(tables.map(({ tablename }) => tablename).sort());
   });
 
   it('is made once by racing instances, and every migration goes down and up again', async () => {

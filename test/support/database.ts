@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { inject } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
 
 export async function sql(url, text, values = undefined) {
   const client = new pg.Client(url);
@@ -30,4 +30,20 @@ export async function dump(url) {
     .flat()
     .map(({ t }) => t)
     .join('\n');
+}
+
+/** Runs a statement in a transaction that stays open, and so keeps its locks, until `release` or the end of the test. */
+export async function holding(url, text, values = undefined) {
+  const client = new pg.Client(url);
+  await client.connect();
+  onTestFinished(() => client.end());
+  await client.query('BEGIN');
+  await client.query(text, values);
+  return { release: () => client.query('COMMIT') };
+}
+
+/** How many of the service's statements are waiting for a lock. */
+export async function lockWaiters(url) {
+  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+  return (await sql(url, waiting)).length;
 }

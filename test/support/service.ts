@@ -3,8 +3,8 @@ import { appendFileSync } from 'node:fs';
 import { afterAll, expect, inject } from 'vitest';
 import { AppModule } from '../../src/app.module.js';
 import { readConfiguration } from '../../src/cli/configuration.js';
+import { start } from '../../src/cli/service.js';
 import { Clock } from '../../src/platform/clock.js';
-import { Database } from '../../src/platform/database/database.js';
 import { migrate } from '../../src/platform/database/schema.js';
 import { createHttpAdapter } from '../../src/platform/http/server.js';
 import { createLogger, nestLogger } from '../../src/platform/logger.js';
@@ -44,24 +44,20 @@ export async function startService(realms, env = {}) {
   const logs = [];
   const logger = createLogger('info', { write: (line) => logs.push(JSON.parse(line)) });
   await migrate(databaseUrl);
-  const database = await Database.open(databaseUrl, 10, logger);
-  let app;
-  try {
-    const module = await Test.createTestingModule({
-      imports: [AppModule.within({ ...configuration, logger, database })],
-    })
-      .overrideProvider(Clock)
-      .useValue(clock)
-      .compile();
-    app = module.createNestApplication(createHttpAdapter(logger), {
-      bodyParser: false,
-      logger: nestLogger(logger),
-    });
-    await app.listen(configuration.settings.PORT, '127.0.0.1');
-  } catch (error) {
-    await database.close();
+  const module = await Test.createTestingModule({
+    imports: [AppModule.within({ settings: configuration.settings, postgresUrl: databaseUrl, logger })],
+  })
+    .overrideProvider(Clock)
+    .useValue(clock)
+    .compile();
+  const app = module.createNestApplication(createHttpAdapter(logger), {
+    bodyParser: false,
+    logger: nestLogger(logger),
+  });
+  await start(app, configuration).catch(async (error) => {
+    await app.close();
     throw error;
-  }
+  });
 
   const service = {
     app,
@@ -77,7 +73,6 @@ export async function startService(realms, env = {}) {
     async stop() {
       running.delete(service);
       await app.close();
-      await database.close();
       expect(logs.filter((line) => line.err)).toEqual([]);
       expect(JSON.stringify(logs)).not.toMatch(/eyJ|0123456789-secret|consent-[\w-]{43}/);
     },

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.dto.js';
-import { Database } from '../../platform/database/database.js';
 import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { Action } from '../actions.dto.js';
@@ -22,7 +21,6 @@ export class ConsentStep {
     private readonly ledger: ConsentLedger,
     private readonly conclusions: Conclusions,
     private readonly store: AuthorizationStore,
-    private readonly database: Database,
   ) {}
 
   async begin(turn: Turn, person: Person, session: Session): Promise<Action> {
@@ -34,7 +32,7 @@ export class ConsentStep {
       throw new Refusal('consent.required', 'prompt is none, and no saved consent covers the request');
 
     const { asked, redirect_to } = await this.asker.ask(turn, session);
-    await this.store.move(this.database, realm, authorization, {
+    await this.store.move(realm, authorization, {
       step: 'consent',
       person,
       scopes: request.scopes,
@@ -66,7 +64,7 @@ export class ConsentStep {
       authorization_details: turn.request.targets.authorization_details,
       shown,
     };
-    const record: Recording = (sql) => this.ledger.decide(sql, [decision]);
+    const record: Recording = (tx) => this.ledger.decide(tx, [decision]);
     if (scopes) return this.conclusions.issue(turn, person, scopes, record);
     throw await this.conclusions.refuse(
       turn,

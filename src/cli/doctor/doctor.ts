@@ -1,16 +1,14 @@
 import { text } from 'node:stream/consumers';
 import { CachingPeerKeyProvider } from '../../keys/peer/caching-peer-key.provider.js';
 import { Clock } from '../../platform/clock.js';
-import { Database } from '../../platform/database/database.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import { createLogger } from '../../platform/logger.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import { Fetcher } from '../../platform/outbound/fetcher.js';
 import { StartupError } from '../../platform/startup-error.js';
-import { keyNeedsOf } from '../../realms/key-needs.js';
-import { Realm } from '../../realms/realm.js';
 import { agentProfile } from '../agent-profile.js';
 import { type Configuration, envFileOf, readConfiguration } from '../configuration.js';
+import { withModules } from '../modules.js';
 import type { Options } from '../options.js';
 import { withPostgres } from '../postgres.js';
 import { Report } from './report.js';
@@ -20,7 +18,7 @@ import { checkStorage, type Storage } from './storage-checks.js';
 
 const logger = createLogger('silent');
 
-/** It wires up the few parts that it needs by hand, since the application would not start on a broken setup. */
+/** It checks as much as it can: the realms and their servers' keys are examined even when the database is out of reach. */
 export async function doctor(options: Options): Promise<void> {
   const configuration = await readConfiguration(process.env, envFileOf(process.env));
   const { settings } = configuration;
@@ -32,20 +30,13 @@ export async function doctor(options: Options): Promise<void> {
 
   report.heading('Database');
   const examined = await report.attempt(() =>
-    withPostgres(settings, 'guest', async (url) => {
-      const database = await Database.open(url, 2, logger);
-      try {
-        await examineRealms(
-          report,
-          configuration,
-          options,
-          await report.attempt(() => checkStorage(report, settings, url, database)),
-        );
+    withPostgres(settings, 'guest', (postgresUrl) =>
+      withModules({ settings, postgresUrl, logger }, async (app) => {
+        const storage = await report.attempt(() => checkStorage(report, settings, postgresUrl, app));
+        await examineRealms(report, configuration, options, storage);
         return true;
-      } finally {
-        await database.close();
-      }
-    }),
+      }),
+    ),
   );
   if (!examined) await examineRealms(report, configuration, options);
   if (report.faults > 0) throw new StartupError(`${report.faults} check(s) failed`);
@@ -88,8 +79,7 @@ async function examineRealms(
     }
     if (!capture) continue;
     report.heading(`The captured request, in ${id}`);
-    const keys = await report.attempt(async () => storage?.ownKeys.scheduleOf(id, keyNeedsOf(document)));
-    if (keys) await checkRequest(report, peerKeys, new Realm(document, keys, new Map()), capture.jwt);
+    if (storage) await report.attempt(() => checkRequest(report, storage.app, document, capture.jwt));
     else report.fault("It cannot be checked without the realm's keys, which are in the database");
   }
   await fetcher.onApplicationShutdown();

@@ -1,6 +1,4 @@
-import { JoseFault } from '../../keys/jose/jose-fault.js';
-import { Problem } from '../../platform/http/problem.js';
-import { StartupError } from '../../platform/startup-error.js';
+import { faultsOf } from '../faults.js';
 
 /** Prints findings as they are made, and counts the faults. */
 export class Report {
@@ -33,9 +31,7 @@ export class Report {
     try {
       return await check();
     } catch (error) {
-      if (!(error instanceof StartupError || error instanceof JoseFault || error instanceof Problem))
-        throw error;
-      for (const fault of error instanceof StartupError ? error.faults : [error.message]) this.fault(fault);
+      for (const fault of faultsOf(error)) this.fault(fault);
       return undefined;
     }
   }

@@ -1,12 +1,13 @@
-import type { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
+import type { INestApplicationContext } from '@nestjs/common';
+import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
 import type { RefusalDocument } from '../../oauth/evaluation.dto.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { RULES } from '../../oauth/rules/catalogue.js';
-import { Clock } from '../../platform/clock.js';
-import type { Realm } from '../../realms/realm.js';
+import type { RealmDocument } from '../../realms/documents/realm.document.js';
+import { keyNeedsOf } from '../../realms/key-needs.js';
+import { Realm } from '../../realms/realm.js';
 import { RequestVerifier } from '../../remote-consent/request/request.verifier.js';
 import { Responder } from '../../remote-consent/responder.js';
-import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { Report } from './report.js';
 
 /** A captured request: the JWT alone, or a URL or form that holds it, and may name its realm. */
@@ -20,16 +21,18 @@ export function readCapture(text: string): { jwt: string; realm?: string } {
 /** Runs the service's own verification, and neither opens nor spends the request. */
 export async function checkRequest(
   report: Report,
-  peerKeys: PeerKeyProvider,
-  realm: Realm,
+  app: INestApplicationContext,
+  document: RealmDocument,
   jwt: string,
 ): Promise<void> {
   const explain = ({ rule, detail }: Refusal | RefusalDocument) =>
     report.fault(`Refused by ${rule}: ${detail}\n        ${RULES[rule].fix}`);
-  const verifier = new RequestVerifier(peerKeys, new ScopePolicy(undefined as never), new Clock());
+  const keys = await app.get(OwnKeyProvider).scheduleOf(document.id, keyNeedsOf(document));
+  const realm = new Realm(document, keys, new Map());
+  const verifier = app.get(RequestVerifier);
   try {
     const request = await verifier.verify(realm, jwt);
-    await new Responder(peerKeys, new Clock()).recipient(realm, request);
+    await app.get(Responder).recipient(realm, request);
     report.ok('Its encryption, signature, issuer, audience, claims and approval URI are accepted');
     for (const refusal of [request.invalid_details, verifier.expiry(realm, request)])
       if (refusal) explain(refusal);

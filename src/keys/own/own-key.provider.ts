@@ -1,4 +1,4 @@
-import type { Sql } from '../../platform/database/database.js';
+import type { EntityManager } from 'typeorm';
 import type { KeyNeeds } from './key-ring.js';
 import type { KeySchedule } from './key-schedule.js';
 
@@ -7,8 +7,8 @@ export abstract class OwnKeyProvider {
   abstract scheduleOf(realmId: string, needs: KeyNeeds): Promise<KeySchedule>;
 
   /** Gives every key a successor, with overlaps. With `ifOlderThan`, only if some key was made before then. */
-  abstract rotate(sql: Sql, realmId: string, needs: KeyNeeds, ifOlderThan?: Date): Promise<boolean>;
+  abstract rotate(tx: EntityManager, realmId: string, needs: KeyNeeds, ifOlderThan?: Date): Promise<boolean>;
 
   /** Destroys one key, or all, and replaces them at once. Returns the kids that it destroyed. */
-  abstract replace(sql: Sql, realmId: string, needs: KeyNeeds, kid?: string): Promise<string[]>;
+  abstract replace(tx: EntityManager, realmId: string, needs: KeyNeeds, kid?: string): Promise<string[]>;
 }

@@ -1,5 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { problemOf } from '../database/faults.js';
 import { LIMITS } from '../limits.js';
 import { notFound, Problem } from './problem.js';
 
@@ -38,7 +39,8 @@ export function reportProblem(error: unknown, reply: FastifyReply): Problem {
 
 /** The framework's own messages quote the URL, which may hold a JWT, so none is passed on. */
 function toProblem(error: unknown, { request }: FastifyReply): Problem {
-  if (error instanceof Problem) return error;
+  const known = problemOf(error);
+  if (known) return known;
   const status = error instanceof HttpException ? error.getStatus() : 500;
   if (status === 404) return notFound('such route');
   if (status === 413) {

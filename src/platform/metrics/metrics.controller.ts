@@ -1,7 +1,8 @@
 import { Controller, Get, Header } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { collectDefaultMetrics, Gauge, prometheusContentType } from 'prom-client';
-import { Database } from '../database/database.js';
+import { DataSource } from 'typeorm';
+import { poolOf } from '../database/connection.js';
 import { Access } from '../http/access.js';
 import { AnswersAs } from '../openapi/decorators.js';
 import { Metrics } from './metrics.js';
@@ -12,7 +13,7 @@ import { Metrics } from './metrics.js';
 export class MetricsController {
   constructor(
     private readonly metrics: Metrics,
-    database: Database,
+    dataSource: DataSource,
   ) {
     collectDefaultMetrics({ register: metrics.registry });
     new Gauge({
@@ -21,7 +22,10 @@ export class MetricsController {
       labelNames: ['state'],
       registers: [metrics.registry],
       collect() {
-        for (const [state, count] of Object.entries(database.connections)) this.set({ state }, count);
+        const { totalCount, idleCount, waitingCount } = poolOf(dataSource);
+        this.set({ state: 'busy' }, totalCount - idleCount);
+        this.set({ state: 'idle' }, idleCount);
+        this.set({ state: 'waiting' }, waitingCount);
       },
     });
   }

@@ -20,10 +20,11 @@ import { keyAfter, pageOf } from '../../platform/http/paging.js';
 import type { JsonObject } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
 import { AnswersPageOf } from '../../platform/openapi/decorators.js';
-import { publicClient, publicRealm } from '../document-codec.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
-import { RealmStore } from '../realm.store.js';
+import { ClientStore } from '../storage/client.store.js';
+import { publicClient, publicRealm } from '../storage/document-codec.js';
+import { RealmStore } from '../storage/realm.store.js';
 import { Administration } from './administration.js';
 
 const RealmId = () => IdentifierParam('realm');
@@ -44,7 +45,8 @@ const Replaces = (type: Type) =>
 export class AdminController {
   constructor(
     private readonly administration: Administration,
-    private readonly store: RealmStore,
+    private readonly realmStore: RealmStore,
+    private readonly clientStore: ClientStore,
   ) {}
 
   /** List realms */
@@ -53,7 +55,7 @@ export class AdminController {
   @Access('admin')
   async realms(@Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     const [after = ''] = keyAfter(cursor, 1);
-    return pageOf(await this.store.realms(after, limit + 1), limit, ({ id }) => [id], publicRealm);
+    return pageOf(await this.realmStore.list(after, limit + 1), limit, ({ id }) => [id], publicRealm);
   }
 
   /** Get a realm */
@@ -93,7 +95,7 @@ export class AdminController {
     await this.administration.realm(realmId);
     const [after = ''] = keyAfter(cursor, 1);
     return pageOf(
-      await this.store.clients(realmId, after, limit + 1),
+      await this.clientStore.list(realmId, after, limit + 1),
       limit,
       ({ client_id }) => [client_id],
       publicClient,

@@ -1,16 +1,18 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
-import type { Sql } from '../../platform/database/database.js';
+import { Lifecycles } from '../../platform/database/lifecycles.js';
 import { invalid, notFound, Problem } from '../../platform/http/problem.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { StartupError } from '../../platform/startup-error.js';
-import { Dependants } from '../dependants.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { keyNeedsOf } from '../key-needs.js';
 import { RealmRegistry } from '../realm.registry.js';
-import { RealmStore, type Stored } from '../realm.store.js';
+import { ClientStore } from '../storage/client.store.js';
+import type { Stored } from '../storage/realm.entity.js';
+import { RealmStore } from '../storage/realm.store.js';
 import { readClientBody, readRealmBody } from './put-bodies.js';
 
 export interface Put<Document> {
@@ -22,79 +24,75 @@ export interface Put<Document> {
 @Injectable()
 export class Administration {
   constructor(
-    private readonly store: RealmStore,
+    private readonly realms: RealmStore,
+    private readonly clients: ClientStore,
     private readonly registry: RealmRegistry,
-    private readonly dependants: Dependants,
+    private readonly lifecycles: Lifecycles,
     private readonly ownKeys: OwnKeyProvider,
   ) {}
 
-  async realm(id: string, sql?: Sql): Promise<Stored<RealmDocument>> {
-    const stored = await this.store.realm(id, sql);
+  async realm(id: string, tx?: EntityManager): Promise<Stored<RealmDocument>> {
+    const stored = await this.realms.find(id, tx);
     if (!stored || stored.source === 'retired') throw noSuchRealm(id);
     return stored;
   }
 
-  async client(realmId: string, id: string, sql?: Sql): Promise<Stored<ClientDocument>> {
-    const stored = await this.store.client(realmId, id, sql);
+  async client(realmId: string, id: string, tx?: EntityManager): Promise<Stored<ClientDocument>> {
+    const stored = await this.clients.find(realmId, id, tx);
     if (!stored) throw notFound(`client ${quote(id)} in the realm ${quote(realmId)}`);
     return stored;
   }
 
   /** With `clients`, the body lists all of the realm's clients. Without, they stay as they are. */
   putRealm(id: string, body: JsonObject): Promise<Put<RealmDocument>> {
-    return this.write(async (sql) => {
-      const row = await this.store.realm(id, sql);
+    return this.write(async (tx) => {
+      const row = await this.realms.find(id, tx);
       const stored = writable(row, 'realm');
-      if (row?.source === 'retired') await this.store.releaseClients(sql, id);
-      const storedClients = await this.store.clientsSince(id, '0', sql);
+      if (row?.source === 'retired') await this.clients.makeWritable(tx, id);
+      const storedClients = await this.clients.changedSince(id, '0', tx);
       const document = readRealmBody(id, body, stored, storedClients);
       await this.checkKeys(document, document.clients ?? storedClients);
-      await this.store.putRealm(sql, document, 'api');
+      await this.realms.put(tx, document, 'api');
       if (document.clients) {
         const listed = new Set(document.clients.map((client) => client.client_id));
-        await this.removeClients(
-          sql,
-          id,
-          storedClients.map((client) => client.client_id).filter((each) => !listed.has(each)),
-        );
-        await this.store.putClients(sql, id, document.clients, 'api');
+        const removed = storedClients.map((client) => client.client_id).filter((each) => !listed.has(each));
+        if (removed.length > 0) await this.lifecycles.removeClients(tx, id, removed);
+        await this.clients.put(tx, id, document.clients, 'api');
+        await this.realms.touchClients(tx, id);
       }
       return { document, created: !stored };
     });
   }
 
   putClient(realmId: string, id: string, body: JsonObject): Promise<Put<ClientDocument>> {
-    return this.write(async (sql) => {
-      const realm = await this.realm(realmId, sql);
-      const stored = writable(await this.store.client(realmId, id, sql), 'client');
+    return this.write(async (tx) => {
+      const realm = await this.realm(realmId, tx);
+      const stored = writable(await this.clients.find(realmId, id, tx), 'client');
       const document = readClientBody(id, body, stored);
       await this.checkKeys(realm.document, [document]);
-      await this.store.putClients(sql, realmId, [document], 'api');
+      await this.clients.put(tx, realmId, [document], 'api');
+      await this.realms.touchClients(tx, realmId);
       return { document, created: !stored };
     });
   }
 
-  /** The data goes first, so that a call that fails midway can be repeated, and again for what came meanwhile. */
-  async deleteRealm(id: string): Promise<void> {
-    if (!writable(await this.store.realm(id), 'realm')) throw noSuchRealm(id);
-    await this.dependants.clearRealm(id);
-    await this.write((sql) => this.store.deleteRealm(sql, id));
-    await this.dependants.clearRealm(id);
+  deleteRealm(id: string): Promise<void> {
+    return this.write(async (tx) => {
+      if (!writable(await this.realms.find(id, tx), 'realm')) throw noSuchRealm(id);
+      await this.lifecycles.removeRealm(tx, id);
+    });
   }
 
-  async deleteClient(realmId: string, id: string): Promise<void> {
-    writable(await this.client(realmId, id), 'client');
-    await this.dependants.clearClient(realmId, id);
-    await this.write((sql) => this.removeClients(sql, realmId, [id]));
+  deleteClient(realmId: string, id: string): Promise<void> {
+    return this.write(async (tx) => {
+      writable(await this.client(realmId, id, tx), 'client');
+      await this.lifecycles.removeClients(tx, realmId, [id]);
+      await this.realms.touchClients(tx, realmId);
+    });
   }
 
-  private async removeClients(sql: Sql, realmId: string, ids: string[]): Promise<void> {
-    for (const id of ids) await this.dependants.clearClient(realmId, id);
-    await this.store.deleteClients(sql, realmId, ids);
-  }
-
-  private async write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    const result = await this.store.write(work);
+  private async write<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    const result = await this.realms.write(work);
     await this.registry.refresh();
     return result;
   }

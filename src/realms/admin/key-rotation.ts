@@ -1,36 +1,33 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { EntityManager } from 'typeorm';
 import { LEAD_SECONDS } from '../../keys/own/database-key.provider.js';
 import { isLasting } from '../../keys/own/key-schedule.js';
 import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
 import { addSeconds, Clock } from '../../platform/clock.js';
-import type { Sql } from '../../platform/database/database.js';
-import { Sweeper } from '../../platform/database/sweeper.js';
+import { Lifecycles } from '../../platform/database/lifecycles.js';
+import { Swept } from '../../platform/database/sweeper.js';
 import { notFound } from '../../platform/http/problem.js';
 import { LOGGER, type Logger } from '../../platform/logger.js';
 import { quote } from '../../platform/quote.js';
-import { Dependants } from '../dependants.js';
 import { needsOf } from '../realm-loader.js';
 import type { Realm } from '../realm.js';
 import { RealmRegistry } from '../realm.registry.js';
-import { RealmStore } from '../realm.store.js';
+import { RealmStore } from '../storage/realm.store.js';
 import type { KeyItem } from './keys.dto.js';
 
 /** Rotates a realm's keys: on its schedule, when asked, and at once for a compromise. */
 @Injectable()
+@Swept('key_rotation')
 export class KeyRotation {
   constructor(
     private readonly ownKeys: OwnKeyProvider,
     private readonly store: RealmStore,
     private readonly registry: RealmRegistry,
-    private readonly dependants: Dependants,
+    private readonly lifecycles: Lifecycles,
     private readonly clock: Clock,
     @Inject(LOGGER) private readonly logger: Logger,
-    sweeper: Sweeper,
-  ) {
-    sweeper.addTable('realm_keys', 'expires_at');
-    sweeper.add((now) => this.rotateThoseDue(now));
-  }
+  ) {}
 
   list(realm: Realm): KeyItem[] {
     const now = this.clock.now();
@@ -48,22 +45,23 @@ export class KeyRotation {
 
   /** Resolves once the new encryption key is the published one. */
   async rotate(realm: Realm): Promise<KeyItem[]> {
-    await this.change(realm, 'keys rotated', (sql) => this.ownKeys.rotate(sql, realm.id, needsOf(realm)));
+    await this.change(realm, 'keys rotated', (tx) => this.ownKeys.rotate(tx, realm.id, needsOf(realm)));
     await sleep(LEAD_SECONDS.enc * 1000);
     return this.list(await this.registry.current(realm.id));
   }
 
   async replaceCompromised(realm: Realm, kid?: string): Promise<KeyItem[]> {
-    await this.change(realm, 'compromised keys replaced', async (sql) => {
-      const destroyed = await this.ownKeys.replace(sql, realm.id, needsOf(realm), kid);
+    await this.change(realm, 'compromised keys replaced', async (tx) => {
+      const destroyed = await this.ownKeys.replace(tx, realm.id, needsOf(realm), kid);
       if (destroyed.length === 0) throw notFound(`key ${quote(kid)}`);
-      await this.dependants.distrustKeys(sql, realm.id, destroyed);
+      await this.lifecycles.distrustKeys(tx, realm.id, destroyed);
       return true;
     });
     return this.list(await this.registry.current(realm.id));
   }
 
-  private async rotateThoseDue(now: Date): Promise<number> {
+  /** Rotates the keys that are due. */
+  async sweep(now: Date): Promise<number> {
     for (const realm of this.registry.all()) {
       const period = realm.document.key_rotation_seconds;
       const madeBefore = addSeconds(now, -period);
@@ -73,16 +71,20 @@ export class KeyRotation {
           .live()
           .some((key) => isLasting(key) && key.created_at && key.created_at <= madeBefore);
       if (due)
-        await this.change(realm, 'keys rotated on schedule', (sql) =>
-          this.ownKeys.rotate(sql, realm.id, needsOf(realm), madeBefore),
+        await this.change(realm, 'keys rotated on schedule', (tx) =>
+          this.ownKeys.rotate(tx, realm.id, needsOf(realm), madeBefore),
         );
     }
     return 0;
   }
 
   /** The realm's revision changes in the same transaction, so no instance can miss the new keys. */
-  private async change({ id }: Realm, message: string, work: (sql: Sql) => Promise<boolean>): Promise<void> {
-    const changed = await this.store.write(async (sql) => (await work(sql)) && this.store.touch(sql, id));
+  private async change(
+    { id }: Realm,
+    message: string,
+    work: (tx: EntityManager) => Promise<boolean>,
+  ): Promise<void> {
+    const changed = await this.store.write(async (tx) => (await work(tx)) && this.store.touch(tx, id));
     if (changed) this.logger.info({ realm: id }, message);
     await this.registry.refresh();
   }

@@ -1,110 +1,123 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
 import { randomUUID } from 'node:crypto';
-import { Database, type Sql } from '../../platform/database/database.js';
-import { byIdInRealm } from '../../platform/database/planning.js';
+import { type DeleteQueryBuilder, type EntityManager, IsNull, MoreThan, Not, Repository } from 'typeorm';
+import { addSeconds } from '../../platform/clock.js';
+import { insertBatch } from '../../platform/database/batch-sql.js';
+import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { afterCommit } from '../../platform/database/transactions.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
-import type { ConsentEventRow, EventFeedRow } from './consent-event.entity.js';
+import { RealmRegistry } from '../../realms/realm.registry.js';
+import type { SavedConsentRow } from '../saved-consent.entity.js';
+import { ConsentEventRow } from './consent-event.entity.js';
+import { FeedStore } from './feed.store.js';
 
 export type NewEvent = Omit<ConsentEventRow, 'id' | 'arrival' | 'position'>;
 
 @Injectable()
+@OwnsTable()
 export class EventStore {
+  readonly lifecycle: Lifecycle<ConsentEventRow>;
+
   constructor(
-    private readonly database: Database,
+    @InjectRepository(ConsentEventRow) private readonly events: Repository<ConsentEventRow>,
+    private readonly feed: FeedStore,
+    private readonly realms: RealmRegistry,
     private readonly metrics: Metrics,
-  ) {}
+  ) {
+    this.lifecycle = {
+      table: events,
+      holds: 'history',
+      expiry: (now, limit) => this.tidy(now, limit),
+      onSubjectErased: (tx, realmId, subject) => this.blank(tx, realmId, subject),
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'delete',
+    };
+  }
 
   /** Takes the transaction of the events' cause. */
-  async append(sql: Sql, events: NewEvent[]): Promise<void> {
-    const columns = ['realm_id', 'type', 'occurred_at', 'client_id', 'consent_id', 'subject'] as const;
-    await sql.query(
-      `INSERT INTO consent_events (${columns.join(', ')}, facts, id)
-       SELECT * FROM unnest($1::text[], $2::text[], $3::timestamptz[], $4::text[], $5::uuid[], $6::text[], $7::json[], $8::uuid[])`,
-      [
-        ...columns.map((column) => events.map((event) => event[column])),
-        events.map(({ facts }) => JSON.stringify(facts)),
-        events.map(() => randomUUID()),
-      ],
+  async append(tx: EntityManager, events: NewEvent[]): Promise<void> {
+    await insertBatch(
+      this.events,
+      events.map((event) => ({ id: randomUUID(), ...event })),
+      tx,
     );
-    sql.afterCommit(() => {
+    afterCommit(tx, () => {
       for (const { type } of events) this.metrics.consentEvents.inc({ type });
     });
   }
 
   /**
-   * Gives up to `limit` committed events their places in the feed. A number drawn while writing could be
-   * passed by a reader before its transaction commits; one drawn here, by one placer at a time, cannot.
-   * So writers never wait for each other, and a slow one holds back nobody else's events.
+   * Runs a deletion of saved consents, and writes a revocation for each that was live. It is one statement, since a
+   * client may have millions. Returns how many events it wrote.
    */
-  async place(realmId: string, limit: number): Promise<number> {
-    const unplaced = 'FROM consent_events WHERE realm_id = $1 AND position IS NULL';
-    if ((await this.database.query(`SELECT 1 ${unplaced} ORDER BY arrival LIMIT 1`, [realmId])).length === 0)
-      return 0;
+  async appendRevocations(
+    tx: EntityManager,
+    deletion: DeleteQueryBuilder<SavedConsentRow>,
+    now: Date,
+  ): Promise<number> {
+    const [deleting, values] = deletion
+      .returning(['id', 'realm_id', 'subject', 'client_id', 'scopes', 'claims', 'expires_at'])
+      .getQueryAndParameters() as [string, unknown[]];
+    const at = `$${values.length + 1}::timestamptz`;
+    const [{ count }] = await tx.query<[{ count: number }]>(
+      `WITH deleted AS (${deleting}), written AS (
+         INSERT INTO consent_events (id, type, occurred_at, realm_id, subject, client_id, consent_id, facts)
+         SELECT gen_random_uuid(), 'revocation', ${at}, realm_id, subject, client_id, id, json_build_object('scopes', scopes, 'claims', claims)
+         FROM deleted WHERE expires_at IS NULL OR expires_at > ${at}
+         RETURNING id
+       )
+       SELECT count(id)::int FROM written`,
+      [...values, now],
+    );
+    if (count > 0) afterCommit(tx, () => this.metrics.consentEvents.inc({ type: 'revocation' }, count));
+    return count;
+  }
 
-    return this.database.transaction(async (sql) => {
-      const [feed] = await sql.query<EventFeedRow>(
-        `INSERT INTO consent_event_feeds AS feed VALUES ($1, 0)
-         ON CONFLICT (realm_id) DO UPDATE SET last_position = feed.last_position RETURNING last_position`,
-        [realmId],
-      );
-      // A map in place of a join, whose plan would depend on how many events were waiting when it was made.
-      const placed = await sql.query(
-        `WITH batch AS (
-           SELECT id, $2::bigint + row_number() OVER (ORDER BY arrival) AS position
-           FROM (SELECT id, arrival ${unplaced} ORDER BY arrival LIMIT $3) oldest
-         ), advanced AS (
-           UPDATE consent_event_feeds SET last_position = last_position + (SELECT count(*) FROM batch)
-           WHERE realm_id = $1
-         )
-         UPDATE consent_events SET position = ((SELECT jsonb_object_agg(id, position) FROM batch) ->> id::text)::bigint
-         WHERE id = ANY (ARRAY(SELECT id FROM batch)) RETURNING 1`,
-        [realmId, feed?.last_position, limit],
-      );
-      return placed.length;
+  after(realm_id: string, position: string, limit: number, subject?: string): Promise<ConsentEventRow[]> {
+    return this.events.find({
+      where: { realm_id, position: MoreThan(position), ...(subject && { subject }) },
+      order: { position: 'ASC' },
+      take: limit,
     });
   }
 
-  after(realmId: string, position: string, limit: number, subject?: string): Promise<ConsentEventRow[]> {
-    const [ofSubject, ...values] = subject === undefined ? [''] : ['AND subject = $4', subject];
-    return this.database.query(
-      `SELECT * FROM consent_events WHERE realm_id = $1 AND position > $2 ${ofSubject} ORDER BY position LIMIT $3`,
-      [realmId, position, limit, ...values],
-    );
-  }
-
-  async lastPosition(realmId: string): Promise<bigint> {
-    const [feed] = await this.database.query<EventFeedRow>(
-      'SELECT last_position FROM consent_event_feeds WHERE realm_id = $1',
-      [realmId],
-    );
-    return BigInt(feed?.last_position ?? 0);
-  }
-
-  async find(realmId: string, id: string): Promise<ConsentEventRow | undefined> {
-    const text = `SELECT * FROM consent_events WHERE ${byIdInRealm('$2', '$1')}`;
-    return (await this.database.query<ConsentEventRow>(text, [realmId, id]))[0];
+  find(realm_id: string, id: string): Promise<ConsentEventRow | null> {
+    return this.events.findOneBy({ realm_id, id });
   }
 
   /** The events stay in the feed, so that a consumer that is behind still learns of each revocation. */
-  async erase(sql: Sql, realmId: string, subject: string): Promise<void> {
+  private async blank(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
     // A placer updates the same rows in another order; taking its lock first keeps the two from deadlocking.
-    await sql.query('SELECT FROM consent_event_feeds WHERE realm_id = $1 FOR UPDATE', [realmId]);
-    await sql.query(
-      'UPDATE consent_events SET subject = NULL, facts = NULL WHERE realm_id = $1 AND subject = $2',
-      [realmId, subject],
-    );
+    await this.feed.lock(tx, realm_id);
+    await tx.update(ConsentEventRow, { realm_id, subject }, { subject: null, facts: null });
+  }
+
+  /** Places the events that no reader has come for, and deletes those that are past their realm's retention. */
+  private async tidy(now: Date, limit: number): Promise<number> {
+    let most = 0;
+    for (const { id, consent } of this.realms.documents()) {
+      const placed = await this.feed.place(id, limit);
+      const deleted = await this.deleteOlder(id, addSeconds(now, -consent.history_retention_seconds), limit);
+      most = Math.max(most, placed, deleted);
+    }
+    return most;
   }
 
   /** Looks at the head of the feed alone, which is where the oldest events are. */
-  async deleteOlder(realmId: string, than: Date, limit: number): Promise<number> {
-    const deleted = await this.database.query(
-      `DELETE FROM consent_events WHERE id = ANY (ARRAY(
-         SELECT id FROM (
-           SELECT id, occurred_at FROM consent_events WHERE realm_id = $1 AND position IS NOT NULL ORDER BY position LIMIT $3
-         ) head WHERE occurred_at < $2
-       )) RETURNING 1`,
-      [realmId, than, limit],
-    );
-    return deleted.length;
+  private async deleteOlder(realm_id: string, than: Date, limit: number): Promise<number> {
+    const head = (take: number) =>
+      this.events.find({
+        select: { id: true, occurred_at: true },
+        where: { realm_id, position: Not(IsNull()) },
+        order: { position: 'ASC' },
+        take,
+      });
+    const isOld = ({ occurred_at }: ConsentEventRow) => occurred_at < than;
+    if (!(await head(1)).some(isOld)) return 0;
+
+    const ids = (await head(limit)).filter(isOld).map(({ id }) => id);
+    if (ids.length > 0) await this.events.delete(ids);
+    return ids.length;
   }
 }

@@ -1,12 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
-import { addSeconds } from '../../platform/clock.js';
-import { Sweeper } from '../../platform/database/sweeper.js';
 import { invalid, notFound } from '../../platform/http/problem.js';
 import type { Realm } from '../../realms/realm.js';
-import { RealmRegistry } from '../../realms/realm.registry.js';
 import type { ConsentEventRow } from './consent-event.entity.js';
 import { EventStore } from './event.store.js';
+import { FeedStore } from './feed.store.js';
 import type { ConsentEvent, EventPage } from './history.dto.js';
 
 /** A read places at most this many waiting events. The sweeper keeps the wait short when nobody reads. */
@@ -17,18 +15,15 @@ const PLACED_PER_READ = 5000;
 export class History {
   constructor(
     private readonly events: EventStore,
-    private readonly realms: RealmRegistry,
-    sweeper: Sweeper,
-  ) {
-    sweeper.add((now, limit) => this.tidy(now, limit));
-  }
+    private readonly feed: FeedStore,
+  ) {}
 
   /** A feed has no end, so `next_cursor` is never null: at the end it is where to ask again. */
   async page(realm: Realm, position: string, limit: number, subject?: string): Promise<EventPage> {
-    const placed = await this.events.place(realm.id, PLACED_PER_READ);
+    const placed = await this.feed.place(realm.id, PLACED_PER_READ);
     const rows = await this.events.after(realm.id, position, limit + 1, subject);
     // After a restore from backup, a cursor past the end would skip the next events in silence.
-    if (rows.length === 0 && BigInt(position) > (await this.events.lastPosition(realm.id))) {
+    if (rows.length === 0 && BigInt(position) > (await this.feed.lastPosition(realm.id))) {
       throw invalid(["cursor is past the end of this realm's history"]);
     }
     const shown = rows.slice(0, limit);
@@ -43,20 +38,6 @@ export class History {
     const row = isUUID(id) ? await this.events.find(realm.id, id) : undefined;
     if (!row) throw notFound('consent event with that id');
     return present(row);
-  }
-
-  private async tidy(now: Date, limit: number): Promise<number> {
-    let most = 0;
-    for (const { id, consent } of this.realms.documents()) {
-      const placed = await this.events.place(id, limit);
-      const deleted = await this.events.deleteOlder(
-        id,
-        addSeconds(now, -consent.history_retention_seconds),
-        limit,
-      );
-      most = Math.max(most, placed, deleted);
-    }
-    return most;
   }
 }
 

@@ -1,36 +1,36 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '../../platform/database/database.js';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Raw, Repository } from 'typeorm';
+import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import type { JsonObject } from '../../platform/json.js';
 import { sha256 } from '../../platform/secrets.js';
-import { Dependants } from '../../realms/dependants.js';
-import type { ReceiptKeyRow } from './receipt-key.entity.js';
+import { ReceiptKeyRow } from './receipt-key.entity.js';
 
 @Injectable()
+@OwnsTable()
 export class ReceiptKeyStore {
-  constructor(
-    private readonly database: Database,
-    dependants: Dependants,
-  ) {
-    dependants.addRealmTables('receipt_keys');
-    // Whoever has a compromised key can forge receipts. The true ones can be issued again.
-    dependants.addCompromisedKeyCleanup(async (sql, realmId, kids) => {
-      await sql.query(`DELETE FROM receipt_keys WHERE realm_id = $1 AND jwk ->> 'kid' = ANY ($2)`, [
-        realmId,
-        kids,
-      ]);
-    });
+  readonly lifecycle: Lifecycle<ReceiptKeyRow>;
+
+  constructor(@InjectRepository(ReceiptKeyRow) private readonly keys: Repository<ReceiptKeyRow>) {
+    this.lifecycle = {
+      table: keys,
+      holds: 'history',
+      expiry: 'never',
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'delete',
+      // Whoever has a compromised key can forge receipts. The true ones can be issued again.
+      onKeysCompromised: (tx, realm_id, kids) =>
+        tx.delete(ReceiptKeyRow, { realm_id, jwk: Raw((jwk) => `${jwk} ->> 'kid' = ANY (:kids)`, { kids }) }),
+    };
   }
 
-  async keep(realmId: string, jwk: JsonObject): Promise<void> {
-    const json = JSON.stringify(jwk);
-    await this.database.query(
-      'INSERT INTO receipt_keys (realm_id, digest, jwk) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING',
-      [realmId, sha256(json), json],
-    );
+  async keep(realm_id: string, jwk: JsonObject): Promise<void> {
+    const row = { realm_id, digest: sha256(JSON.stringify(jwk)), jwk: jwk as object };
+    await this.keys.createQueryBuilder().insert().values(row).orIgnore().execute();
   }
 
-  async all(realmId: string): Promise<JsonObject[]> {
-    const text = 'SELECT jwk FROM receipt_keys WHERE realm_id = $1 ORDER BY digest';
-    return (await this.database.query<ReceiptKeyRow>(text, [realmId])).map(({ jwk }) => jwk);
+  async all(realm_id: string): Promise<JsonObject[]> {
+    return (await this.keys.find({ where: { realm_id }, order: { digest: 'ASC' } })).map(({ jwk }) => jwk);
   }
 }

@@ -1,5 +1,4 @@
 import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
-import type { JsonObject } from '../platform/json.js';
 
 /** Who wrote a document: the settings at start, or an administrator. A realm that left the settings is retired. */
 export type Source = 'config' | 'api' | 'retired';
@@ -7,7 +6,7 @@ export type Source = 'config' | 'api' | 'retired';
 export abstract class DocumentRow {
   @Column('text') source!: Source;
   /** Without its secrets. The type is json, not jsonb, which keeps the order of keys and accepts any text. */
-  @Column('json') document!: JsonObject;
+  @Column('json') document!: object;
   @Column('text', { nullable: true }) sealed_secrets!: string | null;
   /** From one sequence, and different after every write. */
   @Column('bigint') revision!: string;
@@ -32,3 +31,11 @@ export class ClientRow extends DocumentRow {
   @JoinColumn({ name: 'realm_id', foreignKeyConstraintName: 'clients_realm_id_fkey' })
   realm?: RealmRow;
 }
+
+export interface Stored<Document> {
+  document: Document;
+  source: Source;
+}
+
+/** For the value of a revision in a write. */
+export const nextRevision = (): string => `nextval('document_revisions')`;

@@ -1,14 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { SecretBox } from '../keys/secret-box.js';
-import { buildDto } from '../platform/validation/build-dto.js';
-import { ClientDocument } from './documents/client.document.js';
-import { RealmDocument } from './documents/realm.document.js';
+import { SecretBox } from '../../keys/secret-box.js';
+import type { JsonObject } from '../../platform/json.js';
+import { buildDto } from '../../platform/validation/build-dto.js';
+import { ClientDocument } from '../documents/client.document.js';
+import { RealmDocument } from '../documents/realm.document.js';
 import type { ClientRow, DocumentRow, RealmRow } from './realm.entity.js';
 
-export interface StoredDocument {
-  json: string;
-  sealedSecrets: string | null;
-}
+type StoredDocument = Pick<DocumentRow, 'document' | 'sealed_secrets'>;
 
 /**
  * Turns documents into rows and back, keeping their secrets apart and encrypted. A stored document is not validated
@@ -40,7 +38,7 @@ export class DocumentCodec {
   }
 
   async decodeRealm(row: RealmRow): Promise<RealmDocument> {
-    const document = buildDto(RealmDocument, row.document);
+    const document = buildDto(RealmDocument, row.document as JsonObject);
     const secrets = await this.secretsOf(row, realmPlace(row.id));
     document.consent.shared_secret = secrets.shared_secret;
     restoreAgentSecret(document, secrets);
@@ -48,7 +46,7 @@ export class DocumentCodec {
   }
 
   async decodeClient(row: ClientRow): Promise<ClientDocument> {
-    const document = buildDto(ClientDocument, row.document);
+    const document = buildDto(ClientDocument, row.document as JsonObject);
     const secrets = await this.secretsOf(row, clientPlace(row.realm_id, row.client_id));
     document.client_secret = secrets.client_secret;
     restoreAgentSecret(document, secrets);
@@ -58,8 +56,8 @@ export class DocumentCodec {
   private async encode(document: object, secrets: Secrets, place: string): Promise<StoredDocument> {
     const hasSecrets = Object.values(secrets).some((secret) => secret !== undefined);
     return {
-      json: JSON.stringify(document),
-      sealedSecrets: hasSecrets ? await this.box.seal(secrets, place) : null,
+      document,
+      sealed_secrets: hasSecrets ? await this.box.seal(secrets, place) : null,
     };
   }
 

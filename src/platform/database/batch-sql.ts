@@ -1,0 +1,80 @@
+import type { EntityManager, ObjectLiteral, Repository } from 'typeorm';
+
+// The pieces of the hand-written statements that serve a whole batch of callers.
+
+export interface BatchTable {
+  /** The names of the columns, joined by commas. */
+  columns: string;
+  /** For a FROM clause: a table named `batch`, which also numbers its rows from 1 in the column `place`. */
+  table: string;
+  values: unknown[][];
+}
+
+/** Turns rows that have the same columns of one entity into a table for SQL. Each column travels as one array. */
+export function batchTable<Row extends ObjectLiteral>(
+  { metadata }: Repository<Row>,
+  rows: Partial<Row>[],
+): BatchTable {
+  const columns = metadata.columns.filter(({ propertyName }) => propertyName in (rows[0] ?? {}));
+  const names = columns.map(({ databaseName }) => databaseName).join(', ');
+  const arrays = columns.map(({ type }, index) => `$${index + 1}::${String(type)}[]`).join(', ');
+  return {
+    columns: names,
+    table: `unnest(${arrays}) WITH ORDINALITY AS batch (${names}, place)`,
+    values: columns.map(({ propertyName, type }) =>
+      rows.map((row) => (type === 'json' ? JSON.stringify(row[propertyName]) : row[propertyName])),
+    ),
+  };
+}
+
+/** Inserts rows that cannot conflict. */
+export async function insertBatch<Row extends ObjectLiteral>(
+  repository: Repository<Row>,
+  rows: Partial<Row>[],
+  manager = repository.manager,
+): Promise<void> {
+  const { columns, table, values } = batchTable(repository, rows);
+  await manager.query(
+    `INSERT INTO ${repository.metadata.tableName} (${columns}) SELECT ${columns} FROM ${table}`,
+    values,
+  );
+}
+
+/** Finds the row for each of a batch of unique keys, in their order. With `lockIn`, it holds them until that transaction ends. */
+export async function findBatch<Row extends ObjectLiteral>(
+  repository: Repository<Row>,
+  keys: Partial<Row>[],
+  lockIn?: EntityManager,
+): Promise<(Row | undefined)[]> {
+  const { tableName, columns } = repository.metadata;
+  const selected = columns.map(({ databaseName }) => `found.${databaseName}`).join(', ');
+  const matches = Object.keys(keys[0] ?? {})
+    .map((column) => `found.${column} = batch.${column}`)
+    .join(' AND ');
+  const { table, values } = batchTable(repository, keys);
+  const found = await (lockIn ?? repository.manager).query<(Row & { place: string })[]>(
+    `SELECT batch.place, ${selected} FROM ${table}, LATERAL (
+       SELECT ${selected} FROM ${tableName} found WHERE ${matches} LIMIT 1 ${lockIn ? 'FOR UPDATE' : ''}
+     ) found`,
+    values,
+  );
+  const rows = Array<Row | undefined>(keys.length);
+  for (const { place, ...row } of found) rows[Number(place) - 1] = row as unknown as Row;
+  return rows;
+}
+
+/** The first item for each key, in the order of the keys, so that two batches lock the rows that they share in one order. */
+export function distinctBy<Item>(items: Item[], keyOf: (item: Item) => string): Item[] {
+  const first = new Map(items.toReversed().map((item) => [keyOf(item), item]));
+  return [...first].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, item]) => item);
+}
+
+/** Runs a conditional write once for each key. A row has won if it is its key's first, and the write returned that key. */
+export async function winners<Key, Row extends Key>(
+  rows: Row[],
+  keyOf: (key: Key) => string,
+  write: (distinct: Row[]) => Promise<Key[]>,
+): Promise<boolean[]> {
+  const won = new Set((await write(distinctBy<Row>(rows, keyOf))).map(keyOf));
+  return rows.map((row) => won.delete(keyOf(row)));
+}

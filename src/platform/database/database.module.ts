@@ -1,0 +1,42 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
+import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
+import type { DataSourceOptions } from 'typeorm';
+import { Settings } from '../config/settings.js';
+import { LOGGER, type Logger } from '../logger.js';
+import { messageOf } from '../quote.js';
+import { connect, connectionOptions, POSTGRES_URL } from './connection.js';
+import { Lifecycles } from './lifecycles.js';
+import { TimedClient } from './timed-client.js';
+import { Transactions } from './transactions.js';
+
+/** A second data source, of one connection, for readiness and for polling. So a busy pool is not taken for an outage. */
+export const MONITOR = 'monitor';
+
+function dataSource(name?: string): DynamicModule {
+  return TypeOrmModule.forRootAsync({
+    name,
+    inject: [POSTGRES_URL, Settings, LOGGER],
+    useFactory: (url: string, settings: Settings, logger: Logger): TypeOrmModuleOptions => ({
+      ...connectionOptions(url, {
+        Client: TimedClient,
+        max: name === MONITOR ? 1 : settings.DATABASE_POOL_SIZE,
+        // Past a lull, so that the next login waits for no connection; not until a firewall forgets it.
+        idleTimeoutMillis: 120_000,
+        // A start that fails must not be kept alive by its idle connections.
+        allowExitOnIdle: true,
+      }),
+      autoLoadEntities: true,
+      toRetry: () => false,
+      poolErrorHandler: (error) => logger.warn({ cause: messageOf(error) }, 'database connection lost'),
+    }),
+    dataSourceFactory: (options) => connect(options as DataSourceOptions),
+  });
+}
+
+@Module({
+  imports: [dataSource(), dataSource(MONITOR), DiscoveryModule],
+  providers: [Transactions, Lifecycles],
+  exports: [Transactions, Lifecycles],
+})
+export class DatabaseModule {}

@@ -1,0 +1,26 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isContention } from './faults.js';
+
+// A login does not wait for a lock while it holds a connection, or a few callers behind one locked row would take the
+// whole pool. It gives up almost at once, hands the connection back, and tries again after a pause.
+
+export const LOCK_WAIT_MS = 20;
+const PATIENCE_MS = 2500;
+
+/** A condition, always true, that sets the short wait for a statement that is not in a transaction. It lasts for that statement. */
+export const WITH_SHORT_LOCK_WAIT = `(SELECT set_config('lock_timeout', '${LOCK_WAIT_MS}', true)) IS NOT NULL`;
+
+/** Repeats an attempt for as long as it meets locks, up to the time that a login may take. */
+export async function retryingOnLocks<T>(attempt: () => Promise<T>): Promise<T> {
+  const deadline = performance.now() + PATIENCE_MS;
+  for (let pauseMs = LOCK_WAIT_MS; ; pauseMs *= 2) {
+    try {
+      return await attempt();
+    } catch (error) {
+      const leftMs = deadline - performance.now();
+      if (!isContention(error) || leftMs <= 0) throw error;
+      // At random, so that callers who collided once do not collide again.
+      await sleep(Math.min(pauseMs * (0.5 + Math.random()), leftMs));
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import type { NetConnectOpts, Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import { type BackendKey, sendCancelRequest } from './cancel-request.js';
+
+/** The longest that a login waits for one statement. */
+export const STATEMENT_LIMIT_MS = 2500;
+
+/** How much longer a server has to act on a cancellation, before it is taken to have stopped answering. */
+const GRACE_MS = 500;
+
+/**
+ * A connection whose statements have a time limit. The limit is kept here and not in a Postgres setting, because a
+ * pooler refuses or forgets those. A statement that passes it is cancelled in Postgres, and the connection is closed.
+ */
+export class TimedClient extends pg.Client implements BackendKey {
+  declare readonly processID: number;
+  declare readonly secretKey: number;
+  limitMs = STATEMENT_LIMIT_MS;
+
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- of pg's many overloads, TypeORM calls this one alone
+  override query(text: any, values?: any): any {
+    return this.withinLimit(super.query(text as string, values as unknown[]));
+  }
+
+  private withinLimit(statement: Promise<unknown>): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      let late = false;
+      const timer = setTimeout(() => {
+        late = true;
+        void this.abandon(statement).then(reject);
+      }, this.limitMs);
+      const settle = () => {
+        clearTimeout(timer);
+        // A late success counts for nothing: a cancelled wait for a standby reports success without the standby.
+        if (!late) resolve(statement);
+      };
+      statement.then(settle, settle);
+    });
+  }
+
+  /** Closing alone would leave the statement running, since Postgres notices only when it next writes to the socket. */
+  private async abandon(statement: Promise<unknown>): Promise<Error> {
+    sendCancelRequest(this.server, this, this.limitMs);
+    await Promise.race([statement.catch(() => undefined), sleep(GRACE_MS)]);
+    void this.end();
+    return new Error(`a statement took over ${this.limitMs} ms, and was cancelled`);
+  }
+
+  /** By its address, since a name may stand for several servers. */
+  private get server(): NetConnectOpts {
+    const { host, port } = this;
+    if (host.startsWith('/')) return { path: `${host}/.s.PGSQL.${port}` };
+    return { host: (this.connection.stream as Socket).remoteAddress ?? host, port };
+  }
+}

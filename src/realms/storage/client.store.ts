@@ -1,0 +1,102 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, MoreThan, Repository } from 'typeorm';
+import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { slicesOf } from '../../platform/slices.js';
+import type { ClientDocument } from '../documents/client.document.js';
+import { DocumentCodec } from './document-codec.js';
+import { ClientRow, nextRevision, type Source, type Stored } from './realm.entity.js';
+
+@Injectable()
+@OwnsTable()
+export class ClientStore {
+  readonly lifecycle: Lifecycle<ClientRow>;
+
+  constructor(
+    @InjectRepository(ClientRow) private readonly clients: Repository<ClientRow>,
+    private readonly codec: DocumentCodec,
+  ) {
+    this.lifecycle = {
+      table: clients,
+      holds: 'documents',
+      expiry: 'never',
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'delete',
+      onRealmRemoved: 'delete',
+    };
+  }
+
+  async find(
+    realm_id: string,
+    client_id: string,
+    manager = this.clients.manager,
+  ): Promise<Stored<ClientDocument> | undefined> {
+    const row = await manager.findOneBy(ClientRow, { realm_id, client_id });
+    return row ? { source: row.source, document: await this.codec.decodeClient(row) } : undefined;
+  }
+
+  /** In the order of their ids. */
+  async list(realm_id: string, after: string, limit: number): Promise<ClientDocument[]> {
+    return this.decode(
+      await this.clients.find({
+        where: { realm_id, client_id: MoreThan(after) },
+        order: { client_id: 'ASC' },
+        take: limit,
+      }),
+    );
+  }
+
+  async changedSince(
+    realm_id: string,
+    revision: string,
+    manager = this.clients.manager,
+  ): Promise<ClientDocument[]> {
+    return this.decode(await manager.findBy(ClientRow, { realm_id, revision: MoreThan(revision) }));
+  }
+
+  /** The ids of a realm's clients, unless there are just as many as expected. */
+  async idsUnless(realm_id: string, expected: number): Promise<Set<string> | undefined> {
+    if ((await this.clients.countBy({ realm_id })) === expected) return undefined;
+    const rows = await this.clients.find({ select: { client_id: true }, where: { realm_id } });
+    return new Set(rows.map(({ client_id }) => client_id));
+  }
+
+  async put(tx: EntityManager, realm_id: string, documents: ClientDocument[], source: Source): Promise<void> {
+    for (const slice of slicesOf(documents)) {
+      const rows = await Promise.all(
+        slice.map(async (document) => ({
+          realm_id,
+          client_id: document.client_id,
+          source,
+          ...(await this.codec.encodeClient(realm_id, document)),
+          revision: nextRevision,
+        })),
+      );
+      await tx
+        .createQueryBuilder()
+        .insert()
+        .into(ClientRow)
+        .values(rows)
+        .orUpdate(['source', 'document', 'sealed_secrets', 'revision'], ['realm_id', 'client_id'])
+        .updateEntity(false)
+        .execute();
+    }
+  }
+
+  /** Deletes the documents that came from the settings, and nothing that hangs on them. */
+  async deleteConfigured(tx: EntityManager, realm_id: string): Promise<void> {
+    await tx.delete(ClientRow, { realm_id, source: 'config' });
+  }
+
+  /** For a retired realm that is taken over by REST. */
+  async makeWritable(tx: EntityManager, realm_id: string): Promise<void> {
+    await tx.update(ClientRow, { realm_id }, { source: 'api' });
+  }
+
+  private async decode(rows: ClientRow[]): Promise<ClientDocument[]> {
+    const documents: ClientDocument[] = [];
+    for (const slice of slicesOf(rows))
+      documents.push(...(await Promise.all(slice.map((row) => this.codec.decodeClient(row)))));
+    return documents;
+  }
+}

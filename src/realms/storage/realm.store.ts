@@ -1,0 +1,108 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
+import { MONITOR } from '../../platform/database/database.module.js';
+import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { Transactions } from '../../platform/database/transactions.js';
+import { Serial } from '../../platform/serial.js';
+import type { RealmDocument } from '../documents/realm.document.js';
+import { DocumentCodec } from './document-codec.js';
+import { nextRevision, RealmRow, type Source, type Stored } from './realm.entity.js';
+
+export type Revisions = Pick<RealmRow, 'id' | 'revision' | 'clients_revision'>;
+
+@Injectable()
+@OwnsTable()
+export class RealmStore {
+  readonly lifecycle: Lifecycle<RealmRow>;
+  /** A write waits for Postgres's lock on a pooled connection, so only one at a time may. */
+  private readonly writes = new Serial();
+
+  constructor(
+    @InjectRepository(RealmRow) private readonly realms: Repository<RealmRow>,
+    @InjectRepository(RealmRow, MONITOR) private readonly monitored: Repository<RealmRow>,
+    private readonly transactions: Transactions,
+    private readonly codec: DocumentCodec,
+  ) {
+    this.lifecycle = {
+      table: realms,
+      holds: 'documents',
+      expiry: 'never',
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'keep',
+      onRealmRemoved: (tx, id) => tx.delete(RealmRow, { id }),
+    };
+  }
+
+  /** Every change to documents is made in here. Writers take turns, so revisions commit in order, and "all after revision N" misses none. */
+  write<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
+    const inTurn = async (tx: EntityManager) => {
+      await tx.query(`SELECT pg_advisory_xact_lock(hashtext('consentry realms'))`);
+      return work(tx);
+    };
+    return this.writes.run(() => this.transactions.administer(inTurn));
+  }
+
+  revisions(): Promise<Revisions[]> {
+    return this.monitored.find({
+      select: { id: true, revision: true, clients_revision: true },
+      order: { id: 'ASC' },
+    });
+  }
+
+  async find(id: string, manager = this.realms.manager): Promise<Stored<RealmDocument> | undefined> {
+    const row = await manager.findOneBy(RealmRow, { id });
+    return row ? { source: row.source, document: await this.codec.decodeRealm(row) } : undefined;
+  }
+
+  /** Those that are served, in the order of their ids. */
+  async list(after: string, limit: number): Promise<RealmDocument[]> {
+    const rows = await this.realms.find({
+      where: { id: MoreThan(after), source: Not('retired') },
+      order: { id: 'ASC' },
+      take: limit,
+    });
+    return Promise.all(rows.map((row) => this.codec.decodeRealm(row)));
+  }
+
+  async put(tx: EntityManager, realm: RealmDocument, source: Source): Promise<void> {
+    const stored = await this.codec.encodeRealm(realm);
+    await tx
+      .createQueryBuilder()
+      .insert()
+      .into(RealmRow)
+      .values({ id: realm.id, source, ...stored, revision: nextRevision, clients_revision: nextRevision })
+      .orUpdate(['source', 'document', 'sealed_secrets', 'revision'], ['id'])
+      .execute();
+  }
+
+  /** Has every instance load the realm again. False if there is no such realm. */
+  async touch(tx: EntityManager, id: string): Promise<boolean> {
+    return (await tx.update(RealmRow, { id }, { revision: nextRevision })).affected === 1;
+  }
+
+  /** Has every instance look for changes to the realm's clients. */
+  async touchClients(tx: EntityManager, id: string): Promise<void> {
+    await tx.update(RealmRow, { id }, { clients_revision: nextRevision });
+  }
+
+  /** Whether the realm is stored from the settings, with one of these fingerprints. */
+  isConfiguredAs(tx: EntityManager, id: string, fingerprints: string[]): Promise<boolean> {
+    return tx.existsBy(RealmRow, { id, source: 'config', config_fingerprint: Any(fingerprints) });
+  }
+
+  async setFingerprint(tx: EntityManager, id: string, config_fingerprint?: string): Promise<void> {
+    await tx.update(RealmRow, { id }, { config_fingerprint });
+  }
+
+  /** Retires the realms that came from the settings, but for those kept. Returns the ids of those that it retired. */
+  async retireConfigured(tx: EntityManager, kept: string[]): Promise<string[]> {
+    const { raw } = (await tx.update(
+      RealmRow,
+      { source: 'config', id: Not(Any(kept)) },
+      { source: 'retired', revision: nextRevision },
+      { returning: ['id'] },
+    )) as { raw: Pick<RealmRow, 'id'>[] };
+    return raw.map(({ id }) => id);
+  }
+}

@@ -1,0 +1,77 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type EntityManager, IsNull, Repository } from 'typeorm';
+import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { Transactions } from '../../platform/database/transactions.js';
+import { ConsentEventRow, EventFeedRow } from './consent-event.entity.js';
+
+/** Each realm's feed: the order in which readers get its events. */
+@Injectable()
+@OwnsTable()
+export class FeedStore {
+  readonly lifecycle: Lifecycle<EventFeedRow>;
+
+  constructor(
+    @InjectRepository(EventFeedRow) private readonly feeds: Repository<EventFeedRow>,
+    @InjectRepository(ConsentEventRow) private readonly events: Repository<ConsentEventRow>,
+    private readonly transactions: Transactions,
+  ) {
+    this.lifecycle = {
+      table: feeds,
+      holds: 'history',
+      expiry: 'never',
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'delete',
+    };
+  }
+
+  /**
+   * Gives up to `limit` committed events their places in the feed. A number drawn while writing could be
+   * passed by a reader before its transaction commits; one drawn here, by one placer at a time, cannot.
+   * So writers never wait for each other, and a slow one holds back nobody else's events.
+   */
+  async place(realm_id: string, limit: number): Promise<number> {
+    const waiting = await this.events.findOne({
+      select: { id: true },
+      where: { realm_id, position: IsNull() },
+      order: { arrival: 'ASC' },
+    });
+    if (!waiting) return 0;
+
+    return this.transactions.run(async (tx) => {
+      const last = await this.lock(tx, realm_id);
+      const [, placed] = await tx.query<[unknown, number]>(
+        `UPDATE consent_events SET position = $2::bigint + oldest.place
+         FROM (
+           SELECT id, row_number() OVER (ORDER BY arrival) AS place FROM consent_events
+           WHERE realm_id = $1 AND position IS NULL ORDER BY arrival LIMIT $3
+         ) oldest
+         WHERE consent_events.id = oldest.id`,
+        [realm_id, last, limit],
+      );
+      await tx.increment(EventFeedRow, { realm_id }, 'last_position', placed);
+      return placed;
+    });
+  }
+
+  /** Keeps other placers out until the transaction ends, and returns the last position that has been given. */
+  async lock(tx: EntityManager, realm_id: string): Promise<string> {
+    await tx
+      .createQueryBuilder()
+      .insert()
+      .into(EventFeedRow)
+      .values({ realm_id, last_position: '0' })
+      .orIgnore()
+      .execute();
+    const feed = await tx.findOneOrFail(EventFeedRow, {
+      where: { realm_id },
+      lock: { mode: 'pessimistic_write' },
+    });
+    return feed.last_position;
+  }
+
+  async lastPosition(realm_id: string): Promise<bigint> {
+    return BigInt((await this.feeds.findOneBy({ realm_id }))?.last_position ?? 0);
+  }
+}

@@ -1,0 +1,56 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import ts from 'typescript';
+import { expect, it } from 'vitest';
+import { AppModule } from '../../src/app.module.js';
+import { Settings } from '../../src/platform/config/settings.js';
+import { fieldsOf } from '../../src/platform/validation/build-dto.js';
+
+const SOURCES = readdirSync('src', { recursive: true })
+  .filter((file) => file.endsWith('.ts') && !file.endsWith('.spec.ts'))
+  .map((file) => join('src', file));
+
+const exportsOf = async (suffix) =>
+  (
+    await Promise.all(SOURCES.filter((file) => suffix.test(file)).map((file) => import(resolve(file))))
+  ).flatMap(Object.values);
+
+it('has no cycle of imports, of types either', () => {
+  const importsOf = (file) =>
+    ts
+      .preProcessFile(readFileSync(file, 'utf8'))
+      .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+      .map(({ fileName }) => join(dirname(file), fileName).replace(/\.js$/, '.ts'));
+  const cycles = [];
+  const visited = new Set();
+  function visit(file, path) {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(' > '));
+    if (visited.has(file)) return;
+    visited.add(file);
+    for (const imported of importsOf(file)) visit(imported, [...path, file]);
+  }
+  for (const file of SOURCES) visit(file, []);
+  expect(cycles).toEqual([]);
+});
+
+it('names every module in AppModule', async () => {
+  const named = Reflect.getMetadata('imports', AppModule);
+  const modules = await exportsOf(/^src\/[^/]+\/[^/]+\.module\.ts$/);
+  expect(named.map(({ name }) => name).sort()).toEqual(modules.map(({ name }) => name).sort());
+});
+
+it('has a constraint on every field of a class that has any', async () => {
+  const classes = [Settings, ...(await exportsOf(/\.(dto|document)\.ts$/))].filter((type) =>
+    /^class\b/.test(String(type.prototype?.constructor)),
+  );
+  const isChecked = ({ constraints }) => constraints.some(({ type }) => type !== 'conditionalValidation');
+  const inputs = classes
+    .map((type) => [type.name, [...fieldsOf(type)]])
+    .filter(([, fields]) => fields.some(([, field]) => isChecked(field)));
+  expect(inputs.length).toBeGreaterThan(30);
+  expect(
+    inputs.flatMap(([name, fields]) =>
+      fields.filter(([, field]) => !isChecked(field)).map(([key]) => `${name}.${key}`),
+    ),
+  ).toEqual([]);
+});
