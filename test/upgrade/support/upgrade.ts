@@ -1,0 +1,20 @@
+import { resolve } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { emptyDatabase, sql } from '../../support/database.js';
+import { clock, startService } from '../../support/service.js';
+
+/** Loads a format's dump into a new database. Returns the variables that the release ran with, pointed at it. */
+export async function restore({ dump, configFile, recorded }) {
+  const DATABASE_URL = await emptyDatabase();
+  await sql(DATABASE_URL, dump);
+  return { ...recorded.environment, CONFIG_FILE: resolve(configFile), DATABASE_URL };
+}
+
+/** Today's service on a copy of its own, a second after the dump was made, when all that was in progress is live. */
+export async function upgrade(format, env = {}) {
+  const variables = await restore(format);
+  clock.aheadMs = Date.parse(format.recorded.recorded_at) + 1000 - Date.now();
+  const service = await startService(undefined, { ...variables, ...env });
+  onTestFinished(() => service.stop());
+  return service;
+}
