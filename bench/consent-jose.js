@@ -1,6 +1,6 @@
 // The four JOSE operations of a consent flow, by the libraries that the service uses, with nothing around them.
 import { compactDecrypt, CompactEncrypt, CompactSign } from 'jose';
-import jwa from 'jwa';
+import { verify } from 'node:crypto';
 
 export const encryptTo = (key, jwt, kid) =>
   new CompactEncrypt(Buffer.from(jwt))
@@ -12,7 +12,14 @@ export const consentJose = (signing, encryption) => ({
   async decryptAndVerify(request) {
     const { plaintext } = await compactDecrypt(request, encryption.privateKey);
     const [header, payload, signature] = Buffer.from(plaintext).toString().split('.');
-    if (!jwa('RS256').verify(`${header}.${payload}`, signature, signing.publicKey))
+    if (
+      !verify(
+        'sha256',
+        Buffer.from(`${header}.${payload}`),
+        signing.publicKey,
+        Buffer.from(signature, 'base64url'),
+      )
+    )
       throw new Error('The signature is wrong');
     return Buffer.from(payload, 'base64url');
   },

@@ -1,4 +1,5 @@
 import { requestedClaims } from '../oauth/requested-claims.js';
+import type { Json } from '../platform/json.js';
 import type { ConsentView, ViewText } from '../presentation/consent-view.dto.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { fill } from '../presentation/texts/placeholders.js';
@@ -48,7 +49,7 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
     hidden_scopes: scopes.filter(({ description }) => description === undefined).map(({ name }) => name),
     claims: requestedClaims(request.claims).flatMap(({ name, value }) => {
       const description = descriptions.ofClaim(name);
-      const fields = value === undefined ? [] : new FieldWriter(reader).rows(value);
+      const fields = value === undefined ? [] : new FieldWriter(reader).rows(value as Json);
       return description === undefined ? [] : { name, description, fields };
     }),
     authorization_details: (request.authorization_details ?? []).map((detail) =>

@@ -84,7 +84,7 @@ export class SavedConsentStore {
       .createQueryBuilder()
       .insert()
       .into(SavedConsentRow)
-      .values(records as object[])
+      .values(records)
       .orIgnore()
       .returning(['id'])
       .updateEntity(false)
@@ -96,11 +96,7 @@ export class SavedConsentStore {
     tx: EntityManager,
     { realm_id, id, scopes, claims, updated_at, expires_at }: SavedConsent,
   ): Promise<void> {
-    await tx.update(
-      SavedConsentRow,
-      { realm_id, id },
-      { scopes, claims: claims as object[], updated_at, expires_at },
-    );
+    await tx.update(SavedConsentRow, { realm_id, id }, { scopes, claims, updated_at, expires_at });
   }
 
   async delete(tx: EntityManager, { realm_id, id }: SavedConsent): Promise<void> {

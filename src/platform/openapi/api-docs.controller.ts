@@ -7,7 +7,7 @@ import { Access } from '../http/access.js';
 import { notFound } from '../http/problem.js';
 import { own } from '../json.js';
 import { sha256 } from '../secrets.js';
-import { AnswersAs } from './decorators.js';
+import { AnswersAs, AnswersWithPage } from './decorators.js';
 
 const OPENAPI = new URL('../../../openapi/openapi.json', import.meta.url);
 const ASSETS = { 'swagger-ui.css': 'text/css', 'swagger-ui-bundle.js': 'text/javascript' };
@@ -41,7 +41,7 @@ export class ApiDocsController {
 
   /** Swagger UI */
   @Get('docs')
-  @AnswersAs('text/html')
+  @AnswersWithPage()
   @Header('content-type', 'text/html; charset=utf-8')
   @Header('content-security-policy', POLICY)
   @Access('public')

@@ -49,6 +49,9 @@ export const AlsoFailsAs = (mediaType: string, type?: Type): MethodDecorator =>
     ApiDefaultResponse({ content: { [mediaType]: { schema: type ? refTo(type) : {} } } }),
   );
 
+export const AnswersWithPage = (): MethodDecorator =>
+  applyDecorators(AnswersAs('text/html'), AlsoFailsAs('text/html'));
+
 /** A form whose fields the route reads itself, given by an example. */
 export function TakesForm(example: Record<string, string>): MethodDecorator {
   const properties = Object.fromEntries(Object.keys(example).map((name) => [name, { type: 'string' }]));

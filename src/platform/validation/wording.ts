@@ -46,16 +46,12 @@ export function complaintsAbout(
   });
 }
 
-function word(
-  { name, message, constraints: [first] = [] }: Constraint,
-  value: unknown,
-  siblings: Constraint[],
-): string[] {
+function word({ name, message, constraints }: Constraint, value: unknown, siblings: Constraint[]): string[] {
   const wording = WORDINGS.get(name);
   if (wording)
     return [wording(value, (other): unknown => siblings.find((each) => each.name === other)?.constraints[0])];
   if (name === 'matches') return [typeof value === 'string' ? ` ${String(message)}` : notText(value)];
-  return (first as Complaints)(value);
+  return (constraints[0] as Complaints)(value);
 }
 
 function holds({ constraintCls, constraints, propertyName }: Constraint, value: unknown): boolean {

@@ -1,11 +1,11 @@
-import { applyDecorators, Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/common';
+import { Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/common';
 import { ApiQuery, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { acceptedLanguages } from '../../oauth/locales.js';
 import { logRefusal } from '../../oauth/refusal.filters.js';
 import { Access } from '../../platform/http/access.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
-import { AlsoFailsAs, AnswersAs, TakesForm } from '../../platform/openapi/decorators.js';
+import { AnswersWithPage, TakesForm } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { ConsentFlow } from '../consent-flow.js';
@@ -14,8 +14,6 @@ import { BrowserBinding } from './browser-binding.js';
 import { DecisionForm } from './decision-form.js';
 import { ErrorPageFilter } from './error-page.filter.js';
 import { Pages } from './pages.js';
-
-const AnswersWithPage = () => applyDecorators(AnswersAs('text/html'), AlsoFailsAs('text/html'));
 
 @Controller('realms/:realm/consent')
 @ApiTags('Public')

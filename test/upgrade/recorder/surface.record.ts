@@ -13,7 +13,7 @@ function rowsUnder(page, heading) {
 it('records what the release offers', async () => {
   // The docs give defaults in prose and only link to the keys of the texts, so those come from the build.
   const { Settings } = await import(inRelease('dist/src/platform/config/settings.js'));
-  const { ENGLISH } = await import(inRelease('dist/src/realms/texts/en.js'));
+  const { ENGLISH } = await import(inRelease('dist/src/presentation/texts/en.js'));
   const rules = all(readRelease('docs/rules.md'), /^\| `(\S+)` \| (\d+) `(\w+)` \|/gm);
 
   save('openapi.json', readRelease('openapi/openapi.json'));
