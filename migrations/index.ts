@@ -3,6 +3,7 @@ import { Consent1797728400000 } from './1797728400000-consent.js';
 import { ReceiptKeys1797732000000 } from './1797732000000-receipt-keys.js';
 import { UsedAssertions1797735600000 } from './1797735600000-used-assertions.js';
 import { Authorizations1797739200000 } from './1797739200000-authorizations.js';
+import { IncarnationsAndRevocations1797760800000 } from './1797760800000-incarnations-and-revocations.js';
 
 /** Oldest first. A released migration is never edited: a change to the schema is a new one. */
 export const MIGRATIONS = [
@@ -11,4 +12,5 @@ export const MIGRATIONS = [
   ReceiptKeys1797732000000,
   UsedAssertions1797735600000,
   Authorizations1797739200000,
+  IncarnationsAndRevocations1797760800000,
 ];

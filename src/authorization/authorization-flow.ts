@@ -53,6 +53,7 @@ export class AuthorizationFlow {
     const authorization: Authorization = {
       id: randomToken(),
       client_id: client.id,
+      revision: Math.min(client.revision, resolved.revision ?? Infinity),
       params: withOpenId(resolved)
         .without(...CREDENTIAL_PARAMETERS)
         .toJSON(),

@@ -1,12 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, MoreThan, Repository } from 'typeorm';
+import { Any, type EntityManager, MoreThan, Raw, Repository } from 'typeorm';
+import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
+import { mayNameSubject, namesSubject } from '../request-objects/named-subject.js';
+import { RequestObjects } from '../request-objects/request-objects.js';
 import { AuthorizationRow } from './authorization.entity.js';
 import type { Authorization, Step } from './authorization.js';
 
@@ -18,6 +21,7 @@ export class AuthorizationStore {
 
   constructor(
     @InjectRepository(AuthorizationRow) private readonly authorizations: Repository<AuthorizationRow>,
+    private readonly requestObjects: RequestObjects,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
   ) {
@@ -25,7 +29,7 @@ export class AuthorizationStore {
       table: authorizations,
       holds: 'flows',
       expiry: { at: 'expires_at' },
-      onSubjectErased: 'delete',
+      onSubjectErased: (tx, realmId, subject) => this.erase(tx, realmId, subject),
       onClientsRemoved: 'delete',
       onRealmRemoved: 'delete',
     };
@@ -72,6 +76,26 @@ export class AuthorizationStore {
   async end(realm: Realm, { id, step }: Authorization, tx?: EntityManager): Promise<void> {
     if (step)
       await this.leave(tx, (manager) => manager.delete(AuthorizationRow, { realm_id: realm.id, id, step }));
+  }
+
+  /** A person's authorization takes its pushed request with it, and any other authorization that has a copy of that. */
+  private async erase(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+    const candidates = await tx.findBy(AuthorizationRow, [
+      { realm_id, subject },
+      { realm_id, state: mayNameSubject(subject) },
+    ]);
+    const theirs = candidates.filter(
+      (row) => row.subject === subject || namesSubject(Parameters.of(row.state.params), subject),
+    );
+    await tx.delete(AuthorizationRow, { realm_id, id: Any(theirs.map(({ id }) => id)) });
+
+    const uris = [...new Set(theirs.flatMap(({ state }) => state.pushed_uri ?? []))];
+    if (uris.length === 0) return;
+    for (const uri of uris) await this.requestObjects.spend(tx, realm_id, uri);
+    const holdingAny = Raw((state) => `CAST(${state} AS text) LIKE ANY (:patterns)`, {
+      patterns: uris.map((uri) => `%${uri}%`),
+    });
+    await tx.delete(AuthorizationRow, { realm_id, state: holdingAny });
   }
 
   private async leave(

@@ -26,6 +26,10 @@ export interface ConsentAsked {
   /** The name of the other consent service that was asked, or else the id of the request on our own page. */
   agent?: string;
   page_request_id?: string;
+  /** When it was asked, in milliseconds since 1970. */
+  at?: number;
+  /** How long a saved consent lasted then. */
+  saved_lifetime_seconds?: number;
 }
 
 /** An authorization in progress, as it is stored between steps. */
@@ -34,6 +38,8 @@ export interface Authorization {
   /** Absent until it has been stored. */
   step?: Step;
   client_id: string;
+  /** Of the client's document that the request was first accepted under. */
+  revision?: number;
   params: JsonObject;
   /** How the request came, for a client or realm that becomes stricter meanwhile. */
   rules: Resolved['rules'];

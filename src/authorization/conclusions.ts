@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Refusal } from '../oauth/refusal.js';
 import { Transactions } from '../platform/database/transactions.js';
+import { Incarnations } from '../realms/storage/incarnations.js';
 import { alreadyUsed } from '../request-objects/pushed-request.store.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import type { Action } from './actions.dto.js';
@@ -19,6 +20,7 @@ export class Conclusions {
   constructor(
     private readonly store: AuthorizationStore,
     private readonly requestObjects: RequestObjects,
+    private readonly incarnations: Incarnations,
     private readonly encoder: ResponseEncoder,
     private readonly transactions: Transactions,
   ) {}
@@ -26,8 +28,12 @@ export class Conclusions {
   async issue(turn: Turn, person: Person, scopes: string[], record?: Recording): Promise<Action> {
     const { realm, authorization } = turn;
     await this.transactions.run(async (tx) => {
+      await this.checkCurrent(tx, turn);
       await this.store.move(realm, authorization, { step: 'issue', person, scopes, consent: undefined }, tx);
-      if (authorization.pushed_uri && !(await this.requestObjects.spend(tx, realm, authorization.pushed_uri)))
+      if (
+        authorization.pushed_uri &&
+        !(await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri))
+      )
         throw alreadyUsed();
       await record?.(tx);
     });
@@ -53,11 +59,24 @@ export class Conclusions {
     });
     if (authorization.step ?? authorization.pushed_uri) {
       await this.transactions.run(async (tx) => {
+        await this.checkCurrent(tx, turn);
         await this.store.end(realm, authorization, tx);
-        if (authorization.pushed_uri) await this.requestObjects.spend(tx, realm, authorization.pushed_uri);
+        if (authorization.pushed_uri) await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri);
         await extras.record?.(tx);
       });
     }
     return new AnsweredRefusal(refusal, response);
+  }
+
+  private async checkCurrent(
+    tx: EntityManager,
+    { realm, authorization: { client_id, revision } }: Omit<Turn, 'request'>,
+  ): Promise<void> {
+    const [isCurrent] = await this.incarnations.areCurrent(tx, [{ realm_id: realm.id, client_id, revision }]);
+    if (!isCurrent)
+      throw new Refusal(
+        'authorization.unknown',
+        'its client or realm has been deleted since the request was made',
+      );
   }
 }

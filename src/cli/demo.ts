@@ -6,7 +6,7 @@ import { StandInServer } from '../demo/stand-in-server.js';
 import { freePort } from '../platform/free-port.js';
 import { createLogger } from '../platform/logger.js';
 import { readConfiguration } from './configuration.js';
-import { stopSignal, withService } from './service.js';
+import { runService, stopSignal } from './service.js';
 
 const EXAMPLE_REALM = fileURLToPath(new URL('../../../examples/bank.yaml', import.meta.url));
 
@@ -23,9 +23,8 @@ export async function demo(): Promise<void> {
       CONFIG_FILE: EXAMPLE_REALM,
       BANK_ISSUER: standIn.issuer,
     });
-    await withService(configuration, createLogger('warn', process.stderr), async () => {
+    await runService(configuration, createLogger('warn', process.stderr), stopped, () => {
       console.log(`The demo is running. Open ${standIn.url} and press Ctrl-C when you are done.`);
-      await stopped;
     });
   } finally {
     await standIn.stop();

@@ -10,15 +10,16 @@ import { Resealer } from '../realms/storage/resealer.js';
 import { envFileOf, readConfiguration } from './configuration.js';
 import { withModules } from './modules.js';
 import type { Options } from './options.js';
-import { withMigratedPostgres } from './postgres.js';
+import { prepareSchema, withPostgres } from './postgres.js';
 
 const logger = createLogger('warn', process.stderr);
 
 async function withStorage<T>(work: (app: INestApplicationContext) => Promise<T>): Promise<T> {
   const { settings } = await readConfiguration(process.env, envFileOf(process.env));
-  return withMigratedPostgres(settings, 'guest', logger, (postgresUrl) =>
-    withModules({ settings, postgresUrl, logger }, work),
-  );
+  return withPostgres(settings, 'guest', async (postgresUrl) => {
+    await prepareSchema(settings, postgresUrl, logger);
+    return withModules({ settings, postgresUrl, logger }, work);
+  });
 }
 
 export function list({ realm }: Options): Promise<void> {

@@ -2,6 +2,7 @@ import type { Settings } from '../platform/config/settings.js';
 import { startEmbeddedPostgres } from '../platform/database/embedded/embedded-postgres.js';
 import { migrate, requireMigrated } from '../platform/database/schema.js';
 import type { Logger } from '../platform/logger.js';
+import { sayingIfSlow } from './waiting.js';
 
 /** A `guest` also uses an embedded Postgres that a running service owns, and leaves it running. */
 export type Role = 'owner' | 'guest';
@@ -26,17 +27,12 @@ export async function withPostgres<T>(
   }
 }
 
-/** The same, with the schema up to date. */
-export function withMigratedPostgres<T>(
-  settings: Settings,
-  role: Role,
-  logger: Logger,
-  work: (url: string) => Promise<T>,
-): Promise<T> {
-  return withPostgres(settings, role, async (url) => {
-    if (migratesOnStart(settings))
-      for (const migration of await migrate(url)) logger.info({ migration }, 'migrated');
-    else await requireMigrated(url);
-    return work(url);
-  });
+export const MIGRATIONS_WAIT =
+  'the migrations: another instance may be applying them, or a table may be locked';
+
+/** Applies the pending migrations if the settings allow that, and otherwise requires that there are none. */
+export async function prepareSchema(settings: Settings, url: string, logger: Logger): Promise<void> {
+  const preparing = migratesOnStart(settings) ? migrate(url) : requireMigrated(url).then(() => []);
+  for (const migration of await sayingIfSlow(logger, MIGRATIONS_WAIT, preparing))
+    logger.info({ migration }, 'migrated');
 }

@@ -3,14 +3,13 @@ import { bufferedOutput, createLogger } from '../platform/logger.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { agentUrls } from './agent-profile.js';
 import { envFileOf, readConfiguration } from './configuration.js';
-import { stopSignal, withService } from './service.js';
+import { runService, stopSignal } from './service.js';
 
 export async function serve(): Promise<void> {
   const configuration = await readConfiguration(process.env, envFileOf(process.env));
   const logger = createLogger(configuration.settings.LOG_LEVEL, bufferedOutput());
-  const stopped = stopSignal();
 
-  await withService(configuration, logger, async (app) => {
+  await runService(configuration, logger, stopSignal(), (app) => {
     const publicUrl = app.get(PublicUrl);
     const realms = app.get(RealmRegistry).all();
     if (realms.length === 0)
@@ -22,6 +21,5 @@ export async function serve(): Promise<void> {
       );
     }
     logger.info({ url: publicUrl.of('') }, 'ready');
-    logger.info({ signal: await stopped }, 'stopping');
   });
 }

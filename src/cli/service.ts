@@ -3,6 +3,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AppModule } from '../app.module.js';
 import type { Settings } from '../platform/config/settings.js';
+import { ServerChecks } from '../platform/database/server-checks.js';
 import { Admission } from '../platform/http/admission.js';
 import { createHttpAdapter } from '../platform/http/server.js';
 import { type Logger, nestLogger } from '../platform/logger.js';
@@ -10,40 +11,87 @@ import { messageOf } from '../platform/quote.js';
 import { StartupError } from '../platform/startup-error.js';
 import { RealmStartup } from '../realms/realm-startup.js';
 import type { Configuration } from './configuration.js';
-import { withMigratedPostgres } from './postgres.js';
+import { prepareSchema, withPostgres } from './postgres.js';
+import { sayingIfSlow } from './waiting.js';
 
 /** Longer than any request may take, and shorter than the 30 s after which orchestrators kill. */
 const DRAIN_MS = 20_000;
 
-/** Starts the service, keeps it up while `use` runs, then drains it and takes it down in reverse order. */
-export function withService(
+/**
+ * Starts the service, calls `onReady`, and keeps it up until `stopped`. Then it drains it and takes it down in reverse
+ * order. A stop during the start does not wait for the start, whose transactions Postgres rolls back.
+ */
+export async function runService(
   configuration: Configuration,
   logger: Logger,
-  use: (app: NestFastifyApplication) => Promise<void>,
+  stopped: Promise<NodeJS.Signals>,
+  onReady: (app: NestFastifyApplication) => void,
 ): Promise<void> {
-  const { settings } = configuration;
-  return withMigratedPostgres(settings, 'owner', logger, async (postgresUrl) => {
-    const app = await NestFactory.create<NestFastifyApplication>(
-      AppModule.within({ settings, postgresUrl, logger }),
-      createHttpAdapter(logger),
-      { bodyParser: false, abortOnError: false, logger: nestLogger(logger) },
-    );
-    try {
-      await start(app, configuration);
-      await use(app);
-      app.get(Admission).draining = true;
-      await sleep(settings.SHUTDOWN_DELAY_SECONDS * 1000);
-      setTimeout(() => giveUp(logger), DRAIN_MS).unref();
-    } finally {
-      await app.close();
-    }
+  const wasReady = await withPostgres(configuration.settings, 'owner', async (postgresUrl) => {
+    const app = await Promise.race([
+      createStarted(configuration, postgresUrl, logger),
+      stopped.then(() => undefined),
+    ]);
+    if (app) onReady(app);
+    logger.info({ signal: await stopped }, 'stopping');
+    if (app) await drain(app, configuration.settings, logger);
+    return app !== undefined;
   });
+  // The abandoned start still has its connections, which would keep the process alive.
+  if (!wasReady) setImmediate(() => process.exit());
 }
 
-export async function start(app: NestFastifyApplication, { settings, realms }: Configuration): Promise<void> {
-  await app.init();
-  await app.get(RealmStartup).run(realms);
-  await listen(app, settings);
+async function createStarted(
+  configuration: Configuration,
+  postgresUrl: string,
+  logger: Logger,
+): Promise<NestFastifyApplication> {
+  const { settings } = configuration;
+  await prepareSchema(settings, postgresUrl, logger);
+  const app = await NestFactory.create<NestFastifyApplication>(
+    AppModule.within({ settings, postgresUrl, logger }),
+    createHttpAdapter(logger),
+    { bodyParser: false, abortOnError: false, logger: nestLogger(logger) },
+  );
+  await start(app, configuration, logger);
+  return app;
+}
+
+/** Storing the realms changes what every instance serves, so it comes after all else that could fail. */
+export async function start(
+  app: NestFastifyApplication,
+  { settings, realms }: Configuration,
+  logger: Logger,
+): Promise<void> {
+  try {
+    await app.init();
+    await checkPostgres(app.get(ServerChecks), logger);
+    await listen(app, settings);
+    await sayingIfSlow(
+      logger,
+      'the realms: another instance may be changing them',
+      app.get(RealmStartup).run(realms),
+    );
+    app.get(Admission).open();
+  } catch (error) {
+    app.get(Admission).turnAway();
+    await app.close();
+    throw error;
+  }
+}
+
+async function checkPostgres(checks: ServerChecks, logger: Logger): Promise<void> {
+  const findings = [...(await checks.settings()), ...(await checks.grants())];
+  for (const { text, fatal } of findings) if (!fatal) logger.warn(`Postgres: ${text}`);
+  const faults = findings.filter(({ fatal }) => fatal).map(({ text }) => `DATABASE_URL: ${text}`);
+  if (faults.length > 0) throw new StartupError(...faults);
+}
+
+async function drain(app: NestFastifyApplication, settings: Settings, logger: Logger): Promise<void> {
+  app.get(Admission).draining = true;
+  await sleep(settings.SHUTDOWN_DELAY_SECONDS * 1000);
+  setTimeout(() => giveUp(logger), DRAIN_MS).unref();
+  await app.close();
 }
 
 async function listen(app: NestFastifyApplication, { HOST, PORT }: Settings): Promise<void> {
@@ -59,7 +107,7 @@ function giveUp(logger: Logger): never {
   process.exit(1);
 }
 
-/** Call it before starting: a signal during the start then stops the service cleanly once it is up. */
+/** Call it before starting, so that a signal during the start is not missed. */
 export function stopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, resolve);

@@ -1,8 +1,6 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { InjectDataSource } from '@nestjs/typeorm';
-import { DataSource } from 'typeorm';
-import { MONITOR } from './database/database.module.js';
+import { Primary } from './database/primary.js';
 import type { Health } from './health.dto.js';
 import { Access } from './http/access.js';
 import { Admission } from './http/admission.js';
@@ -14,7 +12,7 @@ const UP: Health = { status: 'ok' };
 @ApiTags('Operations')
 export class HealthController {
   constructor(
-    @InjectDataSource(MONITOR) private readonly monitor: DataSource,
+    private readonly primary: Primary,
     private readonly admission: Admission,
   ) {}
 
@@ -29,8 +27,9 @@ export class HealthController {
   @Get('ready')
   @Access('public')
   async ready(): Promise<Health> {
+    if (this.admission.starting) throw new Problem(503, 'starting', 'The service is starting');
     if (this.admission.draining) throw new Problem(503, 'draining', 'The service is shutting down');
-    await this.monitor.query('SELECT 1');
+    await this.primary.confirm();
     return UP;
   }
 }

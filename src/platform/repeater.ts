@@ -3,6 +3,12 @@ import { problemOf } from './database/faults.js';
 import type { Logger } from './logger.js';
 import { StartupError } from './startup-error.js';
 
+/** For a log line: the cause of a known failure, or else the error with its stack. */
+export function whyOf(error: unknown): { cause: string } | { err: unknown } {
+  const cause = error instanceof StartupError ? error.message : problemOf(error)?.extras.cause;
+  return cause ? { cause } : { err: error };
+}
+
 /** Background work that runs again after each pause, never overlaps itself, and outlives its failures. */
 export class Repeater {
   private readonly stopping = new AbortController();
@@ -36,9 +42,8 @@ export class Repeater {
         if (failing) this.logger.info(`${this.name} works again`);
         failing = false;
       } catch (error) {
-        const cause = error instanceof StartupError ? error.message : problemOf(error)?.extras.cause;
-        const why = cause ? { cause } : { err: error };
-        if (!failing) this.logger.error(why, `${this.name} failed, and will be tried until it works`);
+        if (!failing)
+          this.logger.error(whyOf(error), `${this.name} failed, and will be tried until it works`);
         failing = true;
       }
     }

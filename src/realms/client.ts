@@ -13,7 +13,11 @@ export class Client {
   readonly keys: PeerKeySource;
   readonly agent?: Agent;
 
-  constructor(readonly document: ClientDocument) {
+  /** `revision` is one at which the document was current. */
+  constructor(
+    readonly document: ClientDocument,
+    readonly revision: number,
+  ) {
     const { client_id, scopes, default_scopes, claims, jwks, jwks_uri, public_key, client_secret } = document;
     this.id = client_id;
     this.scopes = displayList([...scopes, ...default_scopes]);

@@ -4,7 +4,7 @@ import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
 import { Client } from './client.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { keyNeedsOf } from './key-needs.js';
-import { Realm } from './realm.js';
+import { latestOf, Realm } from './realm.js';
 import { ClientStore } from './storage/client.store.js';
 import { RealmStore, type Revisions } from './storage/realm.store.js';
 
@@ -33,11 +33,11 @@ export class RealmLoader {
     // A database that was restored has gone back to earlier revisions.
     if (Number(after) < Number(before)) return this.loadWhole(revisions);
 
-    await this.updateClients(revisions.id, known.clients, before);
+    await this.updateClients(revisions, known.clients, before);
     // A client may have asked for an algorithm that the realm has had no key for.
-    return known.realm.keySchedule.meets(needsOf(known))
-      ? { ...known, revisions }
-      : this.loadWhole(revisions);
+    if (!known.realm.keySchedule.meets(needsOf(known))) return this.loadWhole(revisions);
+    known.realm.revisions = revisions;
+    return { ...known, revisions };
   }
 
   private async loadWhole(revisions: Revisions): Promise<Loaded | undefined> {
@@ -45,20 +45,26 @@ export class RealmLoader {
     if (!stored) return undefined;
     const loaded = { revisions, document: stored.document, clients: new Map<string, Client>() };
     if (stored.source === 'retired') return loaded;
-    await this.updateClients(revisions.id, loaded.clients, '0');
+    await this.updateClients(revisions, loaded.clients, '0');
     return {
       ...loaded,
       realm: new Realm(
         loaded.document,
         await this.ownKeys.scheduleOf(revisions.id, needsOf(loaded)),
         loaded.clients,
+        revisions,
       ),
     };
   }
 
-  private async updateClients(realmId: string, clients: Map<string, Client>, since: string): Promise<void> {
+  private async updateClients(
+    revisions: Revisions,
+    clients: Map<string, Client>,
+    since: string,
+  ): Promise<void> {
+    const realmId = revisions.id;
     for (const document of await this.clients.changedSince(realmId, since))
-      clients.set(document.client_id, new Client(document));
+      clients.set(document.client_id, new Client(document, latestOf(revisions)));
     const remaining = await this.clients.idsUnless(realmId, clients.size);
     if (remaining) for (const id of clients.keys()) if (!remaining.has(id)) clients.delete(id);
   }

@@ -1,53 +1,68 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
+import { LOGGER, type Logger } from '../platform/logger.js';
 import type { ConfiguredRealms } from './configured-realms.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { RealmRegistry } from './realm.registry.js';
-import { ClientStore } from './storage/client.store.js';
 import { DocumentCodec } from './storage/document-codec.js';
+import { DocumentWriter } from './storage/document-writer.js';
 import { RealmStore } from './storage/realm.store.js';
 import { Resealer } from './storage/resealer.js';
 
-/** What a starting instance does about realms, before it serves. */
+/** What a starting instance does about realms. What it stores holds for every instance, so it first checks all that it can. */
 @Injectable()
 export class RealmStartup {
   constructor(
     private readonly resealer: Resealer,
     private readonly realms: RealmStore,
-    private readonly clients: ClientStore,
+    private readonly writer: DocumentWriter,
     private readonly codec: DocumentCodec,
+    private readonly ownKeys: OwnKeyProvider,
     private readonly registry: RealmRegistry,
+    @Inject(LOGGER) private readonly logger: Logger,
   ) {}
 
   /** It empties the list, or the file's copy of every client would stay in memory beside the one that is served. */
   async run(configured: ConfiguredRealms): Promise<void> {
+    await this.resealer.checkSecret();
+    if (configured) {
+      await this.check(configured.map(({ id }) => id));
+      for (const realm of await this.store(configured.splice(0)))
+        this.logger.warn({ realm }, 'realm retired, since the settings no longer have it; its data is kept');
+    }
     await this.resealer.reseal();
-    if (configured) await this.store(configured.splice(0));
     await this.registry.start();
   }
 
+  private async check(configuredIds: string[]): Promise<void> {
+    await this.registry.checkStored(configuredIds);
+    // With no needs, this only opens the keys that are stored.
+    for (const id of configuredIds) await this.ownKeys.scheduleOf(id, { signingAlgs: [] });
+  }
+
   /**
-   * Makes the configured realms and clients the stored ones. A realm that has left the settings stops being
-   * served, but all that it has stays, so that a slip in a file loses nothing.
+   * Makes the configured realms and clients the stored ones. One that has left the settings stops being served, but
+   * all that it has stays, so that a slip in a file loses nothing. Returns the ids of the realms that it retired.
    */
-  private store(configured: RealmDocument[]): Promise<void> {
+  private store(configured: RealmDocument[]): Promise<string[]> {
     return this.realms.write(async (tx) => {
-      await this.realms.retireConfigured(
-        tx,
-        configured.map(({ id }) => id),
-      );
       for (const realm of configured) {
         const fingerprints = this.codec.fingerprints(realm);
         if (!(await this.realms.isConfiguredAs(tx, realm.id, fingerprints))) await this.replace(tx, realm);
         await this.realms.setFingerprint(tx, realm.id, fingerprints[0]);
       }
+      return this.realms.retireConfigured(
+        tx,
+        configured.map(({ id }) => id),
+      );
     });
   }
 
   private async replace(tx: EntityManager, realm: RealmDocument): Promise<void> {
-    await this.realms.put(tx, realm, 'config');
-    await this.clients.deleteConfigured(tx, realm.id);
-    await this.clients.put(tx, realm.id, realm.clients ?? [], 'config');
-    await this.realms.touchClients(tx, realm.id);
+    const { id, clients = [] } = realm;
+    await this.writer.putRealm(tx, realm, 'config');
+    await this.writer.keepConfiguredClients(tx, id, clients);
+    await this.writer.changeClients(tx, id, { source: 'config', put: clients });
   }
 }

@@ -1,5 +1,7 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { problemOf } from '../platform/database/faults.js';
+import { Primary } from '../platform/database/primary.js';
 import { notFound, unavailable } from '../platform/http/problem.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import { messageOf, quote } from '../platform/quote.js';
@@ -8,10 +10,14 @@ import { Serial } from '../platform/serial.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { type Loaded, RealmLoader } from './realm-loader.js';
 import type { Realm } from './realm.js';
+import type { Source } from './storage/realm.entity.js';
 import { RealmStore } from './storage/realm.store.js';
 
 const POLL_MS = 500;
-/** Nothing is decided from documents that were last confirmed longer ago than this. */
+/**
+ * Nothing is decided from documents that were last confirmed longer ago than this. It is below the limit on a statement,
+ * so serving has stopped by the time a commit that no standby confirmed is cancelled, and becomes visible.
+ */
 const FRESH_MS = 2000;
 
 /**
@@ -22,7 +28,7 @@ const FRESH_MS = 2000;
 export class RealmRegistry implements OnApplicationShutdown {
   private readonly loaded = new Map<string, Loaded>();
   /** Why a realm could not be loaded. It is not served from its earlier document, and does not hold up the others. */
-  private readonly broken = new Map<string, unknown>();
+  private readonly broken = new Map<string, { source: Source; cause: unknown }>();
   private readonly refreshes = new Serial();
   private readonly poller: Repeater;
   private latest?: Promise<void>;
@@ -32,6 +38,7 @@ export class RealmRegistry implements OnApplicationShutdown {
   constructor(
     private readonly store: RealmStore,
     private readonly loader: RealmLoader,
+    private readonly primary: Primary,
     @Inject(LOGGER) logger: Logger,
   ) {
     this.poller = new Repeater('reloading realms', logger);
@@ -41,10 +48,17 @@ export class RealmRegistry implements OnApplicationShutdown {
   async start(): Promise<void> {
     const refreshAll = async () => {
       await this.refresh();
-      for (const failure of this.broken.values()) throw failure;
+      for (const { cause } of this.broken.values()) throw cause;
     };
     await refreshAll();
     this.poller.start(POLL_MS, refreshAll);
+  }
+
+  /** Loads what is stored, and throws if it cannot load a realm that the settings are not about to replace or retire. */
+  async checkStored(configuredIds: string[]): Promise<void> {
+    await this.refresh();
+    for (const [id, { source, cause }] of this.broken)
+      if (source !== 'config' && !configuredIds.includes(id)) throw cause;
   }
 
   onApplicationShutdown(): Promise<void> {
@@ -56,6 +70,11 @@ export class RealmRegistry implements OnApplicationShutdown {
     if (performance.now() - this.confirmedAt <= FRESH_MS) return this.require(id);
     if (this.outage) throw this.outage;
     return (this.latest ?? this.refresh()).then(() => this.require(id));
+  }
+
+  /** Whether this copy of a realm's document and keys is the stored one. If so, it stays so until the transaction ends. */
+  hold(tx: EntityManager, { id, revisions }: Realm): Promise<boolean> {
+    return this.store.holdAt(tx, id, revisions.revision);
   }
 
   find(id: string): Realm | undefined {
@@ -83,7 +102,11 @@ export class RealmRegistry implements OnApplicationShutdown {
 
   private require(id: string): Realm {
     if (this.broken.has(id))
-      throw unavailable('realm_unavailable', 'The realm cannot be loaded', messageOf(this.broken.get(id)));
+      throw unavailable(
+        'realm_unavailable',
+        'The realm cannot be loaded',
+        messageOf(this.broken.get(id)?.cause),
+      );
     const realm = this.find(id);
     if (!realm) throw notFound(`realm ${quote(id)}`);
     return realm;
@@ -93,6 +116,7 @@ export class RealmRegistry implements OnApplicationShutdown {
     const began = performance.now();
     try {
       const stored = await this.store.revisions();
+      await this.primary.confirm();
       const ids = new Set(stored.map(({ id }) => id));
       for (const map of [this.loaded, this.broken])
         for (const id of map.keys()) if (!ids.has(id)) map.delete(id);
@@ -104,7 +128,7 @@ export class RealmRegistry implements OnApplicationShutdown {
           this.broken.delete(id);
         } catch (error) {
           if (problemOf(error)) throw error;
-          this.broken.set(id, error);
+          this.broken.set(id, { source: revisions.source, cause: error });
         }
       }
       [this.confirmedAt, this.outage] = [began, undefined];

@@ -13,6 +13,7 @@ import { DetailType } from './detail-type.js';
 import type { ConsentDocument } from './documents/consent.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { type ProfileName, PROFILES } from './profiles.js';
+import type { Revisions } from './storage/realm.store.js';
 
 /** A realm's document, keys and clients, compiled for the hot path. A change to the document makes a new Realm. */
 export class Realm {
@@ -42,6 +43,8 @@ export class Realm {
     readonly document: RealmDocument,
     readonly keySchedule: KeySchedule,
     readonly clients: ReadonlyMap<string, Client>,
+    /** They move on as clients change. */
+    public revisions: Pick<Revisions, 'revision' | 'clients_revision'>,
   ) {
     const { id, issuer, consent, clock_skew_seconds: skew } = document;
     this.id = id;
@@ -80,6 +83,11 @@ export class Realm {
     return client;
   }
 
+  /** The revision that a flow for this client begins from. Remote consent also serves clients that have no document. */
+  revisionFor(clientId: string): number {
+    return this.clients.get(clientId)?.revision ?? latestOf(this.revisions);
+  }
+
   /** A realm that does not support the `claims` parameter ignores it. */
   claimsAskedIn(params: Parameters): ClaimsParameter {
     return this.document.claims_parameter_supported ? readClaimsParameter(params) : {};
@@ -90,6 +98,9 @@ export class Realm {
     return this.clients.get(clientId)?.document.saved_lifetime_seconds ?? this.consent.saved_lifetime_seconds;
   }
 }
+
+export const latestOf = ({ revision, clients_revision }: Realm['revisions']): number =>
+  Math.max(Number(revision), Number(clients_revision));
 
 export const serverKeysOf = ({ jwks_uri, jwks, shared_secret }: ConsentDocument): PeerKeySource => ({
   owner: 'operator',

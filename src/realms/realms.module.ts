@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { KeysModule } from '../keys/keys.module.js';
-import { MONITOR } from '../platform/database/database.module.js';
+import { MONITOR } from '../platform/database/connection.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { AdminController } from './admin/admin.controller.js';
 import { Administration } from './admin/administration.js';
+import { KeyAgeMetric } from './admin/key-age.metric.js';
 import { KeyRotation } from './admin/key-rotation.js';
 import { KeysController } from './admin/keys.controller.js';
 import { JwksController } from './jwks.controller.js';
@@ -13,13 +14,16 @@ import { RealmStartup } from './realm-startup.js';
 import { RealmRegistry } from './realm.registry.js';
 import { ClientStore } from './storage/client.store.js';
 import { DocumentCodec } from './storage/document-codec.js';
+import { DocumentWriter } from './storage/document-writer.js';
+import { IncarnationRow } from './storage/incarnation.entity.js';
+import { Incarnations } from './storage/incarnations.js';
 import { ClientRow, RealmRow } from './storage/realm.entity.js';
 import { RealmStore } from './storage/realm.store.js';
 import { Resealer } from './storage/resealer.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([RealmRow, ClientRow]),
+    TypeOrmModule.forFeature([RealmRow, ClientRow, IncarnationRow]),
     TypeOrmModule.forFeature([RealmRow], MONITOR),
     KeysModule,
     PlatformModule,
@@ -29,13 +33,16 @@ import { Resealer } from './storage/resealer.js';
     DocumentCodec,
     RealmStore,
     ClientStore,
+    Incarnations,
+    DocumentWriter,
     Resealer,
     RealmLoader,
     RealmRegistry,
     RealmStartup,
     Administration,
     KeyRotation,
+    KeyAgeMetric,
   ],
-  exports: [RealmRegistry],
+  exports: [RealmRegistry, Incarnations],
 })
 export class RealmsModule {}

@@ -2,16 +2,22 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
+import { Incarnations } from '../realms/storage/incarnations.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
 import type { Decision } from '../saved-consent/decisions.js';
 import { type Answer, ConsentRequestStore } from './consent-request.store.js';
+import type { ConsentRequest } from './request/consent-request.js';
 
 interface Entry {
+  request: ConsentRequest;
   answer: Answer;
   decision?: Decision;
 }
 
-/** Commits a request's response together with its record. Each method is true for a request's first answer alone. */
+/**
+ * Commits a request's response together with its record. Each method is true for a request's first answer alone, and
+ * for none once the request's client or realm has been deleted.
+ */
 @Injectable()
 export class AnswerWriter {
   private readonly batches = new Batcher((entries: Entry[]) =>
@@ -21,31 +27,45 @@ export class AnswerWriter {
   constructor(
     private readonly store: ConsentRequestStore,
     private readonly ledger: ConsentLedger,
+    private readonly incarnations: Incarnations,
     private readonly transactions: Transactions,
   ) {}
 
-  write(answer: Answer, decision?: Decision): Promise<boolean> {
-    return this.batches.add({ answer, decision });
+  write(request: ConsentRequest, answer: Answer, decision?: Decision): Promise<boolean> {
+    return this.batches.add({ request, answer, decision });
   }
 
   /** For a record that may have to undo the answer, by throwing. */
-  writeWith(answer: Answer, record: (tx: EntityManager) => Promise<void>): Promise<boolean> {
+  writeWith(
+    request: ConsentRequest,
+    answer: Answer,
+    record: (tx: EntityManager) => Promise<void>,
+  ): Promise<boolean> {
     return this.transactions.run(async (tx) => {
-      const [first = false] = await this.store.answer(tx, [answer]);
+      const [first = false] = await this.writeAll(tx, [{ request, answer }]);
       if (first) await record(tx);
       return first;
     });
   }
 
   private async writeAll(tx: EntityManager, entries: Entry[]): Promise<boolean[]> {
-    const first = await this.store.answer(
+    const origins = entries.map(({ request: { client_id, revision }, answer: { realm_id } }) => ({
+      realm_id,
+      client_id,
+      revision,
+    }));
+    const isCurrent = await this.incarnations.areCurrent(tx, origins);
+    const current = entries.filter((_, index) => isCurrent[index]);
+
+    const isFirst = await this.store.answer(
       tx,
-      entries.map(({ answer }) => answer),
+      current.map(({ answer }) => answer),
     );
+    const answered = current.filter((_, index) => isFirst[index]);
     await this.ledger.decide(
       tx,
-      entries.flatMap(({ decision }, index) => (first[index] && decision) || []),
+      answered.flatMap(({ decision }) => decision ?? []),
     );
-    return first;
+    return entries.map((entry) => answered.includes(entry));
   }
 }

@@ -2,7 +2,7 @@ import type { Signer } from '../keys/jose/sign.js';
 import type { Realm } from '../realms/realm.js';
 import type { Outcome } from './choice.js';
 import { ApprovalParameters } from './request/approval-uri.js';
-import type { ConsentRequest } from './request/consent-request.js';
+import { type ConsentRequest, mayRemember } from './request/consent-request.js';
 
 /** Whoever sent a person to the consent page. Each kind has its own way of being answered. */
 export interface Asker {
@@ -23,8 +23,7 @@ const PING: Asker = {
   // Ping asks only when it has no saved consent itself, so where it owns them, skipping would undo its revocations.
   maySkipPage: ({ consent }, request) =>
     consent.saved_by === 'service' &&
-    request.save_consent_enabled &&
-    !request.authorization_details?.length &&
+    mayRemember(request) &&
     !new ApprovalParameters(request.approval_uri).mayInsistOnConsent,
 
   signer: ({ keys, consent }) => keys.signer(consent.response.signing_alg, consent.shared_secret),
@@ -37,7 +36,8 @@ const PING: Asker = {
     // Newer Ping releases put the details that are returned here in the token.
     authorization_details: granted && request.authorization_details,
     // A server that saved it too would stop asking, and a revocation here would never take effect.
-    save_consent: save && consent.saved_by === 'authorization_server',
+    save_consent:
+      save && consent.saved_by === 'authorization_server' && request.remembering?.by !== 'service',
   }),
 };
 

@@ -8,7 +8,7 @@ import { askerOf } from './askers.js';
 import { type Choice, type Outcome, outcomeOf } from './choice.js';
 import { ConsentIntake, type Visitor } from './consent-intake.js';
 import { type Answer, ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
-import { type ConsentRequest, questionOf } from './request/consent-request.js';
+import { type ConsentRequest, mayRemember, questionOf } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
 import { Responder, RESPONSE_LIFE_SECONDS } from './responder.js';
 
@@ -67,7 +67,7 @@ export class ConsentFlow {
     const question = questionOf(request);
     const outcome = { granted: question.requested.scopes, save: false };
     return this.ledger.reusing(realm, question, (record) =>
-      this.commit(realm, request, outcome, (answer) => this.writer.writeWith(answer, record)),
+      this.commit(realm, request, outcome, (answer) => this.writer.writeWith(request, answer, record)),
     );
   }
 
@@ -77,7 +77,10 @@ export class ConsentFlow {
     if (request.invalid_details) return this.commit(realm, request, { save: false });
 
     const question = questionOf(request);
-    const outcome = outcomeOf(question.requested.scopes, view, choice);
+    const outcome = outcomeOf(question.requested.scopes, view, {
+      ...choice,
+      save: choice.save && mayRemember(request),
+    });
     if (!askerOf(request).recordedHere) return this.commit(realm, request, outcome);
     const decision = {
       ...question,
@@ -86,8 +89,9 @@ export class ConsentFlow {
       save: outcome.save,
       authorization_details: request.authorization_details,
       shown: view,
+      shown_lifetime_seconds: request.remembering?.seconds,
     };
-    return this.commit(realm, request, outcome, (answer) => this.writer.write(answer, decision));
+    return this.commit(realm, request, outcome, (answer) => this.writer.write(request, answer, decision));
   }
 
   /** The response is made first: if that fails nothing is recorded, and no lock is held while it is signed. */
@@ -95,7 +99,7 @@ export class ConsentFlow {
     realm: Realm,
     request: ConsentRequest,
     outcome: Outcome,
-    write = (answer: Answer) => this.writer.write(answer),
+    write = (answer: Answer) => this.writer.write(request, answer),
   ): Promise<Handoff> {
     const decided_at = this.clock.now();
     const response = await this.responder.respond(realm, request, outcome);
@@ -134,4 +138,7 @@ export class ConsentFlow {
 }
 
 const unknownRequest = () =>
-  new Refusal('consent_decision.unknown_request', 'no open request of this realm has that id');
+  new Refusal(
+    'consent_decision.unknown_request',
+    'no open request of this realm has that id, or its client has since been deleted',
+  );

@@ -64,7 +64,10 @@ export class ConsentIntake {
       visitor.locales,
     );
     return {
-      request,
+      request: {
+        ...request,
+        remembering: { by: realm.consent.saved_by, seconds: realm.savedLifetimeSeconds(request.client_id) },
+      },
       holder: visitor.holders[0],
       view: viewOf(realm, request, reader),
       decide_by: addSeconds(this.clock.now(), realm.consent.page_lifetime_seconds),

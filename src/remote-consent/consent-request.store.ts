@@ -58,6 +58,7 @@ export class ConsentRequestStore {
           { realm_id, subject },
           { subject: null, request: null, holder: null, view: null, response: null },
         ),
+      // An open page of a removed client can no longer be decided: see Incarnations.
       onClientsRemoved: 'keep',
       onRealmRemoved: 'delete',
     };

@@ -9,7 +9,7 @@ import { FieldWriter } from '../presentation/wording/fields.js';
 import { formatDuration } from '../presentation/wording/formats.js';
 import { isBlank, isolated, visible } from '../presentation/wording/text.js';
 import type { Realm } from '../realms/realm.js';
-import type { ConsentRequest } from './request/consent-request.js';
+import { type ConsentRequest, mayRemember } from './request/consent-request.js';
 
 type Asked = Pick<
   ConsentRequest,
@@ -21,6 +21,7 @@ type Asked = Pick<
   | 'claims'
   | 'authorization_details'
   | 'save_consent_enabled'
+  | 'approval_uri'
 >;
 
 export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentView {
@@ -55,7 +56,7 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
     authorization_details: (request.authorization_details ?? []).map((detail) =>
       showDetail(detail, realm.detailTypes.get(detail.type), reader),
     ),
-    save_consent_enabled: request.save_consent_enabled,
+    save_consent_enabled: mayRemember(request),
     links: [
       ...link(reader.texts.privacy_policy, theme.privacy_policy_url),
       ...link(reader.texts.terms, theme.terms_url),

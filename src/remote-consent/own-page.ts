@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { PublicUrl } from '../platform/http/public-url.js';
 import { randomToken } from '../platform/secrets.js';
-import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
-import { ConsentRequestStore } from './consent-request.store.js';
+import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
 /** The page, for our own authorizations. It is a pushed request that never leaves the database, so it needs no JWT. */
@@ -23,7 +22,8 @@ export class OwnPage {
     return { id, url: this.publicUrl.of(`/realms/${realm.id}/consent?consent_request_uri=${token ?? ''}`) };
   }
 
-  async shown(realm: Realm, id: string): Promise<ConsentView | undefined> {
-    return (await this.store.findOpened(realm.id, id))?.view;
+  /** What the page showed, and when it was answered. */
+  opened(realm: Realm, id: string): Promise<OpenedRequest | undefined> {
+    return this.store.findOpened(realm.id, id);
   }
 }

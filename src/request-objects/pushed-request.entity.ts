@@ -10,6 +10,8 @@ export class PushedRequestRow {
   /** Null once the request is spent. */
   @Column('json', { nullable: true }) params!: JsonObject | null;
   @Column('boolean') signed!: boolean;
+  /** Of the client's document. Null in a row that 0.1.0 wrote. */
+  @Column('bigint', { nullable: true }) revision!: string | null;
   /** By when the browser must arrive. */
   @Column('timestamptz') expires_at!: Date;
   /** By when any authorization that began with it has ended. */

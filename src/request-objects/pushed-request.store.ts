@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, IsNull, Not, Repository } from 'typeorm';
+import { Any, type EntityManager, IsNull, Not, Repository } from 'typeorm';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
@@ -11,6 +11,7 @@ import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
+import { mayNameSubject, namesSubject } from './named-subject.js';
 import { PushedRequestRow } from './pushed-request.entity.js';
 import type { PushedRequest } from './request-objects.dto.js';
 
@@ -24,7 +25,10 @@ interface Pushed {
 export const isPushedUri = (uri: string): boolean => uri.startsWith(URN);
 
 export const alreadyUsed = (): Refusal =>
-  new Refusal('request_uri.used', 'a response has already been issued for the pushed request');
+  new Refusal(
+    'request_uri.used',
+    'a response has already been issued for the pushed request, or its person has been erased',
+  );
 
 /** Pushed authorization requests (RFC 9126). Reading one does not spend it, so a reload works. */
 @Injectable()
@@ -43,7 +47,7 @@ export class PushedRequestStore {
       table: requests,
       holds: 'flows',
       expiry: { at: 'keep_until' },
-      onSubjectErased: 'keep',
+      onSubjectErased: (tx, realmId, subject) => this.spendThoseNaming(tx, realmId, subject),
       onClientsRemoved: 'delete',
       onRealmRemoved: 'delete',
     };
@@ -59,13 +63,14 @@ export class PushedRequestStore {
       client_id: client.id,
       params: params.toJSON(),
       signed,
+      revision: String(client.revision),
       expires_at: expiresAt,
       keep_until: addSeconds(expiresAt, authorization_lifetime_seconds),
     });
     return { request_uri: URN + id, expires_in: par.lifetime_seconds };
   }
 
-  async read(realm: Realm, client: Client, uri: string): Promise<Pushed> {
+  async read(realm: Realm, client: Client, uri: string): Promise<Pushed & { revision: number }> {
     const id = uri.slice(URN.length);
     const row = isRandomToken(id) ? await this.requests.findOneBy({ realm_id: realm.id, id }) : null;
     if (!row)
@@ -78,12 +83,18 @@ export class PushedRequestStore {
     if (!row.params) throw alreadyUsed();
     if (row.expires_at <= this.clock.now())
       throw new Refusal('request_uri.expired', `it expired at ${row.expires_at.toISOString()}`);
-    return { params: Parameters.of(row.params), signed: row.signed };
+    return { params: Parameters.of(row.params), signed: row.signed, revision: Number(row.revision) };
   }
 
   /** True for the first caller alone, even after `expires_at`: a login may outlast that. */
   async spend(tx: EntityManager, realm_id: string, uri: string): Promise<boolean> {
     const unspent = { realm_id, id: uri.slice(URN.length), params: Not(IsNull()) };
     return (await tx.update(PushedRequestRow, unspent, { params: null })).affected === 1;
+  }
+
+  private async spendThoseNaming(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+    const candidates = await tx.findBy(PushedRequestRow, { realm_id, params: mayNameSubject(subject) });
+    const naming = candidates.filter(({ params }) => namesSubject(Parameters.of(params ?? {}), subject));
+    await tx.update(PushedRequestRow, { realm_id, id: Any(naming.map(({ id }) => id)) }, { params: null });
   }
 }

@@ -20,6 +20,8 @@ export interface Resolved {
   rules: 'oidc' | 'jar' | 'par' | null;
   params: Parameters;
   signed: boolean;
+  /** For a pushed request: the revision of the client's document that it was pushed under. */
+  revision?: number;
 }
 
 /** Finds the effective parameters of an authorization request, wherever it keeps them, and keeps those that are pushed. */
@@ -72,8 +74,8 @@ export class RequestObjects {
   }
 
   /** True for the first caller alone. */
-  spend(tx: EntityManager, realm: Realm, requestUri: string): Promise<boolean> {
-    return this.pushed.spend(tx, realm.id, requestUri);
+  spend(tx: EntityManager, realmId: string, requestUri: string): Promise<boolean> {
+    return this.pushed.spend(tx, realmId, requestUri);
   }
 
   private async open(realm: Realm, client: Client, token: string): Promise<RequestObject> {

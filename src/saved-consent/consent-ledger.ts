@@ -2,11 +2,14 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Clock } from '../platform/clock.js';
 import { distinctBy } from '../platform/database/batch-sql.js';
+import type { PageRows } from '../platform/database/page-query.js';
 import { Transactions } from '../platform/database/transactions.js';
 import type { Realm } from '../realms/realm.js';
 import { covers, isLive, type Parties, type Permissions } from './coverage.js';
-import { type Decision, type Effect, effectOf, partiesOf, type Question } from './decisions.js';
+import { type Decision, type Effect, effectOf, partiesOf, type Question, refusesAny } from './decisions.js';
 import { EventStore } from './history/event.store.js';
+import { EVERY } from './recent-revocation.entity.js';
+import { RecentRevocationStore } from './recent-revocation.store.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 import { type ConsentFilter, SavedConsentStore } from './saved-consent.store.js';
 
@@ -19,17 +22,18 @@ class NoLongerCovered extends Error {}
 export class ConsentLedger {
   constructor(
     private readonly consents: SavedConsentStore,
+    private readonly revocations: RecentRevocationStore,
     private readonly events: EventStore,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
   ) {}
 
-  list(realm: Realm, filter: ConsentFilter, limit: number, after: string[]): Promise<SavedConsent[]> {
+  list(realm: Realm, filter: ConsentFilter, limit: number, after: string[]): Promise<PageRows<SavedConsent>> {
     return this.consents.list(realm.id, filter, limit, after);
   }
 
   async byId(realm: Realm, id: string): Promise<SavedConsent | undefined> {
-    return (await this.consents.list(realm.id, { id }, 1))[0];
+    return (await this.consents.list(realm.id, { id }, 1)).rows[0];
   }
 
   find(realm: Realm, { subject, client_id }: Omit<Parties, 'realm_id'>): Promise<SavedConsent | undefined> {
@@ -58,6 +62,55 @@ export class ConsentLedger {
 
   /** Records any number of decisions in a few statements. */
   async decide(tx: EntityManager, decisions: Decision[]): Promise<void> {
+    const standing: Decision[] = [];
+    for (const decision of decisions)
+      standing.push((await this.isOvertaken(tx, decision)) ? { ...decision, save: false } : decision);
+    const refusals = distinctBy(decisions.filter(refusesAny), keyOf);
+    await this.revocations.note(
+      tx,
+      refusals.map((decision) => partiesOf(decision.realm, decision)),
+      this.clock.now(),
+    );
+    await this.record(tx, standing);
+  }
+
+  /** Revokes every record of a subject, of a client, or of both together. */
+  async revoke(
+    realm: Realm,
+    { subject, client_id }: { subject?: string; client_id?: string },
+  ): Promise<void> {
+    const work = async (tx: EntityManager) => {
+      await this.revocations.note(
+        tx,
+        [{ realm_id: realm.id, subject: subject ?? EVERY, client_id: client_id ?? EVERY }],
+        this.clock.now(),
+      );
+      await this.consents.revoke(tx, realm.id, { subject, client_id });
+    };
+    // A person has a few records, and a client may have millions.
+    await (subject ? this.transactions.run(work) : this.transactions.administer(work));
+  }
+
+  /** False if no live record has that id. */
+  async revokeById(realm: Realm, id: string): Promise<boolean> {
+    const record = await this.byId(realm, id);
+    if (!record) return false;
+    const { realm_id, subject, client_id } = record;
+    return this.transactions.run(async (tx) => {
+      await this.revocations.note(tx, [{ realm_id, subject, client_id }], this.clock.now());
+      return (await this.consents.revoke(tx, realm_id, { id })) > 0;
+    });
+  }
+
+  /** Whether a wish to be remembered is older than a revocation or a refusal, and so no longer counts. */
+  private async isOvertaken(tx: EntityManager, decision: Decision): Promise<boolean> {
+    const { realm, save, made_at } = decision;
+    return (
+      save && made_at !== undefined && this.revocations.anySince(tx, partiesOf(realm, decision), made_at)
+    );
+  }
+
+  private async record(tx: EntityManager, decisions: Decision[]): Promise<void> {
     if (decisions.length === 0) return;
     const round = distinctBy(decisions, keyOf);
     const records = await this.consents.lock(
@@ -75,17 +128,10 @@ export class ConsentLedger {
         applied.map(({ event }) => event),
       );
     // A second decision of the same parties builds on the first, and so does one that lost a race to insert.
-    await this.decide(
+    await this.record(
       tx,
       decisions.filter((decision) => !applied.some((effect) => effect.decision === decision)),
     );
-  }
-
-  /** Returns how many live records it revoked. */
-  revoke(realm: Realm, filter: ConsentFilter): Promise<number> {
-    const work = (tx: EntityManager) => this.consents.revoke(tx, realm.id, filter);
-    // A person has a few records, and a client may have millions.
-    return (filter.id ?? filter.subject) ? this.transactions.run(work) : this.transactions.administer(work);
   }
 
   private async recordReuse(tx: EntityManager, parties: Parties, requested: Permissions): Promise<void> {

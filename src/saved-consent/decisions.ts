@@ -4,6 +4,7 @@ import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import {
   afterVerdict,
+  covers,
   isLive,
   missingClaims,
   missingScopes,
@@ -27,6 +28,10 @@ export interface Decision extends Question {
   save: boolean;
   authorization_details?: AuthorizationDetail[];
   shown: ConsentView | ShownElsewhere;
+  /** How long a saved consent lasted when the person was asked. It may since have become shorter, but not longer. */
+  shown_lifetime_seconds?: number;
+  /** For a decision that reaches us later than it was made: the earliest that it can have been made. */
+  made_at?: Date;
 }
 
 /** What a decision does to the stored record, which may have expired, and the event that tells of it. */
@@ -43,11 +48,18 @@ export const partiesOf = (realm: Realm, { subject, client_id }: Question): Parti
   client_id,
 });
 
+/** Whether the person denied the request, or unticked a part of it. */
+export const refusesAny = ({ requested, granted }: Decision): boolean =>
+  !granted || !covers(granted, requested);
+
 export function effectOf(decision: Decision, stored: SavedConsent | undefined, now: Date): Effect {
   const { realm, requested, granted, save, authorization_details, shown } = decision;
   const parties = partiesOf(realm, decision);
-  const lifetime = realm.savedLifetimeSeconds(decision.client_id);
-  const expires_at = lifetime === undefined ? null : addSeconds(now, lifetime);
+  const lifetime = Math.min(
+    realm.savedLifetimeSeconds(decision.client_id) ?? Infinity,
+    decision.shown_lifetime_seconds ?? Infinity,
+  );
+  const expires_at = lifetime === Infinity ? null : addSeconds(decision.made_at ?? now, lifetime);
   const before = stored && isLive(stored, now) ? stored : undefined;
   const after = afterVerdict(
     before,

@@ -14,7 +14,8 @@ export class Erasure {
     private readonly realms: RealmRegistry,
   ) {}
 
-  erase(realmId: string, subject: string): Promise<void> {
+  async erase(realmId: string, subject: string): Promise<void> {
+    await this.realms.refresh();
     if (!this.realms.documents().some(({ id }) => id === realmId)) throw notFound(`realm ${quote(realmId)}`);
     return this.transactions.administer((tx) => this.lifecycles.eraseSubject(tx, realmId, subject));
   }

@@ -30,8 +30,8 @@ export class SavedConsentController {
   @AnswersPageOf(ConsentItem)
   @Access('service')
   async list(@CurrentRealm() realm: Realm, @Query() query: ListQuery): Promise<Page<ConsentItem>> {
-    const rows = await this.ledger.list(realm, query, query.limit + 1, keyAfter(query.cursor, 2));
-    return pageOf(rows, query.limit, ({ subject, client_id }) => [subject, client_id], present);
+    const rows = await this.ledger.list(realm, query, query.limit, keyAfter(query.cursor, 2));
+    return pageOf(rows, ({ subject, client_id }) => [subject, client_id], present);
   }
 
   /** Get one */
@@ -61,7 +61,7 @@ export class SavedConsentController {
   @HttpCode(204)
   @Access('service')
   async revoke(@CurrentRealm() realm: Realm, @Param('id') id: string): Promise<void> {
-    if (!isUUID(id) || (await this.ledger.revoke(realm, { id })) === 0) throw noSuchConsent();
+    if (!isUUID(id) || !(await this.ledger.revokeById(realm, id))) throw noSuchConsent();
   }
 
   /** Revoke a subject's or a client's */

@@ -14,13 +14,21 @@ import { ReceiptKeyRow } from './receipts/receipt-key.entity.js';
 import { ReceiptKeyStore } from './receipts/receipt-key.store.js';
 import { ReceiptsController } from './receipts/receipts.controller.js';
 import { Receipts } from './receipts/receipts.js';
+import { RecentRevocationRow } from './recent-revocation.entity.js';
+import { RecentRevocationStore } from './recent-revocation.store.js';
 import { SavedConsentController } from './saved-consent.controller.js';
 import { SavedConsentRow } from './saved-consent.entity.js';
 import { SavedConsentStore } from './saved-consent.store.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([SavedConsentRow, ConsentEventRow, EventFeedRow, ReceiptKeyRow]),
+    TypeOrmModule.forFeature([
+      SavedConsentRow,
+      RecentRevocationRow,
+      ConsentEventRow,
+      EventFeedRow,
+      ReceiptKeyRow,
+    ]),
     RealmsModule,
     PlatformModule,
   ],
@@ -28,6 +36,7 @@ import { SavedConsentStore } from './saved-consent.store.js';
   providers: [
     ConsentLedger,
     SavedConsentStore,
+    RecentRevocationStore,
     History,
     EventStore,
     FeedStore,

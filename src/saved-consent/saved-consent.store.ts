@@ -5,6 +5,7 @@ import { Clock } from '../platform/clock.js';
 import { findBatch } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
+import { type PageRows, takeBoundedPage, takePage } from '../platform/database/page-query.js';
 import { isLive, type Parties } from './coverage.js';
 import { EventStore } from './history/event.store.js';
 import { type SavedConsent, SavedConsentRow } from './saved-consent.entity.js';
@@ -60,7 +61,7 @@ export class SavedConsentStore {
     filter: ConsentFilter,
     limit: number,
     [subject, client]: string[] = [],
-  ): Promise<SavedConsent[]> {
+  ): Promise<PageRows<SavedConsent>> {
     const live = this.consents
       .createQueryBuilder('consent')
       .where({ ...whereOf(realmId, filter), expires_at: Or(IsNull(), MoreThan(this.clock.now())) });
@@ -69,7 +70,11 @@ export class SavedConsentStore {
         'consent.subject >= :subject AND (consent.subject > :subject OR consent.client_id > :client)',
         { subject, client },
       );
-    return live.orderBy({ 'consent.subject': 'ASC', 'consent.client_id': 'ASC' }).limit(limit).getMany();
+    live.orderBy({ 'consent.subject': 'ASC', 'consent.client_id': 'ASC' });
+    // One person has too few records for their size to matter.
+    return (filter.id ?? filter.subject)
+      ? takePage(live, limit)
+      : takeBoundedPage(live, limit, ['consent.scopes', 'consent.claims']);
   }
 
   /** The record of each pair of parties, live or not. Those that there are stay locked until the transaction ends. */

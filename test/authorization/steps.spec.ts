@@ -226,9 +226,10 @@ describe('steps', () => {
     expect(await dump(service.databaseUrl)).not.toContain(erased.session.id);
     await service.admin('DELETE', `/alpha/subjects/${erased.session.subject}`);
     expect(await dump(service.databaseUrl)).not.toContain(erased.session.subject);
+    expectRefusal(await alpha.allow(erased.asked, erased.session), 'authorization.unknown');
+    expectRefusal(await alpha.allow(late.asked, { ...late.session, id: 'other' }), 'authorization.session');
     clock.advance(1801);
-    for (const { asked, session } of [late, erased])
-      expectRefusal(await alpha.allow(asked, session), 'authorization.unknown');
+    expectRefusal(await alpha.allow(late.asked, late.session), 'authorization.unknown');
   });
 });
 

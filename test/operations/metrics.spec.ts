@@ -51,6 +51,16 @@ it('counts latency, decisions, refusals by rule, events, fetches and the pool', 
   });
 });
 
+it('gives the age of the keys in use', async () => {
+  clock.advance(1000);
+  const series = await scrape();
+  expect(
+    ['sig', 'enc'].map((use) =>
+      Math.floor(series[`consentry_key_age_seconds{realm="alpha",use="${use}"}`] / 100),
+    ),
+  ).toEqual([10, 10]);
+});
+
 it('makes no new series from what callers send', async () => {
   async function seriesAfter(noise) {
     await service.fetch(`/${noise}`, { method: noise === 'one' ? 'PATCH' : 'DELETE' });
@@ -94,6 +104,7 @@ it('lets no table grow without bound: in time, the sweeper leaves only documents
   expect(await tablesInUse()).toEqual([
     'clients',
     'consent_event_feeds',
+    'incarnations',
     'migrations',
     'realm_keys',
     'realms',

@@ -12,10 +12,10 @@ export async function sql(url, text, values = undefined) {
   }
 }
 
-export async function emptyDatabase() {
+export async function emptyDatabase(options = '') {
   const url = new URL(inject('postgresUrl'));
   const name = `test_${randomBytes(8).toString('hex')}`;
-  await sql(url.href, `CREATE DATABASE ${name}`);
+  await sql(url.href, `CREATE DATABASE ${name} ${options}`);
   url.pathname = name;
   return url.href;
 }

@@ -54,10 +54,7 @@ export async function startService(realms, env = {}) {
     bodyParser: false,
     logger: nestLogger(logger),
   });
-  await start(app, configuration).catch(async (error) => {
-    await app.close();
-    throw error;
-  });
+  await start(app, configuration, logger);
 
   const service = {
     app,

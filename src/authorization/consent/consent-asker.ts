@@ -42,13 +42,21 @@ export class ConsentAsker {
     const content = readContent(this.scopePolicy, realm, claims);
     const { csrf, approval_uri } = content;
     const view = viewOf(realm, content, realm.languages.readerFor(request.uiLocales));
-    const iat = epochSeconds(this.clock.now());
+    const now = this.clock.now();
+    const asked = {
+      csrf,
+      approval_uri,
+      view,
+      at: now.getTime(),
+      saved_lifetime_seconds: realm.savedLifetimeSeconds(client.id),
+    };
+    const iat = epochSeconds(now);
     const exp = iat + REQUEST_LIFE_SECONDS;
 
     const agent = agentFor(realm, client);
     if (!agent) {
       const { id, url } = await this.ownPage.offer(realm, { ...content, exp });
-      return { asked: { csrf, approval_uri, view, page_request_id: id }, redirect_to: url };
+      return { asked: { ...asked, page_request_id: id }, redirect_to: url };
     }
     const { name, redirect_url, push_url } = agent.document;
     const scopes = {
@@ -73,7 +81,7 @@ export class ConsentAsker {
     const query: Record<string, string> = push_url
       ? { consent_request_uri: await this.push(agent, push_url, consent_request) }
       : { consent_request };
-    return { asked: { csrf, approval_uri, view, agent: name }, redirect_to: withQuery(redirect_url, query) };
+    return { asked: { ...asked, agent: name }, redirect_to: withQuery(redirect_url, query) };
   }
 
   private async protect(realm: Realm, { document, keys }: Agent, claims: object): Promise<string> {

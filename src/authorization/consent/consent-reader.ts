@@ -9,15 +9,20 @@ import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
-import type { ConsentView } from '../../presentation/consent-view.dto.js';
 import { agentFor } from '../../realms/agent.js';
 import type { Realm } from '../../realms/realm.js';
 import { outcomeOf } from '../../remote-consent/choice.js';
 import { OwnPage } from '../../remote-consent/own-page.js';
-import type { ShownElsewhere } from '../../saved-consent/history/history.dto.js';
+import type { Decision } from '../../saved-consent/decisions.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 import type { ConsentBody } from '../authorizations.dto.js';
 import { checkCsrf, type ConsentAnswer, readConsentResponse } from './consent-response.js';
+
+/** An answer, with the circumstances in which it was given. */
+export type Reading = { answer: ConsentAnswer } & Pick<
+  Decision,
+  'shown' | 'shown_lifetime_seconds' | 'made_at'
+>;
 
 /** Reads what came back from whichever page asked the person, and what that page showed. */
 @Injectable()
@@ -28,14 +33,15 @@ export class ConsentReader {
     private readonly clock: Clock,
   ) {}
 
-  async read(
-    turn: Turn,
-    asked: ConsentAsked,
-    body: ConsentBody,
-  ): Promise<{ answer: ConsentAnswer; shown: ConsentView | ShownElsewhere }> {
+  async read(turn: Turn, asked: ConsentAsked, body: ConsentBody): Promise<Reading> {
     const { realm, client } = turn;
     const token = body.consent_response;
-    if (token === undefined) return { answer: readForm(turn, asked, body), shown: asked.view };
+    if (token === undefined)
+      return {
+        answer: readForm(turn, asked, body),
+        shown: asked.view,
+        shown_lifetime_seconds: asked.saved_lifetime_seconds,
+      };
 
     const agent = asked.agent === undefined ? undefined : agentFor(realm, client);
     const keys = agent ? this.peerKeys.keysOf(agent.keys) : realm.keys.asPeer();
@@ -44,8 +50,22 @@ export class ConsentReader {
       () => unwrap(realm, keys, token),
     );
     const answer = readConsentResponse(turn, asked, claims, epochSeconds(this.clock.now()));
-    const shown = asked.page_request_id && (await this.ownPage.shown(realm, asked.page_request_id));
-    return { answer, shown: typeof shown === 'object' ? shown : { remote_consent_agent: asked.agent } };
+    const page = asked.page_request_id ? await this.ownPage.opened(realm, asked.page_request_id) : undefined;
+    if (page?.answer)
+      return {
+        answer,
+        shown: page.view,
+        shown_lifetime_seconds: page.request.remembering?.seconds,
+        made_at: page.answer.at,
+      };
+    // Another service's clock is not ours, so all that is known is that the person decided after being asked.
+    const made_at = new Date(asked.at ?? turn.authorization.started_at * 1000);
+    return {
+      answer,
+      shown: { remote_consent_agent: asked.agent },
+      shown_lifetime_seconds: asked.saved_lifetime_seconds,
+      made_at,
+    };
   }
 }
 

@@ -51,7 +51,7 @@ export class ConsentStep {
   }
 
   async finish(turn: Turn, person: Person, asked: ConsentAsked, body: ConsentBody): Promise<Action> {
-    const { answer, shown } = await this.reader.read(turn, asked, body);
+    const { answer, ...circumstances } = await this.reader.read(turn, asked, body);
     if ('error' in answer) throw await this.conclusions.refuse(turn, answer.error, answer);
 
     const question = questionOf(turn, person);
@@ -62,7 +62,7 @@ export class ConsentStep {
       granted: scopes && { ...question.requested, scopes },
       save: scopes !== undefined && answer.save,
       authorization_details: turn.request.targets.authorization_details,
-      shown,
+      ...circumstances,
     };
     const record: Recording = (tx) => this.ledger.decide(tx, [decision]);
     if (scopes) return this.conclusions.issue(turn, person, scopes, record);

@@ -28,7 +28,7 @@ export async function checkRequest(
   const explain = ({ rule, detail }: Refusal | RefusalDocument) =>
     report.fault(`Refused by ${rule}: ${detail}\n        ${RULES[rule].fix}`);
   const keys = await app.get(OwnKeyProvider).scheduleOf(document.id, keyNeedsOf(document));
-  const realm = new Realm(document, keys, new Map());
+  const realm = new Realm(document, keys, new Map(), { revision: '0', clients_revision: '0' });
   const verifier = app.get(RequestVerifier);
   try {
     const request = await verifier.verify(realm, jwt);

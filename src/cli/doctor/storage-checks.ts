@@ -1,7 +1,9 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import type { Settings } from '../../platform/config/settings.js';
+import { Primary } from '../../platform/database/primary.js';
 import { pendingMigrations } from '../../platform/database/schema.js';
+import { ServerChecks } from '../../platform/database/server-checks.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
 import { RealmStore } from '../../realms/storage/realm.store.js';
 import { Resealer } from '../../realms/storage/resealer.js';
@@ -13,8 +15,6 @@ export interface Storage {
   app: INestApplicationContext;
 }
 
-const MOST_REALMS = 10_000;
-
 /** Returns what is stored, if the schema is up to date. It migrates nothing. */
 export async function checkStorage(
   report: Report,
@@ -22,16 +22,13 @@ export async function checkStorage(
   url: string,
   app: INestApplicationContext,
 ): Promise<Storage | undefined> {
-  const [server] = await app
+  const [{ version }] = await app
     .get(DataSource)
-    .query<Record<'version' | 'fsync' | 'commit', string>[]>(
-      `SELECT current_setting('server_version') AS version, current_setting('fsync') AS fsync, current_setting('synchronous_commit') AS commit`,
-    );
-  report.ok(
-    `${settings.DATABASE_URL ? 'Postgres' : 'The embedded Postgres'} ${server?.version ?? ''} answers`,
-  );
-  if (server?.fsync === 'off' || server?.commit === 'off')
-    report.fault('fsync or synchronous_commit is off, so a crash can lose decisions that were acknowledged');
+    .query<[{ version: string }]>(`SELECT current_setting('server_version') AS version`);
+  report.ok(`${settings.DATABASE_URL ? 'Postgres' : 'The embedded Postgres'} ${version} answers`);
+  const checks = app.get(ServerChecks);
+  const ofSettings = await checks.settings();
+  for (const { text } of ofSettings) report.fault(text);
 
   const pending = await pendingMigrations(url);
   if (pending > 0) {
@@ -41,7 +38,22 @@ export async function checkStorage(
   }
   report.ok('The schema is up to date');
 
+  const ofGrants = await checks.grants();
+  for (const { text } of ofGrants) report.fault(text);
+  if (![...ofSettings, ...ofGrants].some(({ fatal }) => fatal)) {
+    await report.attempt(async () => {
+      await app.get(Primary).commitOnce();
+      report.ok('A write is committed');
+    });
+  }
+
   await app.get(Resealer).checkSecret();
   report.ok('KEY_ENCRYPTION_SECRET opens all that is stored');
-  return { realms: await app.get(RealmStore).list('', MOST_REALMS), app };
+  return { realms: await storedRealms(app.get(RealmStore)), app };
+}
+
+async function storedRealms(store: RealmStore, after = ''): Promise<RealmDocument[]> {
+  const { rows, more } = await store.list(after, 1000);
+  const last = rows.at(-1);
+  return more && last ? [...rows, ...(await storedRealms(store, last.id))] : rows;
 }

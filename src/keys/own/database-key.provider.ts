@@ -33,6 +33,10 @@ export class DatabaseKeyProvider extends OwnKeyProvider {
     super();
   }
 
+  faultsFor(): string[] {
+    return [];
+  }
+
   async scheduleOf(realmId: string, needs: KeyNeeds): Promise<KeySchedule> {
     const stored = new KeySchedule(await this.read(realmId), needs, this.clock);
     if (stored.meets(needs)) return stored;

@@ -49,8 +49,10 @@ export class FileKeyProvider extends OwnKeyProvider {
     throw new Problem(409, 'read_only', 'The keys come from KEYS_FILE; change them there');
   }
 
-  replace(): never {
-    this.rotate();
+  /** A key that has left the file is not ours to destroy, but it can still be distrusted. */
+  replace(_tx: unknown, _realmId: string, _needs: KeyNeeds, kid?: string): Promise<string[]> {
+    if (kid === undefined || this.keys.some((key) => key.kid === kid)) this.rotate();
+    return Promise.resolve([]);
   }
 }
 

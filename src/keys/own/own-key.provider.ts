@@ -4,6 +4,9 @@ import type { KeySchedule } from './key-schedule.js';
 
 /** Where our private keys come from. The class is the DI token. */
 export abstract class OwnKeyProvider {
+  /** The needs that it has no key for and cannot make one for, as sentences. */
+  abstract faultsFor(realmId: string, needs: KeyNeeds): string[];
+
   abstract scheduleOf(realmId: string, needs: KeyNeeds): Promise<KeySchedule>;
 
   /** Gives every key a successor, with overlaps. With `ifOlderThan`, only if some key was made before then. */

@@ -75,6 +75,7 @@ export async function winners<Key, Row extends Key>(
   keyOf: (key: Key) => string,
   write: (distinct: Row[]) => Promise<Key[]>,
 ): Promise<boolean[]> {
+  if (rows.length === 0) return [];
   const won = new Set((await write(distinctBy<Row>(rows, keyOf))).map(keyOf));
   return rows.map((row) => won.delete(keyOf(row)));
 }

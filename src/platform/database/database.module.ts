@@ -5,13 +5,13 @@ import type { DataSourceOptions } from 'typeorm';
 import { Settings } from '../config/settings.js';
 import { LOGGER, type Logger } from '../logger.js';
 import { messageOf } from '../quote.js';
-import { connect, connectionOptions, POSTGRES_URL } from './connection.js';
+import { connect, connectionOptions, MONITOR, POSTGRES_URL } from './connection.js';
+import { HeartbeatRow } from './heartbeat.entity.js';
 import { Lifecycles } from './lifecycles.js';
+import { Primary } from './primary.js';
+import { ServerChecks } from './server-checks.js';
 import { TimedClient } from './timed-client.js';
 import { Transactions } from './transactions.js';
-
-/** A second data source, of one connection, for readiness and for polling. So a busy pool is not taken for an outage. */
-export const MONITOR = 'monitor';
 
 function dataSource(name?: string): DynamicModule {
   return TypeOrmModule.forRootAsync({
@@ -35,8 +35,14 @@ function dataSource(name?: string): DynamicModule {
 }
 
 @Module({
-  imports: [dataSource(), dataSource(MONITOR), DiscoveryModule],
-  providers: [Transactions, Lifecycles],
-  exports: [Transactions, Lifecycles],
+  imports: [
+    dataSource(),
+    dataSource(MONITOR),
+    TypeOrmModule.forFeature([HeartbeatRow]),
+    TypeOrmModule.forFeature([HeartbeatRow], MONITOR),
+    DiscoveryModule,
+  ],
+  providers: [Transactions, Lifecycles, Primary, ServerChecks],
+  exports: [Transactions, Lifecycles, Primary],
 })
 export class DatabaseModule {}

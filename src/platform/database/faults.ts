@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { QueryFailedError, QueryRunnerAlreadyReleasedError } from 'typeorm';
-import { Problem, unavailable } from '../http/problem.js';
+import { invalid, Problem, unavailable } from '../http/problem.js';
 import { messageOf } from '../quote.js';
 
 const OUTAGE = 'database_unavailable';
@@ -8,8 +8,10 @@ const BUSY = 'database_busy';
 
 /** SQLSTATEs for a lock that was not to be had, or a deadlock. */
 const CONTENTION = /^(55P03|40)/;
-/** SQLSTATEs that say "not now" rather than "wrong": connection, read-only, login, resources, shutdown. */
-const PASSING_FAULT = /^(08|25006|25P03|28|3D|53|55|57|58)/;
+/** SQLSTATEs of faults in the database and not in the call: connection, read-only, login, privileges, resources, shutdown. */
+const DATABASE_FAULT = /^(08|25006|25P03|28|3D|42501|53|55|57|58)/;
+
+const UNTRANSLATABLE = '22P05';
 
 export const outage = (cause: unknown): Problem =>
   unavailable(OUTAGE, 'The database is not available', messageOf(cause));
@@ -24,9 +26,14 @@ export function problemOf(error: unknown): Problem | undefined {
   const cause: unknown = error.driverError;
   if (!(cause instanceof pg.DatabaseError)) return outage(cause);
   if (CONTENTION.test(cause.code ?? '')) return unavailable(BUSY, 'The database is busy', cause.message);
-  return PASSING_FAULT.test(cause.code ?? '') ? outage(cause) : undefined;
+  if (cause.code === UNTRANSLATABLE)
+    return invalid(["the input has a character that the database's encoding cannot hold"]);
+  return DATABASE_FAULT.test(cause.code ?? '') ? outage(cause) : undefined;
 }
 
 export const isOutage = (error: unknown): boolean => problemOf(error)?.code === OUTAGE;
 
 export const isContention = (error: unknown): boolean => problemOf(error)?.code === BUSY;
+
+export const missingGrant = (what: string, role: string): string =>
+  `a privilege is missing; as the owner of the tables, run: GRANT ${what} TO ${role}`;

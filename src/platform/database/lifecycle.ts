@@ -23,8 +23,12 @@ export interface Lifecycle<Row extends ObjectLiteral = ObjectLiteral> {
   onSubjectErased: Removal<[subject: string]>;
   onClientsRemoved: Removal<[clientIds: string[]]>;
   onRealmRemoved: Removal<[]>;
-  /** For a table that holds our own keys, or copies of them. */
-  onKeysCompromised?: (tx: EntityManager, realmId: string, kids: string[]) => Promise<unknown>;
+  /** For a table that holds copies of our own keys. */
+  onKeysCompromised?: (
+    tx: EntityManager,
+    realmId: string,
+    kids: string[],
+  ) => Promise<{ affected?: number | null }>;
 }
 
 /** Marks a provider that has a `lifecycle`. Every table must have one such owner. */

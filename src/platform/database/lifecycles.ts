@@ -22,8 +22,15 @@ export class Lifecycles {
     }
   }
 
-  async removeClients(tx: EntityManager, realm_id: string, clientIds: string[]): Promise<void> {
-    for (const { table, onClientsRemoved: removal } of this.all()) {
+  async removeClients(
+    tx: EntityManager,
+    realm_id: string,
+    clientIds: string[],
+    only?: Lifecycle['holds'],
+  ): Promise<void> {
+    for (const { table, onClientsRemoved: removal } of this.all().filter(
+      ({ holds }) => holds === (only ?? holds),
+    )) {
       if (removal === 'delete') await tx.delete(table.target, { realm_id, client_id: Any(clientIds) });
       else if (removal !== 'keep') await removal(tx, realm_id, clientIds);
     }
@@ -36,8 +43,12 @@ export class Lifecycles {
     }
   }
 
-  async distrustKeys(tx: EntityManager, realmId: string, kids: string[]): Promise<void> {
-    for (const { onKeysCompromised } of this.all()) await onKeysCompromised?.(tx, realmId, kids);
+  /** Returns how many copies of the keys it removed. */
+  async distrustKeys(tx: EntityManager, realmId: string, kids: string[]): Promise<number> {
+    let removed = 0;
+    for (const { onKeysCompromised } of this.all())
+      removed += (await onKeysCompromised?.(tx, realmId, kids))?.affected ?? 0;
+    return removed;
   }
 
   /** By the name of the table. */

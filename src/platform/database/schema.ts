@@ -3,7 +3,7 @@ import { type DataSource, type EntityManager, MigrationExecutor, QueryFailedErro
 import { MIGRATIONS } from '../../../migrations/index.js';
 import { StartupError } from '../startup-error.js';
 import { connect, connectionOptions } from './connection.js';
-import { isContention } from './faults.js';
+import { isContention, missingGrant } from './faults.js';
 
 /** Logins queue behind a migration that is waiting for a table, so it steps back after this long and tries again. */
 const TABLE_WAIT_MS = 500;
@@ -12,9 +12,11 @@ const ATTEMPTS = 30;
 /** Applies the pending migrations in one transaction and returns their names. Instances take turns. */
 export function migrate(url: string): Promise<string[]> {
   return withDataSource(url, async (dataSource) => {
+    // With nothing to apply, it needs no lock, and no right to change the schema.
+    if ((await countPending(dataSource)) === 0) return [];
     for (let attempt = 1; ; attempt++) {
       try {
-        return await dataSource.transaction(applyPending);
+        return await dataSource.transaction('READ COMMITTED', applyPending);
       } catch (error) {
         if (!isContention(error) || attempt === ATTEMPTS) throw error;
         await sleep(3 * TABLE_WAIT_MS);
@@ -23,10 +25,7 @@ export function migrate(url: string): Promise<string[]> {
   });
 }
 
-export async function pendingMigrations(url: string): Promise<number> {
-  return (await withDataSource(url, (dataSource) => new MigrationExecutor(dataSource).getPendingMigrations()))
-    .length;
-}
+export const pendingMigrations = (url: string): Promise<number> => withDataSource(url, countPending);
 
 export async function requireMigrated(url: string): Promise<void> {
   const pending = await pendingMigrations(url);
@@ -37,7 +36,28 @@ export async function requireMigrated(url: string): Promise<void> {
   }
 }
 
+/** TypeORM's own count takes a table that it may not read for one that does not exist. */
+async function countPending(dataSource: DataSource): Promise<number> {
+  const [table] = await dataSource.query<
+    { schema: string; role: string; usable: boolean; readable: boolean }[]
+  >(
+    `SELECT relnamespace::regnamespace AS schema, quote_ident(current_user) AS role,
+       has_schema_privilege(relnamespace, 'USAGE') AS usable, has_table_privilege(oid, 'SELECT') AS readable
+     FROM pg_class
+     WHERE oid = to_regclass('migrations')
+       -- Postgres leaves a schema that the role may not use out of its search path.
+       OR (to_regclass('migrations') IS NULL AND relname = 'consent_events' AND NOT has_schema_privilege(relnamespace, 'USAGE')
+         AND relnamespace::regnamespace::text = ANY (regexp_split_to_array(current_setting('search_path'), ', *')))`,
+  );
+  if (!table) return MIGRATIONS.length;
+  if (!table.usable) throw new StartupError(missingGrant(`USAGE ON SCHEMA ${table.schema}`, table.role));
+  if (!table.readable) throw new StartupError(missingGrant('SELECT ON migrations', table.role));
+  const applied = await dataSource.query<{ name: string }[]>('SELECT name FROM migrations');
+  return MIGRATIONS.filter((migration) => !applied.some(({ name }) => name === migration.name)).length;
+}
+
 async function applyPending(tx: EntityManager): Promise<string[]> {
+  await tx.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
   await tx.query(`SELECT pg_advisory_xact_lock(hashtext('consentry migrations'))`);
   await tx.query(`SET LOCAL lock_timeout = ${TABLE_WAIT_MS}`);
   const applied = await new MigrationExecutor(tx.dataSource, tx.queryRunner).executePendingMigrations();
@@ -49,7 +69,9 @@ async function withDataSource<T>(url: string, work: (dataSource: DataSource) => 
   try {
     return await work(dataSource);
   } catch (error) {
-    throw error instanceof QueryFailedError ? new StartupError(`Migration failed: ${error.message}`) : error;
+    throw error instanceof QueryFailedError
+      ? new StartupError(`Migrations cannot be read or applied: ${error.message}`)
+      : error;
   } finally {
     await dataSource.destroy();
   }

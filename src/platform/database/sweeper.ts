@@ -2,7 +2,8 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy }
 import { DiscoveryService } from '@nestjs/core';
 import { Clock } from '../clock.js';
 import { LOGGER, type Logger } from '../logger.js';
-import { Repeater } from '../repeater.js';
+import { Metrics } from '../metrics/metrics.js';
+import { Repeater, whyOf } from '../repeater.js';
 import type { Sweep } from './lifecycle.js';
 import { Lifecycles } from './lifecycles.js';
 
@@ -21,15 +22,25 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly lifecycles: Lifecycles,
     private readonly discovery: DiscoveryService,
     private readonly clock: Clock,
-    @Inject(LOGGER) logger: Logger,
+    private readonly metrics: Metrics,
+    @Inject(LOGGER) private readonly logger: Logger,
   ) {
     this.repeater = new Repeater('sweeping', logger);
   }
 
+  /** A sweep that fails is counted and logged, and the others go on. */
   async sweep(): Promise<void> {
-    for (const [, sweep] of [...this.lifecycles.sweeps(), ...this.otherSweeps()]) {
-      let cleared = BATCH;
-      while (cleared >= BATCH && !this.repeater.stopped) cleared = await sweep(this.clock.now(), BATCH);
+    for (const [name, sweep] of [...this.lifecycles.sweeps(), ...this.otherSweeps()]) {
+      const failures = this.metrics.sweepFailures.labels(name);
+      // A series that starts at zero lets an alert see the first failure as an increase.
+      failures.inc(0);
+      try {
+        let cleared = BATCH;
+        while (cleared >= BATCH && !this.repeater.stopped) cleared = await sweep(this.clock.now(), BATCH);
+      } catch (error) {
+        failures.inc();
+        this.logger.error({ sweep: name, ...whyOf(error) }, 'sweep failed, and will be tried again');
+      }
     }
   }
 

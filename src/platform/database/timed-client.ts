@@ -17,6 +17,13 @@ export class TimedClient extends pg.Client implements BackendKey {
   declare readonly processID: number;
   declare readonly secretKey: number;
   limitMs = STATEMENT_LIMIT_MS;
+  readonly openedAt = performance.now();
+
+  /** pg reads times in the ISO style alone. DateStyle is one of the few start-up parameters that every pooler carries. */
+  getStartupConf(): Record<string, string> {
+    const { getStartupConf } = pg.Client.prototype as unknown as Pick<TimedClient, 'getStartupConf'>;
+    return { ...getStartupConf.call(this), DateStyle: 'ISO, MDY' };
+  }
 
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- of pg's many overloads, TypeORM calls this one alone
   override query(text: any, values?: any): any {

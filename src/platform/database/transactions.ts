@@ -50,7 +50,9 @@ export class Transactions {
     commitCallbacks.set(runner.manager, callbacks);
     try {
       const result = await runner.manager.transaction(async (tx) => {
-        await tx.query(`SET LOCAL statement_timeout = ${statementMs}; SET LOCAL lock_timeout = ${lockMs};
+        // In place of whatever defaults the server has. Each statement must see what was committed before it.
+        await tx.query(`SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+          SET LOCAL statement_timeout = ${statementMs}; SET LOCAL lock_timeout = ${lockMs};
           SET LOCAL idle_in_transaction_session_timeout = ${IDLE_LIMIT_MS}`);
         client.limitMs = statementMs;
         try {

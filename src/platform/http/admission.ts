@@ -11,6 +11,8 @@ import { Problem } from './problem.js';
 export class Admission implements OnModuleInit {
   /** Once set, readiness fails and each connection is closed after its answer. */
   draining = false;
+  /** Requests that arrive while the service starts wait here. Undefined once it has started. */
+  private early?: { reply: FastifyReply; proceed: () => void }[] = [];
   private inProgress = 0;
   private readonly limit: number;
   private readonly overloaded: Problem;
@@ -24,11 +26,30 @@ export class Admission implements OnModuleInit {
     this.overloaded = new Problem(503, 'overloaded', detail, { headers: { 'retry-after': '1' } });
   }
 
+  get starting(): boolean {
+    return this.early !== undefined;
+  }
+
+  open(): void {
+    const { early = [] } = this;
+    this.early = undefined;
+    for (const { proceed } of early) proceed();
+  }
+
+  /** For a start that has failed. */
+  turnAway(): void {
+    this.draining = true;
+    for (const { reply } of this.early?.splice(0) ?? [])
+      sendProblem(new Problem(503, 'draining', 'The service is shutting down'), reply);
+  }
+
   onModuleInit(): void {
     serverOf(this.host)
       ?.addHook('onRequest', (request, reply, done) => {
-        if (this.admit(request)) done();
-        else sendProblem(this.overloaded, reply);
+        if (!this.admit(request)) sendProblem(this.overloaded, reply);
+        else if (this.early && !isMonitoring(request.routeOptions.url))
+          this.early.push({ reply, proceed: done });
+        else done();
       })
       // Not when the connection closes: the work goes on after a caller has given up.
       .addHook('onSend', (request, reply, _payload, done) => {

@@ -1,3 +1,4 @@
+import type { PageRows } from '../database/page-query.js';
 import { isIdentifier } from '../identifier.js';
 import { isStringList } from '../json.js';
 import type { Page } from './paging.dto.js';
@@ -5,16 +6,15 @@ import { invalid } from './problem.js';
 
 export const badCursor = (): Error => invalid(['cursor must be a next_cursor of this list']);
 
-/** Makes a page from up to `limit + 1` rows. The cursor is the key of its last row. */
+/** The cursor is the key of the page's last row. */
 export function pageOf<Row, Item>(
-  rows: Row[],
-  limit: number,
+  { rows, more }: PageRows<Row>,
   keyOf: (row: Row) => string[],
   present: (row: Row) => Item,
 ): Page<Item> {
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  const last = more ? rows.at(-1) : undefined;
   return {
-    items: rows.slice(0, limit).map(present),
+    items: rows.map(present),
     next_cursor: last === undefined ? null : Buffer.from(JSON.stringify(keyOf(last))).toString('base64url'),
   };
 }

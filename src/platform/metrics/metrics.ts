@@ -28,6 +28,11 @@ export class Metrics {
     ['type'],
   );
   readonly fetches = this.counter('fetches', 'Outbound requests, by who chose the URL', ['owner', 'outcome']);
+  readonly sweepFailures = this.counter(
+    'sweep_failures',
+    'Sweeps of expired rows, and scheduled rotations, that failed',
+    ['sweep'],
+  );
 
   private counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {
     return new Counter({ name: `consentry_${name}_total`, help, labelNames, registers: [this.registry] });

@@ -55,7 +55,7 @@ export class AdminController {
   @Access('admin')
   async realms(@Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     const [after = ''] = keyAfter(cursor, 1);
-    return pageOf(await this.realmStore.list(after, limit + 1), limit, ({ id }) => [id], publicRealm);
+    return pageOf(await this.realmStore.list(after, limit), ({ id }) => [id], publicRealm);
   }
 
   /** Get a realm */
@@ -95,8 +95,7 @@ export class AdminController {
     await this.administration.realm(realmId);
     const [after = ''] = keyAfter(cursor, 1);
     return pageOf(
-      await this.clientStore.list(realmId, after, limit + 1),
-      limit,
+      await this.clientStore.list(realmId, after, limit),
       ({ client_id }) => [client_id],
       publicClient,
     );

@@ -1,16 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
-import { Lifecycles } from '../../platform/database/lifecycles.js';
 import { invalid, notFound, Problem } from '../../platform/http/problem.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
-import { StartupError } from '../../platform/startup-error.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { keyNeedsOf } from '../key-needs.js';
 import { RealmRegistry } from '../realm.registry.js';
 import { ClientStore } from '../storage/client.store.js';
+import { DocumentWriter } from '../storage/document-writer.js';
 import type { Stored } from '../storage/realm.entity.js';
 import { RealmStore } from '../storage/realm.store.js';
 import { readClientBody, readRealmBody } from './put-bodies.js';
@@ -27,7 +26,7 @@ export class Administration {
     private readonly realms: RealmStore,
     private readonly clients: ClientStore,
     private readonly registry: RealmRegistry,
-    private readonly lifecycles: Lifecycles,
+    private readonly writer: DocumentWriter,
     private readonly ownKeys: OwnKeyProvider,
   ) {}
 
@@ -48,17 +47,20 @@ export class Administration {
     return this.write(async (tx) => {
       const row = await this.realms.find(id, tx);
       const stored = writable(row, 'realm');
-      if (row?.source === 'retired') await this.clients.makeWritable(tx, id);
       const storedClients = await this.clients.changedSince(id, '0', tx);
-      const document = readRealmBody(id, body, stored, storedClients);
-      await this.checkKeys(document, document.clients ?? storedClients);
-      await this.realms.put(tx, document, 'api');
+      // A retired realm's clients have left the file. If the body lists clients, those are new ones.
+      const continuing = row?.source === 'retired' && Array.isArray(body.clients) ? [] : storedClients;
+      const document = readRealmBody(id, body, stored, continuing);
+      this.checkKeys(document, document.clients ?? storedClients);
+
+      await this.writer.putRealm(tx, document, 'api');
       if (document.clients) {
-        const listed = new Set(document.clients.map((client) => client.client_id));
-        const removed = storedClients.map((client) => client.client_id).filter((each) => !listed.has(each));
-        if (removed.length > 0) await this.lifecycles.removeClients(tx, id, removed);
-        await this.clients.put(tx, id, document.clients, 'api');
-        await this.realms.touchClients(tx, id);
+        const listed = new Set(document.clients.map(idOf));
+        const kept = new Set(continuing.map(idOf).filter((each) => listed.has(each)));
+        const deleted = storedClients.map(idOf).filter((each) => !kept.has(each));
+        await this.writer.changeClients(tx, id, { source: 'api', put: document.clients, deleted });
+      } else if (row?.source === 'retired') {
+        await this.clients.makeWritable(tx, id);
       }
       return { document, created: !stored };
     });
@@ -69,9 +71,8 @@ export class Administration {
       const realm = await this.realm(realmId, tx);
       const stored = writable(await this.clients.find(realmId, id, tx), 'client');
       const document = readClientBody(id, body, stored);
-      await this.checkKeys(realm.document, [document]);
-      await this.clients.put(tx, realmId, [document], 'api');
-      await this.realms.touchClients(tx, realmId);
+      this.checkKeys(realm.document, [document]);
+      await this.writer.changeClients(tx, realmId, { source: 'api', put: [document] });
       return { document, created: !stored };
     });
   }
@@ -79,15 +80,14 @@ export class Administration {
   deleteRealm(id: string): Promise<void> {
     return this.write(async (tx) => {
       if (!writable(await this.realms.find(id, tx), 'realm')) throw noSuchRealm(id);
-      await this.lifecycles.removeRealm(tx, id);
+      await this.writer.deleteRealm(tx, id);
     });
   }
 
   deleteClient(realmId: string, id: string): Promise<void> {
     return this.write(async (tx) => {
       writable(await this.client(realmId, id, tx), 'client');
-      await this.lifecycles.removeClients(tx, realmId, [id]);
-      await this.realms.touchClients(tx, realmId);
+      await this.writer.changeClients(tx, realmId, { source: 'api', deleted: [id] });
     });
   }
 
@@ -98,16 +98,13 @@ export class Administration {
   }
 
   /** A key file may have no key for the realm's algorithms. */
-  private async checkKeys(realm: RealmDocument, clients: ClientDocument[]): Promise<void> {
-    const needs = keyNeedsOf(realm, clients);
-    if (this.registry.find(realm.id)?.keySchedule.meets(needs)) return;
-    try {
-      await this.ownKeys.scheduleOf(realm.id, needs);
-    } catch (error) {
-      throw error instanceof StartupError ? invalid(error.faults) : error;
-    }
+  private checkKeys(realm: RealmDocument, clients: ClientDocument[]): void {
+    const faults = this.ownKeys.faultsFor(realm.id, keyNeedsOf(realm, clients));
+    if (faults.length > 0) throw invalid(faults);
   }
 }
+
+const idOf = ({ client_id }: ClientDocument) => client_id;
 
 const noSuchRealm = (id: string) => notFound(`realm ${quote(id)}`);
 

@@ -7,6 +7,7 @@ import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
 import { addSeconds, Clock } from '../../platform/clock.js';
 import { Lifecycles } from '../../platform/database/lifecycles.js';
 import { Swept } from '../../platform/database/sweeper.js';
+import { forEachDespiteFailures } from '../../platform/for-each.js';
 import { notFound } from '../../platform/http/problem.js';
 import { LOGGER, type Logger } from '../../platform/logger.js';
 import { quote } from '../../platform/quote.js';
@@ -52,9 +53,12 @@ export class KeyRotation {
 
   async replaceCompromised(realm: Realm, kid?: string): Promise<KeyItem[]> {
     await this.change(realm, 'compromised keys replaced', async (tx) => {
+      // First, so that a receipt key that is being published is either seen below, or not published at all.
+      await this.store.touch(tx, realm.id);
       const destroyed = await this.ownKeys.replace(tx, realm.id, needsOf(realm), kid);
-      if (destroyed.length === 0) throw notFound(`key ${quote(kid)}`);
-      await this.lifecycles.distrustKeys(tx, realm.id, destroyed);
+      // A key that was retired long ago is left only among those that verify receipts.
+      const withdrawn = await this.lifecycles.distrustKeys(tx, realm.id, kid ? [kid] : destroyed);
+      if (destroyed.length + withdrawn === 0) throw notFound(`key ${quote(kid)}`);
       return true;
     });
     return this.list(await this.registry.current(realm.id));
@@ -62,7 +66,7 @@ export class KeyRotation {
 
   /** Rotates the keys that are due. */
   async sweep(now: Date): Promise<number> {
-    for (const realm of this.registry.all()) {
+    await forEachDespiteFailures(this.registry.all(), async (realm) => {
       const period = realm.document.key_rotation_seconds;
       const madeBefore = addSeconds(now, -period);
       const due =
@@ -74,7 +78,7 @@ export class KeyRotation {
         await this.change(realm, 'keys rotated on schedule', (tx) =>
           this.ownKeys.rotate(tx, realm.id, needsOf(realm), madeBefore),
         );
-    }
+    });
     return 0;
   }
 

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, MoreThan, Repository } from 'typeorm';
+import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
 import { slicesOf } from '../../platform/slices.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import { DocumentCodec } from './document-codec.js';
@@ -36,14 +37,13 @@ export class ClientStore {
   }
 
   /** In the order of their ids. */
-  async list(realm_id: string, after: string, limit: number): Promise<ClientDocument[]> {
-    return this.decode(
-      await this.clients.find({
-        where: { realm_id, client_id: MoreThan(after) },
-        order: { client_id: 'ASC' },
-        take: limit,
-      }),
-    );
+  async list(realm_id: string, after: string, limit: number): Promise<PageRows<ClientDocument>> {
+    const later = this.clients
+      .createQueryBuilder('client')
+      .where({ realm_id, client_id: MoreThan(after) })
+      .orderBy('client.client_id');
+    const { rows, more } = await takeBoundedPage(later, limit, ['client.document']);
+    return { rows: await this.decode(rows), more };
   }
 
   async changedSince(
@@ -83,9 +83,15 @@ export class ClientStore {
     }
   }
 
-  /** Deletes the documents that came from the settings, and nothing that hangs on them. */
-  async deleteConfigured(tx: EntityManager, realm_id: string): Promise<void> {
-    await tx.delete(ClientRow, { realm_id, source: 'config' });
+  /** Deletes the documents that came from the settings, but for those kept. Returns the ids of those that it deleted. */
+  async deleteConfiguredExcept(tx: EntityManager, realm_id: string, kept: string[]): Promise<string[]> {
+    const left = await tx.find(ClientRow, {
+      select: { client_id: true },
+      where: { realm_id, source: 'config', client_id: Not(Any(kept)) },
+    });
+    const ids = left.map(({ client_id }) => client_id);
+    await tx.delete(ClientRow, { realm_id, client_id: Any(ids) });
+    return ids;
   }
 
   /** For a retired realm that is taken over by REST. */

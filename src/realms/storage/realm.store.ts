@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
-import { MONITOR } from '../../platform/database/database.module.js';
+import { MONITOR } from '../../platform/database/connection.js';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
 import { Transactions } from '../../platform/database/transactions.js';
 import { Serial } from '../../platform/serial.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { DocumentCodec } from './document-codec.js';
 import { nextRevision, RealmRow, type Source, type Stored } from './realm.entity.js';
 
-export type Revisions = Pick<RealmRow, 'id' | 'revision' | 'clients_revision'>;
+export type Revisions = Pick<RealmRow, 'id' | 'source' | 'revision' | 'clients_revision'>;
 
 @Injectable()
 @OwnsTable()
@@ -45,7 +46,7 @@ export class RealmStore {
 
   revisions(): Promise<Revisions[]> {
     return this.monitored.find({
-      select: { id: true, revision: true, clients_revision: true },
+      select: { id: true, source: true, revision: true, clients_revision: true },
       order: { id: 'ASC' },
     });
   }
@@ -55,14 +56,29 @@ export class RealmStore {
     return row ? { source: row.source, document: await this.codec.decodeRealm(row) } : undefined;
   }
 
+  exists(tx: EntityManager, id: string): Promise<boolean> {
+    return tx.existsBy(RealmRow, { id });
+  }
+
+  /** Whether the realm is still at this revision. If so, it stays there until the transaction ends. */
+  async holdAt(tx: EntityManager, id: string, revision: string): Promise<boolean> {
+    return (
+      (await tx.findOne(RealmRow, {
+        select: { id: true },
+        where: { id, revision },
+        lock: { mode: 'pessimistic_read' },
+      })) !== null
+    );
+  }
+
   /** Those that are served, in the order of their ids. */
-  async list(after: string, limit: number): Promise<RealmDocument[]> {
-    const rows = await this.realms.find({
-      where: { id: MoreThan(after), source: Not('retired') },
-      order: { id: 'ASC' },
-      take: limit,
-    });
-    return Promise.all(rows.map((row) => this.codec.decodeRealm(row)));
+  async list(after: string, limit: number): Promise<PageRows<RealmDocument>> {
+    const later = this.realms
+      .createQueryBuilder('realm')
+      .where({ id: MoreThan(after), source: Not('retired') })
+      .orderBy('realm.id');
+    const { rows, more } = await takeBoundedPage(later, limit, ['realm.document']);
+    return { rows: await Promise.all(rows.map((row) => this.codec.decodeRealm(row))), more };
   }
 
   async put(tx: EntityManager, realm: RealmDocument, source: Source): Promise<void> {

@@ -28,6 +28,13 @@ export class ApprovalParameters {
     return words(this.first('ui_locales'));
   }
 
+  /** Older Ping releases leave the client's authorization details out of the consent request. */
+  get hasDetails(): boolean {
+    return this.all('authorization_details').some(
+      (details) => !['""', '[]', '"[]"'].includes(JSON.stringify(details)),
+    );
+  }
+
   /** True unless it is certain that the client did not send `prompt=consent`. */
   get mayInsistOnConsent(): boolean {
     const asks = (prompt: Json) => typeof prompt !== 'string' || /consent/.test(prompt);

@@ -7,9 +7,11 @@ import { hasInexactNumber, isObject, type Json, type JsonObject } from '../../pl
 import { LIMITS } from '../../platform/limits.js';
 import { claimsOverLimit } from '../../presentation/wording/limits.js';
 import { isBlank } from '../../presentation/wording/text.js';
+import type { ConsentDocument } from '../../realms/documents/consent.document.js';
 import type { Realm } from '../../realms/realm.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import { ApprovalParameters } from './approval-uri.js';
 
 /** A verified consent request, as it is stored. */
 export interface ConsentRequest {
@@ -31,7 +33,19 @@ export interface ConsentRequest {
   authorization_details?: AuthorizationDetail[];
   /** Invalid details do not refuse the request: they are answered, with a signed error. */
   invalid_details?: RefusalDocument;
+  /** Of the documents that it was read by. */
+  revision?: number;
+  /** What "remember" stood for when the page was opened. */
+  remembering?: { by: ConsentDocument['saved_by']; seconds?: number };
 }
+
+/** Consent to one transaction is never remembered: that would keep its scopes without the details that gave them their meaning. */
+export const mayRemember = (
+  request: Pick<ConsentRequest, 'save_consent_enabled' | 'authorization_details' | 'approval_uri'>,
+): boolean =>
+  request.save_consent_enabled &&
+  !request.authorization_details?.length &&
+  !new ApprovalParameters(request.approval_uri).hasDetails;
 
 export const questionOf = ({ subject, client_id, scopes, claims }: ConsentRequest): Question => ({
   subject,
@@ -52,9 +66,12 @@ export function readContent(
     if (!is(value)) throw wrongClaim(`${name} ${value === null ? 'is absent, and ' : ''}must be ${expected}`);
     return value;
   };
+  const subject = required('username', IDENTIFIER, isIdentifier);
+  const client_id = required('clientId', IDENTIFIER, isIdentifier);
   return {
-    subject: required('username', IDENTIFIER, isIdentifier),
-    client_id: required('clientId', IDENTIFIER, isIdentifier),
+    subject,
+    client_id,
+    revision: realm.revisionFor(client_id),
     client_name: optional('client_name', 'a string', isString),
     client_description: optional('client_description', 'a string', isString),
     csrf: required('csrf', 'a string that is not empty', isFilled),

@@ -5,7 +5,9 @@ import { type DeleteQueryBuilder, type EntityManager, IsNull, MoreThan, Not, Rep
 import { addSeconds } from '../../platform/clock.js';
 import { insertBatch } from '../../platform/database/batch-sql.js';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
 import { afterCommit } from '../../platform/database/transactions.js';
+import { forEachDespiteFailures } from '../../platform/for-each.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
 import type { SavedConsentRow } from '../saved-consent.entity.js';
@@ -74,12 +76,21 @@ export class EventStore {
     return count;
   }
 
-  after(realm_id: string, position: string, limit: number, subject?: string): Promise<ConsentEventRow[]> {
-    return this.events.find({
-      where: { realm_id, position: MoreThan(position), ...(subject && { subject }) },
-      order: { position: 'ASC' },
-      take: limit,
-    });
+  after(
+    realm_id: string,
+    position: string,
+    limit: number,
+    subject?: string,
+  ): Promise<PageRows<ConsentEventRow>> {
+    const later = this.events
+      .createQueryBuilder('event')
+      .where({ realm_id, position: MoreThan(position), ...(subject && { subject }) })
+      .orderBy('event.position');
+    return takeBoundedPage(later, limit, ['event.facts']);
+  }
+
+  async idAt(realm_id: string, position: string): Promise<string | undefined> {
+    return (await this.events.findOne({ select: { id: true }, where: { realm_id, position } }))?.id;
   }
 
   find(realm_id: string, id: string): Promise<ConsentEventRow | null> {
@@ -96,11 +107,11 @@ export class EventStore {
   /** Places the events that no reader has come for, and deletes those that are past their realm's retention. */
   private async tidy(now: Date, limit: number): Promise<number> {
     let most = 0;
-    for (const { id, consent } of this.realms.documents()) {
+    await forEachDespiteFailures(this.realms.documents(), async ({ id, consent }) => {
       const placed = await this.feed.place(id, limit);
       const deleted = await this.deleteOlder(id, addSeconds(now, -consent.history_retention_seconds), limit);
       most = Math.max(most, placed, deleted);
-    }
+    });
     return most;
   }
 

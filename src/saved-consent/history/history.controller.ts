@@ -1,9 +1,9 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Access } from '../../platform/http/access.js';
-import { badCursor } from '../../platform/http/paging.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
+import { readCursor } from './feed-cursor.js';
 import { type EventPage, EventQuery } from './history.dto.js';
 import { History } from './history.js';
 
@@ -16,7 +16,6 @@ export class HistoryController {
   @Get()
   @Access('service')
   list(@CurrentRealm() realm: Realm, @Query() { cursor, limit, subject }: EventQuery): Promise<EventPage> {
-    if (!/^\d{0,18}$/.test(cursor)) throw badCursor();
-    return this.history.page(realm, cursor || '0', limit, subject);
+    return this.history.page(realm, readCursor(cursor), limit, subject);
   }
 }

@@ -62,7 +62,7 @@ export class ConsentEvent extends EventFacts {
       claims: [],
     },
   ],
-  next_cursor: '42',
+  next_cursor: '42-6b9f0e2d5c33',
   has_more: false,
 })
 export class EventPage {

@@ -4,6 +4,7 @@ import { invalid, notFound } from '../../platform/http/problem.js';
 import type { Realm } from '../../realms/realm.js';
 import type { ConsentEventRow } from './consent-event.entity.js';
 import { EventStore } from './event.store.js';
+import { type FeedCursor, markOf, writeCursor } from './feed-cursor.js';
 import { FeedStore } from './feed.store.js';
 import type { ConsentEvent, EventPage } from './history.dto.js';
 
@@ -19,18 +20,15 @@ export class History {
   ) {}
 
   /** A feed has no end, so `next_cursor` is never null: at the end it is where to ask again. */
-  async page(realm: Realm, position: string, limit: number, subject?: string): Promise<EventPage> {
+  async page(realm: Realm, cursor: FeedCursor, limit: number, subject?: string): Promise<EventPage> {
     const placed = await this.feed.place(realm.id, PLACED_PER_READ);
-    const rows = await this.events.after(realm.id, position, limit + 1, subject);
-    // After a restore from backup, a cursor past the end would skip the next events in silence.
-    if (rows.length === 0 && BigInt(position) > (await this.feed.lastPosition(realm.id))) {
-      throw invalid(["cursor is past the end of this realm's history"]);
-    }
-    const shown = rows.slice(0, limit);
+    const from = await this.verified(realm, cursor);
+    const { rows, more } = await this.events.after(realm.id, from.position, limit, subject);
+    const last = rows.at(-1);
     return {
-      items: shown.map(present),
-      next_cursor: shown.at(-1)?.position ?? position,
-      has_more: rows.length > limit || placed === PLACED_PER_READ,
+      items: rows.map(present),
+      next_cursor: writeCursor(last?.position ? { position: last.position, mark: markOf(last.id) } : from),
+      has_more: more || placed === PLACED_PER_READ,
     };
   }
 
@@ -39,7 +37,26 @@ export class History {
     if (!row) throw notFound('consent event with that id');
     return present(row);
   }
+
+  /** After a restore from backup, positions are given out again. A cursor from before it would skip events in silence. */
+  private async verified({ id: realmId }: Realm, cursor: FeedCursor): Promise<FeedCursor> {
+    const { position, mark } = cursor;
+    const eventId = await this.events.idAt(realmId, position);
+    if (eventId === undefined) {
+      // Otherwise its event has passed the retention, which a cursor outlives.
+      if (BigInt(position) > (await this.feed.lastPosition(realmId)))
+        throw lostCursor("is past the end of this realm's history");
+      return cursor;
+    }
+    if (mark && mark !== markOf(eventId)) throw lostCursor("is from another history than this realm's");
+    return { position, mark: markOf(eventId) };
+  }
 }
+
+const lostCursor = (fault: string) =>
+  invalid([
+    `cursor ${fault}, as after a restore from backup; read again from the start, and skip the ids that you have`,
+  ]);
 
 function present({
   id,

@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Raw, Repository } from 'typeorm';
+import { type EntityManager, Raw, Repository } from 'typeorm';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import type { JsonObject } from '../../platform/json.js';
 import { sha256 } from '../../platform/secrets.js';
 import { ReceiptKeyRow } from './receipt-key.entity.js';
+
+const digestOf = (jwk: JsonObject) => sha256(JSON.stringify(jwk));
 
 @Injectable()
 @OwnsTable()
@@ -25,9 +27,13 @@ export class ReceiptKeyStore {
     };
   }
 
-  async keep(realm_id: string, jwk: JsonObject): Promise<void> {
-    const row = { realm_id, digest: sha256(JSON.stringify(jwk)), jwk: jwk as object };
-    await this.keys.createQueryBuilder().insert().values(row).orIgnore().execute();
+  has(realm_id: string, jwk: JsonObject): Promise<boolean> {
+    return this.keys.existsBy({ realm_id, digest: digestOf(jwk) });
+  }
+
+  async keep(tx: EntityManager, realm_id: string, jwk: JsonObject): Promise<void> {
+    const row = { realm_id, digest: digestOf(jwk), jwk: jwk as object };
+    await tx.createQueryBuilder().insert().into(ReceiptKeyRow).values(row).orIgnore().execute();
   }
 
   async all(realm_id: string): Promise<JsonObject[]> {

@@ -1,11 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { sign } from '../../keys/jose/sign.js';
+import type { EntityManager } from 'typeorm';
+import { sign, type Signer } from '../../keys/jose/sign.js';
 import type { JwkSet } from '../../keys/jwk-set.dto.js';
 import { publicJwk } from '../../keys/own/key-ring.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
+import { Transactions } from '../../platform/database/transactions.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import type { Realm } from '../../realms/realm.js';
+import { RealmRegistry } from '../../realms/realm.registry.js';
 import { History } from '../history/history.js';
 import { ReceiptKeyStore } from './receipt-key.store.js';
 
@@ -17,14 +20,15 @@ export class Receipts {
   constructor(
     private readonly history: History,
     private readonly keys: ReceiptKeyStore,
+    private readonly realms: RealmRegistry,
+    private readonly transactions: Transactions,
     private readonly publicUrl: PublicUrl,
     private readonly clock: Clock,
   ) {}
 
   async issue(realm: Realm, eventId: string): Promise<string> {
     const event = await this.history.get(realm, eventId);
-    const key = realm.keys.main;
-    await this.keys.keep(realm.id, publicJwk(key));
+    const key = await this.publishedKeyOf(realm);
     const claims = {
       iss: this.publicUrl.of(`/realms/${realm.id}`),
       iat: epochSeconds(this.clock.now()),
@@ -42,5 +46,19 @@ export class Receipts {
     return {
       keys: [current, ...(await this.keys.all(realm.id)).filter((jwk) => !isDeepStrictEqual(jwk, current))],
     };
+  }
+
+  /** A key is published for good, so only from a current copy of the realm: another instance may just have withdrawn it. */
+  private async publishedKeyOf(realm: Realm): Promise<Signer> {
+    const key = realm.keys.main;
+    const jwk = publicJwk(key);
+    const publish = async (tx: EntityManager) => {
+      const isCurrent = await this.realms.hold(tx, realm);
+      if (isCurrent) await this.keys.keep(tx, realm.id, jwk);
+      return isCurrent;
+    };
+    if ((await this.keys.has(realm.id, jwk)) || (await this.transactions.run(publish))) return key;
+    await this.realms.refresh();
+    return this.publishedKeyOf(await this.realms.current(realm.id));
   }
 }

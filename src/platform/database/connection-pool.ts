@@ -1,0 +1,28 @@
+import pg from 'pg';
+import { outage } from './faults.js';
+import { TimedClient } from './timed-client.js';
+
+type Connected = (error: Error | undefined, client: pg.PoolClient | undefined, release: () => void) => void;
+
+/** pg's pool, as TypeORM is given it. */
+export class ConnectionPool extends pg.Pool {
+  private distrustedUntil = -Infinity;
+
+  /** No connection that is open now will be used again. Each is closed when it is next picked. */
+  distrustConnections(): void {
+    this.distrustedUntil = performance.now();
+  }
+
+  // @ts-expect-error -- TypeORM always passes a callback, so the form that returns a promise is left out
+  override connect(callback: Connected): void {
+    super.connect((error, client, release) => {
+      if (client instanceof TimedClient && client.openedAt < this.distrustedUntil) {
+        release(true);
+        this.connect(callback);
+      } else {
+        // TypeORM marks the errors of statements as its own, but not those of connecting.
+        callback(error && outage(error), client, release);
+      }
+    });
+  }
+}

@@ -1,0 +1,60 @@
+import { Injectable } from '@nestjs/common';
+import { InjectDataSource, InjectRepository } from '@nestjs/typeorm';
+import { randomInt } from 'node:crypto';
+import { DataSource, Repository } from 'typeorm';
+import { messageOf } from '../quote.js';
+import { MONITOR, poolOf } from './connection.js';
+import { outage } from './faults.js';
+import { HeartbeatRow } from './heartbeat.entity.js';
+import { type Lifecycle, OwnsTable } from './lifecycle.js';
+
+const SLOTS = 64;
+
+export const READ_ONLY = 'the server is read-only: it is a standby, or default_transaction_read_only is on';
+
+/** Makes sure that the server which answers is one whose word counts: the primary, with its commits going through. */
+@Injectable()
+@OwnsTable()
+export class Primary {
+  readonly lifecycle: Lifecycle<HeartbeatRow>;
+
+  constructor(
+    @InjectRepository(HeartbeatRow, MONITOR) private readonly heartbeats: Repository<HeartbeatRow>,
+    @InjectDataSource(MONITOR) private readonly monitor: DataSource,
+    main: DataSource,
+  ) {
+    this.lifecycle = {
+      table: heartbeats,
+      holds: 'documents',
+      expiry: 'never',
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'keep',
+    };
+    // The monitor connects anew only after trouble, and may then reach another server than the pool's connections did.
+    poolOf(monitor).on('connect', () => poolOf(main).distrustConnections());
+  }
+
+  /** Throws an outage unless the monitor's connection is to a working primary. */
+  async confirm(): Promise<void> {
+    const [server] = await this.monitor.query<[{ read_only: boolean; synchronous: boolean }]>(
+      `SELECT current_setting('transaction_read_only')::boolean AS read_only, current_setting('synchronous_standby_names') <> '' AS synchronous`,
+    );
+    if (server.read_only) {
+      // After a switchover, a new connection finds the new primary.
+      poolOf(this.monitor).distrustConnections();
+      throw outage(READ_ONLY);
+    }
+    // A commit that timed out waiting for a standby is visible here, though a failover would lose it. So nothing is
+    // served again until the standby has confirmed a later one.
+    if (server.synchronous) await this.commitOnce();
+  }
+
+  async commitOnce(): Promise<void> {
+    try {
+      await this.heartbeats.upsert({ slot: randomInt(SLOTS), beat_at: () => 'now()' }, ['slot']);
+    } catch (error) {
+      throw outage(`a write was not confirmed, as when a synchronous standby is lost: ${messageOf(error)}`);
+    }
+  }
+}

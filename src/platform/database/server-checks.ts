@@ -1,0 +1,92 @@
+import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { missingGrant } from './faults.js';
+import { READ_ONLY } from './primary.js';
+
+/** Something about the database that the service relies on, and that is not so. */
+export interface Finding {
+  text: string;
+  /** Whether logins would fail or get wrong answers. If not, a start only warns. */
+  fatal: boolean;
+}
+
+interface SettingCheck extends Finding {
+  name: string;
+  holds: (value: string) => boolean;
+}
+
+/** Settings that the service can neither choose for itself nor do without. docs/operations.md lists them all. */
+const SETTINGS: SettingCheck[] = [
+  {
+    name: 'server_version_num',
+    holds: (value) => Number(value) >= 130_000,
+    fatal: true,
+    text: 'Postgres is older than 13',
+  },
+  { name: 'transaction_read_only', holds: (value) => value === 'off', fatal: true, text: READ_ONLY },
+  {
+    name: 'DateStyle',
+    holds: (value) => value.startsWith('ISO'),
+    fatal: true,
+    text: 'DateStyle is not ISO, though each connection asks for that',
+  },
+  {
+    name: 'array_nulls',
+    holds: (value) => value === 'on',
+    fatal: true,
+    text: 'array_nulls is off, so nothing can be stored in batches',
+  },
+  {
+    name: 'fsync',
+    holds: (value) => value === 'on',
+    fatal: false,
+    text: 'fsync is off, so a crash can lose decisions that were acknowledged',
+  },
+  {
+    name: 'synchronous_commit',
+    holds: (value) => value !== 'off',
+    fatal: false,
+    text: 'synchronous_commit is off, so a crash can lose decisions that were acknowledged',
+  },
+  {
+    name: 'server_encoding',
+    holds: (value) => value === 'UTF8',
+    fatal: false,
+    text: "the database's encoding is not UTF8, so names in other scripts may be refused",
+  },
+];
+
+const TABLE_PRIVILEGES = ['SELECT', 'INSERT', 'UPDATE', 'DELETE'];
+const SEQUENCES = ['document_revisions', 'consent_events_arrival_seq'];
+
+/** What a start and `doctor` check about Postgres. */
+@Injectable()
+export class ServerChecks {
+  constructor(private readonly dataSource: DataSource) {}
+
+  async settings(): Promise<Finding[]> {
+    const rows = await this.dataSource.query<{ value: string }[]>(
+      'SELECT current_setting(name) AS value FROM unnest($1::text[]) name',
+      [SETTINGS.map(({ name }) => name)],
+    );
+    return SETTINGS.filter(({ holds }, index) => !holds(rows[index]?.value ?? ''));
+  }
+
+  /** For a schema that is up to date. */
+  async grants(): Promise<Finding[]> {
+    const missing = await this.dataSource.query<{ privilege: string; objects: string; role: string }[]>(
+      `SELECT privilege, string_agg(name, ', ' ORDER BY name) AS objects, quote_ident(current_user) AS role
+       FROM (
+         SELECT privilege, name FROM unnest($1::text[]) name, unnest($2::text[]) privilege WHERE NOT has_table_privilege(name, privilege)
+         UNION ALL
+         SELECT 'USAGE', name FROM unnest($3::text[]) name WHERE NOT has_sequence_privilege(name, 'USAGE, UPDATE')
+       ) missing
+       GROUP BY privilege ORDER BY privilege`,
+      [this.dataSource.entityMetadatas.map(({ tableName }) => tableName), TABLE_PRIVILEGES, SEQUENCES],
+    );
+    return missing.map(({ privilege, objects, role }) => ({
+      text: missingGrant(`${privilege} ON ${objects}`, role),
+      fatal: privilege !== 'DELETE',
+    }));
+  }
+}

@@ -1,0 +1,96 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { Lifecycles } from '../../platform/database/lifecycles.js';
+import type { ClientDocument } from '../documents/client.document.js';
+import type { RealmDocument } from '../documents/realm.document.js';
+import { ClientStore } from './client.store.js';
+import { WHOLE_REALM } from './incarnation.entity.js';
+import { Incarnations } from './incarnations.js';
+import type { Source } from './realm.entity.js';
+import { RealmStore } from './realm.store.js';
+
+export interface ClientChanges {
+  source: 'config' | 'api';
+  /** Created or replaced. */
+  put?: ClientDocument[];
+  /** Removed with all that they have. One that is also put starts afresh. */
+  deleted?: string[];
+}
+
+/**
+ * Stores and removes documents together with what hangs on them, whether the change comes over REST or from the file.
+ * Each method is part of one `RealmStore.write`, so a change is made whole or not at all.
+ */
+@Injectable()
+export class DocumentWriter {
+  constructor(
+    private readonly realms: RealmStore,
+    private readonly clients: ClientStore,
+    private readonly incarnations: Incarnations,
+    private readonly lifecycles: Lifecycles,
+  ) {}
+
+  async putRealm(tx: EntityManager, realm: RealmDocument, source: Source): Promise<void> {
+    if (await this.realms.exists(tx, realm.id)) return this.realms.put(tx, realm, source);
+    // An instance that had not yet seen an earlier namesake go may have written for it since.
+    await this.lifecycles.removeRealm(tx, realm.id);
+    await this.realms.put(tx, realm, source);
+    await this.incarnations.renew(tx, realm.id, [WHOLE_REALM], null);
+    await this.realms.touchClients(tx, realm.id);
+  }
+
+  async deleteRealm(tx: EntityManager, id: string): Promise<void> {
+    await this.incarnations.holdBackFlows(tx, id);
+    await this.lifecycles.removeRealm(tx, id);
+  }
+
+  async changeClients(
+    tx: EntityManager,
+    realmId: string,
+    { source, put = [], deleted = [] }: ClientChanges,
+  ): Promise<void> {
+    const ids = new Set(put.map(({ client_id }) => client_id));
+    // A client that returns to the file is the one that left it. Any other with a departed client's id is a new one.
+    const namesakes = await this.incarnations.departed(
+      tx,
+      realmId,
+      [...ids],
+      source === 'config' ? ['deleted'] : ['deleted', 'left_file'],
+    );
+    const ended = [...deleted, ...namesakes];
+
+    if (ended.length > 0) await this.lifecycles.removeClients(tx, realmId, ended);
+    await this.clients.put(tx, realmId, put, source);
+    await this.incarnations.noteReturned(tx, realmId, [...ids]);
+    await this.incarnations.renew(
+      tx,
+      realmId,
+      ended.filter((id) => ids.has(id)),
+      null,
+    );
+    await this.incarnations.renew(
+      tx,
+      realmId,
+      ended.filter((id) => !ids.has(id)),
+      'deleted',
+    );
+    await this.realms.touchClients(tx, realmId);
+    if (ended.length > 0) await this.revokeLateConsents(tx, realmId, ended);
+  }
+
+  /** Takes away the documents of the file's clients that it no longer lists, and nothing else that they have. */
+  async keepConfiguredClients(tx: EntityManager, realmId: string, listed: ClientDocument[]): Promise<void> {
+    const left = await this.clients.deleteConfiguredExcept(
+      tx,
+      realmId,
+      listed.map(({ client_id }) => client_id),
+    );
+    await this.incarnations.noteLeftFile(tx, realmId, left);
+  }
+
+  /** Logins went on during the removal, and some may have saved a consent. They are held back for this last step alone. */
+  private async revokeLateConsents(tx: EntityManager, realmId: string, clientIds: string[]): Promise<void> {
+    await this.incarnations.holdBackFlows(tx, realmId);
+    await this.lifecycles.removeClients(tx, realmId, clientIds, 'consents');
+  }
+}

@@ -1,0 +1,123 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Any, type EntityManager, In, Repository } from 'typeorm';
+import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { slicesOf } from '../../platform/slices.js';
+import { type Departure, IncarnationRow, WHOLE_REALM } from './incarnation.entity.js';
+import { nextRevision, RealmRow } from './realm.entity.js';
+
+/** Which documents a flow began from. */
+export interface Origin {
+  realm_id: string;
+  client_id: string;
+  /** Absent from a flow that 0.1.0 began. */
+  revision?: number;
+}
+
+/**
+ * Tells a realm or a client from an earlier one with the same id. Another instance may be serving the earlier one for a
+ * moment longer, and a page of it may be open for minutes. What such a flow decides must not reach the new one.
+ */
+@Injectable()
+@OwnsTable()
+export class Incarnations {
+  readonly lifecycle: Lifecycle<IncarnationRow>;
+
+  constructor(@InjectRepository(IncarnationRow) incarnations: Repository<IncarnationRow>) {
+    this.lifecycle = {
+      table: incarnations,
+      holds: 'documents',
+      expiry: 'never',
+      onSubjectErased: 'keep',
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'delete',
+    };
+  }
+
+  /** Whether each flow's realm and client are still the ones that it began with. They stay so until the transaction ends. */
+  async areCurrent(tx: EntityManager, origins: Origin[]): Promise<boolean[]> {
+    const realmIds = [...new Set(origins.map(({ realm_id }) => realm_id))];
+    await tx.query(
+      `SELECT pg_advisory_xact_lock_shared(hashtext('consentry flows'), hashtext(id)) FROM unnest($1::text[]) id`,
+      [realmIds],
+    );
+
+    // A statement of its own, so that it sees what was committed while the lock was being waited for.
+    const rows = await tx
+      .createQueryBuilder(RealmRow, 'realm')
+      .leftJoin(
+        IncarnationRow,
+        'incarnation',
+        'incarnation.realm_id = realm.id AND incarnation.client_id = ANY (:clientIds)',
+      )
+      .select(['realm.id AS realm_id', 'incarnation.client_id AS client_id', 'incarnation.since AS since'])
+      .where('realm.id = ANY (:realmIds)')
+      .setParameters({ realmIds, clientIds: [WHOLE_REALM, ...origins.map(({ client_id }) => client_id)] })
+      .getRawMany<{ realm_id: string; client_id: string | null; since: string | null }>();
+
+    return origins.map(({ realm_id, client_id, revision = 0 }) => {
+      const ofRealm = rows.filter((row) => row.realm_id === realm_id);
+      const isNewer = (row: (typeof rows)[number]) =>
+        (row.client_id === WHOLE_REALM || row.client_id === client_id) && Number(row.since) > revision;
+      return ofRealm.length > 0 && !ofRealm.some(isNewer);
+    });
+  }
+
+  /** Waits for the realm's decisions that are being committed, and holds back further ones until the transaction ends. */
+  async holdBackFlows(tx: EntityManager, realmId: string): Promise<void> {
+    await tx.query(`SELECT pg_advisory_xact_lock(hashtext('consentry flows'), hashtext($1))`, [realmId]);
+  }
+
+  /** Makes void every flow that has begun so far for these clients. */
+  renew(tx: EntityManager, realmId: string, clientIds: string[], departure: Departure | null): Promise<void> {
+    return this.upsert(tx, realmId, clientIds, { since: nextRevision, departure }, ['since', 'departure']);
+  }
+
+  /** Their flows and consents stay, in case they return to the file. */
+  noteLeftFile(tx: EntityManager, realmId: string, clientIds: string[]): Promise<void> {
+    return this.upsert(tx, realmId, clientIds, { since: '0', departure: 'left_file' }, ['departure']);
+  }
+
+  async noteReturned(tx: EntityManager, realm_id: string, clientIds: string[]): Promise<void> {
+    await tx.update(
+      IncarnationRow,
+      { realm_id, client_id: Any(clientIds), departure: 'left_file' },
+      { departure: null },
+    );
+  }
+
+  /** Those of the clients that are gone in one of these ways. */
+  async departed(
+    tx: EntityManager,
+    realm_id: string,
+    clientIds: string[],
+    ways: Departure[],
+  ): Promise<string[]> {
+    const rows = await tx.findBy(IncarnationRow, {
+      realm_id,
+      client_id: Any(clientIds),
+      departure: In(ways),
+    });
+    return rows.map(({ client_id }) => client_id);
+  }
+
+  private async upsert(
+    tx: EntityManager,
+    realm_id: string,
+    clientIds: string[],
+    values: { since: string | (() => string); departure: Departure | null },
+    overwritten: string[],
+  ): Promise<void> {
+    for (const slice of slicesOf(clientIds)) {
+      const rows = slice.map((client_id) => ({ realm_id, client_id, ...values }));
+      await tx
+        .createQueryBuilder()
+        .insert()
+        .into(IncarnationRow)
+        .values(rows)
+        .orUpdate(overwritten, ['realm_id', 'client_id'])
+        .updateEntity(false)
+        .execute();
+    }
+  }
+}
