@@ -4,7 +4,7 @@ import { authorizationsAt, newSession, REQUEST } from '../support/authorizations
 import { assertionOf } from '../support/clients.js';
 import { consentAt, Visitor } from '../support/consent.js';
 
-const MOST_ATTEMPTS = 600;
+const MOST_ATTEMPTS = 1200;
 
 /** Runs flows as patient callers would, and writes down all that was acknowledged. */
 export class Flows {

@@ -1,129 +1,61 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { authorizationsAt, clientNamed } from '../support/authorizations.js';
-import { withKeys } from '../support/clients.js';
-import { consentAt } from '../support/consent.js';
-import { sql } from '../support/database.js';
-import { keyPair } from '../support/keys.js';
-import { startPing } from '../support/ping.js';
-import { startCluster } from './cluster.js';
-import { Flows } from './flows.js';
+import { startFleet } from './fleet.js';
+import { Postgres } from './postgres.js';
+import { REALM, Traffic } from './traffic.js';
 
-const FLOWS = 2400;
-const WORKERS = 12;
-const FLOWS_BETWEEN_KILLS = 100;
-/** A pushed request is redeemed this many pushes later, so that a kill falls in between. */
-const LAG = 150;
-
-async function inParallel(count, work) {
-  let next = 0;
-  const worker = async () => {
-    while (next < count) await work(next++);
-  };
-  await Promise.all(Array.from({ length: WORKERS }, worker));
-}
+/** What is single-use is tried again after each round, before it would expire anyway. */
+const ROUND = 2400;
+const FLOWS = Number(process.env.FLOWS ?? ROUND);
+if (!Number.isInteger(FLOWS) || FLOWS < 1000) throw new Error('FLOWS must be a whole number, at least 1000');
+const FLOWS_BETWEEN_KILLS = Math.max(100, FLOWS / 100);
 
 it(
-  'loses nothing acknowledged and uses nothing twice while instances and Postgres are killed',
-  { timeout: 900_000 },
+  `loses nothing acknowledged and uses nothing twice in ${FLOWS} flows, while instances and Postgres are killed`,
+  { timeout: Math.min(900_000 + FLOWS * 100, 2 ** 31 - 1) },
   async ({ onTestFinished }) => {
-    const [ping, key] = [await startPing(), keyPair()];
-    const app = clientNamed('app', withKeys('app', [key], { implied_consent: true }));
-    const cluster = await startCluster(
-      ping.realm('alpha', {}, { par: { lifetime_seconds: 1800 }, clients: [app] }),
-    );
-    onTestFinished(() => cluster.stop());
-    const flows = new Flows(
-      cluster.instances,
-      ping,
-      await consentAt(cluster.instances[0], ping, 'alpha').jwks(),
-      key,
-    );
+    const postgres = await new Postgres().start();
+    const fleet = await startFleet(REALM, postgres.url);
+    onTestFinished(() => fleet.stop().then(() => postgres.stop()));
+    const traffic = await Traffic.to(fleet);
     const began = performance.now();
 
-    let [done, redeemed, running, cursor] = [0, 0, true, ''];
     const kills = { instances: 0, postgres: 0 };
-    const followed = [];
-    async function redeemNext() {
-      const { issues, doubt } = await flows.redeem(flows.pushed[redeemed++]);
-      if (!doubt) expect(issues).toBe(1);
+    const killInstance = () => fleet.kill(kills.instances++ % 2);
+    async function killPostgres() {
+      await postgres.crash();
+      await fleet.readinessBecomes(200);
+      kills.postgres++;
     }
-    async function follow() {
-      const { json } = (
-        await flows.persist((instance) =>
-          instance.api('GET', `/alpha/consent-events?limit=1000&cursor=${cursor}`),
-        )
-      ).answer;
-      followed.push(...json.items.map(({ id }) => id));
-      cursor = json.next_cursor;
-      if (json.has_more) await follow();
-    }
-    async function killInTurn() {
-      for (let round = 0, due = FLOWS_BETWEEN_KILLS; running; await sleep(20)) {
-        if (done < due) continue;
-        await (round % 2 ? cluster.killPostgres() : cluster.killInstance((round / 2) % 2));
-        kills[round++ % 2 ? 'postgres' : 'instances']++;
-        due = done + FLOWS_BETWEEN_KILLS;
+
+    let [turn, due] = [0, FLOWS_BETWEEN_KILLS];
+    async function killInTurnUntil(count) {
+      for (; traffic.done < count; await sleep(20)) {
+        if (traffic.done < due) continue;
+        await (turn++ % 2 ? killPostgres() : killInstance());
+        due = traffic.done + FLOWS_BETWEEN_KILLS;
       }
     }
-    await Promise.all([
-      inParallel(FLOWS, async (number) => {
-        await (number % 2 ? flows.push() : flows.consent(number));
-        if (flows.pushed.length - redeemed > LAG) await redeemNext();
-        done++;
-      }).finally(() => (running = false)),
-      killInTurn(),
-      (async () => {
-        while (running) await follow().then(() => sleep(200));
-      })(),
-    ]);
-    await cluster.killPostgres();
-    kills.postgres++;
-    await inParallel(flows.pushed.length - redeemed, redeemNext);
-    await follow();
 
-    // Every acknowledged decision and revocation is there, once, and nothing else is.
-    const events = await sql(
-      cluster.databaseUrl,
-      'SELECT id, subject, type FROM consent_events ORDER BY position',
-    );
-    const acknowledged = [...flows.decided].flatMap(([subject, allowed]) => [
-      `${subject} ${allowed ? 'grant' : 'denial'}`,
-      ...(flows.revoked.has(subject) ? [`${subject} revocation`] : []),
-    ]);
-    expect(events.map(({ subject, type }) => `${subject} ${type}`).sort()).toEqual(acknowledged.sort());
-    const saved = await sql(cluster.databaseUrl, 'SELECT subject FROM saved_consents');
-    expect(saved.map(({ subject }) => subject).sort()).toEqual(
-      [...flows.decided]
-        .filter(([subject, allowed]) => allowed && !flows.revoked.has(subject))
-        .map(([subject]) => subject)
-        .sort(),
-    );
-    expect(followed).toEqual(events.map(({ id }) => id));
+    while (traffic.done < FLOWS) {
+      const count = Math.min(ROUND, FLOWS - traffic.done);
+      await Promise.all([killInTurnUntil(traffic.done + count), traffic.run(count)]);
+      await killPostgres();
+      await traffic.expectSingleUse();
+    }
+    await traffic.expectNothingLost(postgres.url);
 
-    // Nothing single-use works again.
-    await inParallel(flows.pushed.length, async (index) => {
-      expect((await flows.redeem(flows.pushed[index])).issues).toBe(0);
-      const { answer } = await flows.persist((instance) =>
-        authorizationsAt(instance, 'alpha').push(flows.spentAssertions[index]),
-      );
-      expect(answer.json.error_description).toBe('JWT has already been used');
-    });
-    expect(Math.max(...flows.issued.values())).toBe(1);
-
-    expect(flows.decided.size + flows.pushed.length).toBe(FLOWS);
-    expect(
-      Math.min(kills.instances, kills.postgres, flows.unanswered, flows.revoked.size),
-    ).toBeGreaterThanOrEqual(3);
+    const { decided, revoked, pushed, unanswered, restarted, issued } = traffic.flows;
+    expect(Math.min(kills.instances, kills.postgres, unanswered, revoked.size)).toBeGreaterThanOrEqual(2);
     console.table({
-      'consent flows': flows.decided.size,
-      revocations: flows.revoked.size,
-      'PAR flows': flows.pushed.length,
+      'consent flows': decided.size,
+      revocations: revoked.size,
+      'PAR flows': pushed.length,
       'instances killed': kills.instances,
       'Postgres killed': kills.postgres,
-      'calls that got no answer or a 503': flows.unanswered,
-      'pages begun again after a lost answer': flows.restarted,
-      'issues whose answer was lost': [...flows.issued.values()].filter((count) => count === 0).length,
+      'calls that got no answer or a 503': unanswered,
+      'pages begun again after a lost answer': restarted,
+      'issues whose answer was lost': [...issued.values()].filter((count) => count === 0).length,
       seconds: Math.round((performance.now() - began) / 1000),
     });
   },

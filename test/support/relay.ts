@@ -8,7 +8,7 @@ afterAll(() => relays.forEach((close) => close()));
 /** A loopback relay in front of a real Postgres, which can drop every connection, or hold them in silence. */
 export async function relayTo(databaseUrl) {
   const url = new URL(databaseUrl);
-  const { port } = url;
+  let { port } = url;
   const sockets = new Set();
   let state = 'up';
   const dropAll = () => sockets.forEach((socket) => socket.destroy());
@@ -31,6 +31,10 @@ export async function relayTo(databaseUrl) {
 
   return {
     url: url.href,
+    /** New connections go to another server. Those that are open stay where they are. */
+    moveTo(otherUrl) {
+      ({ port } = new URL(otherUrl));
+    },
     set(next) {
       if (next !== 'hanging') dropAll();
       state = next;
