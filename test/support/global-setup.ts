@@ -4,11 +4,15 @@ import { join } from 'node:path';
 import { RULES } from '../../src/oauth/rules/catalogue.js';
 import { startEmbeddedPostgres } from '../../src/platform/database/embedded/embedded-postgres.js';
 
-/** One real Postgres for the run. Each test file makes its own database in it. */
+/**
+ * One real Postgres for the run: the embedded one, or a disposable server whose superuser `TEST_DATABASE_URL` names.
+ * Each test file makes its own database in it.
+ */
 export default async function setup(project) {
   if (project.isRootProject()) return undefined;
   const folder = await mkdtemp(join(tmpdir(), 'consentry-test-'));
-  const postgres = await startEmbeddedPostgres(folder);
+  const url = process.env.TEST_DATABASE_URL;
+  const postgres = url ? { url, stop() {} } : await startEmbeddedPostgres(folder);
   const triggeredRules = join(folder, 'triggered-rules');
   await writeFile(triggeredRules, '');
   project.provide('postgresUrl', postgres.url);
