@@ -1,7 +1,6 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
+import { canonicalJson } from '../../platform/canonical-json.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { validDto } from '../../platform/validation/read-dto.js';
@@ -49,7 +48,8 @@ export function narrowedScopes(grant: StoredGrant, renewable: string[], requeste
       unknownScopes(grant.scopes),
     );
   }
-  const beyond = requested.filter((scope) => !renewable.includes(scope));
+  const held = new Set(renewable);
+  const beyond = requested.filter((scope) => !held.has(scope));
   if (beyond.length > 0)
     throw new Refusal(
       'grant.scope',
@@ -61,11 +61,11 @@ export function narrowedScopes(grant: StoredGrant, renewable: string[], requeste
 
 /** RFC 9396 §6 and RFC 8707 §2.2: some of what was granted, or else all of it. */
 export function narrowedTargets(grant: StoredGrant, asked: Targets): Targets {
-  const granted = (detail: AuthorizationDetail) =>
-    grant.authorization_details?.some((other) => isDeepStrictEqual(other, detail));
-  if (asked.authorization_details?.every(granted) === false)
+  const details = new Set(grant.authorization_details?.map(canonicalJson));
+  if (asked.authorization_details?.some((detail) => !details.has(canonicalJson(detail))))
     throw new Refusal('grant.authorization_details', "a detail is not one of the grant's");
-  if (asked.resource?.some((uri) => !grant.resource?.includes(uri))) {
+  const resources = new Set(grant.resource);
+  if (asked.resource?.some((uri) => !resources.has(uri))) {
     throw new Refusal(
       'resource.invalid',
       `resource is ${quote(asked.resource)}; the grant has ${quote(grant.resource)}`,
