@@ -15,6 +15,13 @@ export const LIMITS = {
   authorizationDetails: 100,
   /** The labels of all rows that details or claims make on a page, together. */
   labelCharacters: 256 * KIB,
+  /** The values that details or claims put on a page. A thousand payments of nine fields each fit. */
+  shownValues: 10_000,
+  /** Their labels and values once escaped. A value counts twice, so a plain text that fills a body fits. */
+  shownBytes: 768 * KIB,
+  /** Processor time to check a request's details against their schemas: this much, and more for each KiB of them. */
+  schemaMs: 40,
+  schemaMsPerKib: 2,
   /** A subject and a client id share one index entry, which Postgres caps at about 2,700 bytes. */
   identifierBytes: 1024,
 } as const;

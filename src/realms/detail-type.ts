@@ -1,14 +1,13 @@
-import type { ValidateFunction } from 'ajv';
 import { DetailWording } from '../presentation/wording/detail-wording.js';
 import type { DetailTypeDocument } from './documents/detail-type.document.js';
-import { compileSchema } from './json-schema.js';
+import { type CompiledSchema, compileSchema } from './json-schema.js';
 
 /** A type of authorization detail, compiled for the hot path: its wording, and its schema if it has one. */
 export class DetailType extends DetailWording {
-  readonly validate?: ValidateFunction;
+  readonly schema?: CompiledSchema;
 
   constructor(document: DetailTypeDocument) {
     super(document);
-    this.validate = document.schema && compileSchema(document.schema);
+    this.schema = document.schema && compileSchema(document.schema);
   }
 }

@@ -4,7 +4,8 @@ import { Refusal } from '../oauth/refusal.js';
 import { hasInexactNumber, isObject, isStringList, type Json } from '../platform/json.js';
 import { LIMITS } from '../platform/limits.js';
 import { quote } from '../platform/quote.js';
-import { labelCharacters } from '../presentation/wording/limits.js';
+import { OutOfTime, withinTime } from '../platform/time-limit.js';
+import { limitPassedBy } from '../presentation/wording/limits.js';
 import type { Realm } from '../realms/realm.js';
 
 /** RFC 9396 §2.2. */
@@ -14,24 +15,47 @@ const COMMON_LISTS = ['locations', 'actions', 'datatypes', 'privileges'];
 export function checkAuthorizationDetails(realm: Realm, details: Json): AuthorizationDetail[] {
   if (!Array.isArray(details)) throw malformed('authorization_details is not a list');
   checkSize(details);
-  return details.map((item, index) => {
-    const at = `authorization_details[${index}]`;
-    const detail = checkShape(item, at);
-    if (realm.detailTypes.size > 0) checkType(realm, detail, at);
-    return detail;
-  });
+  return withinSchemaTime(realm, details, () =>
+    details.map((item, index) => {
+      const at = `authorization_details[${index}]`;
+      const detail = checkShape(item, at);
+      if (realm.detailTypes.size > 0) checkType(realm, detail, at);
+      return detail;
+    }),
+  );
 }
 
 const malformed = (detail: string) => new Refusal('authorization_details.malformed', detail);
 
+function over(limit: string): Refusal {
+  const detail = `authorization_details is over the limit of ${limit}`;
+  return new Refusal('authorization_details.limit', detail, detail);
+}
+
 function checkSize(details: Json[]): void {
-  const over = (limit: string) => {
-    const detail = `authorization_details is over the limit of ${limit}`;
-    return new Refusal('authorization_details.limit', detail, detail);
-  };
   if (details.length > LIMITS.authorizationDetails) throw over(`${LIMITS.authorizationDetails} details`);
-  if (labelCharacters(details) > LIMITS.labelCharacters)
-    throw over(`${LIMITS.labelCharacters} characters of labels`);
+  const limit = limitPassedBy(details);
+  if (limit) throw over(limit);
+}
+
+/** A time limit starts a thread, which costs more than checking this much against a schema that cannot run away. */
+const UNTIMED_KIB = 2;
+
+/** All the details of a request share one limit, so a hundred of them cannot take a hundred times as long. */
+function withinSchemaTime<T>({ detailTypes }: Realm, details: Json[], check: () => T): T {
+  const schemas = details.flatMap((detail) =>
+    isObject(detail) && typeof detail.type === 'string' ? (detailTypes.get(detail.type)?.schema ?? []) : [],
+  );
+  if (schemas.length === 0) return check();
+  const kib = Buffer.byteLength(JSON.stringify(details)) / 1024;
+  if (kib <= UNTIMED_KIB && !schemas.some(({ mayRunAway }) => mayRunAway)) return check();
+
+  const limitMs = LIMITS.schemaMs + Math.floor(kib * LIMITS.schemaMsPerKib);
+  try {
+    return withinTime(limitMs, check);
+  } catch (error) {
+    throw error instanceof OutOfTime ? over(`${limitMs} ms for checking against schemas`) : error;
+  }
 }
 
 function checkShape(detail: Json, at: string): AuthorizationDetail {
@@ -51,7 +75,7 @@ function checkType({ detailTypes }: Realm, detail: AuthorizationDetail, at: stri
     const found = `${at}.type is ${quote(detail.type)}; the realm has ${quote([...detailTypes.keys()])}`;
     throw new Refusal('authorization_details.type', found, `${at} has an unknown type`);
   }
-  const fault = type.validate && schemaFault(type.validate, detail);
+  const fault = type.schema && schemaFault(type.schema.validate, detail);
   if (fault)
     throw new Refusal(
       'authorization_details.schema',
