@@ -22,6 +22,10 @@ export const LIMITS = {
   /** Processor time to check a request's details against their schemas: this much, and more for each KiB of them. */
   schemaMs: 40,
   schemaMsPerKib: 2,
+  /** Parsing an international host name takes time by the square of its length. DNS allows 253 characters. */
+  hostCharacters: 1024,
+  /** Reading an RSA exponent takes time by the square of its length. OpenSSL verifies with none that is over 512. */
+  rsaExponentCharacters: 1024,
   /** A subject and a client id share one index entry, which Postgres caps at about 2,700 bytes. */
   identifierBytes: 1024,
 } as const;

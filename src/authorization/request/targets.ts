@@ -1,6 +1,7 @@
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
+import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
 import type { Realm } from '../../realms/realm.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
@@ -15,6 +16,7 @@ export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Para
   const sent = params.json('authorization_details', 'authorization_details.malformed');
   const details = sent === undefined ? [] : scopePolicy.checkDetails(realm, sent);
   const resource = params.list('resource');
+  resource.forEach(checkHostLength);
   const bad = resource.find((uri) => !URL.canParse(uri) || uri.includes('#'));
   if (bad !== undefined)
     throw new Refusal(
@@ -25,4 +27,17 @@ export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Para
     ...(details.length > 0 && { authorization_details: details }),
     ...(resource.length > 0 && { resource }),
   };
+}
+
+/** The URL standard converts the hosts of these schemes alone. It skips leading spaces, and any number of slashes. */
+const AUTHORITY = /^[^!-\uFFFF]*(?:https?|wss?|ftp|file):[/\\]*([^/\\?#]*)/i;
+
+function checkHostLength(uri: string): void {
+  // The parser drops tabs and line breaks wherever they stand.
+  const [, authority = ''] = AUTHORITY.exec(uri.replace(/[\t\n\r]/g, '')) ?? [];
+  if (authority.length > LIMITS.hostCharacters)
+    throw new Refusal(
+      'resource.invalid',
+      `resource has a host over the limit of ${LIMITS.hostCharacters} characters`,
+    );
 }

@@ -1,5 +1,6 @@
 import type { Clock } from '../../platform/clock.js';
-import { isObject, JsonError, parseJson } from '../../platform/json.js';
+import { isObject, type Json, JsonError, parseJson } from '../../platform/json.js';
+import { LIMITS } from '../../platform/limits.js';
 import type { Logger } from '../../platform/logger.js';
 import { FetchError, type Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
 import { JoseFault } from '../jose/jose-fault.js';
@@ -93,6 +94,7 @@ export class RemoteJwks implements PublicKeys {
     if (set.keys.length > MOST_KEYS) throw new UnusableKey(`has more than the limit of ${MOST_KEYS} keys`);
     return set.keys.flatMap((jwk, index) => {
       try {
+        checkExponentLength(jwk);
         return importJwk(jwk, 'public');
       } catch (error) {
         if (!(error instanceof UnusableKey)) throw error;
@@ -113,4 +115,10 @@ export class RemoteJwks implements PublicKeys {
   private since(time = -Infinity): number {
     return this.now() - time;
   }
+}
+
+function checkExponentLength(jwk: Json): void {
+  const limit = LIMITS.rsaExponentCharacters;
+  if (isObject(jwk) && typeof jwk.e === 'string' && jwk.e.length > limit)
+    throw new UnusableKey(`has an exponent over the limit of ${limit} characters`);
 }
