@@ -12,6 +12,7 @@ import type { Socket } from 'node:net';
 import { LIMITS } from '../limits.js';
 import type { Logger } from '../logger.js';
 import { addBodyParsers } from './body-parsers.js';
+import { correlationIdsOf } from './correlation.js';
 import { PROBLEM_TYPE, sendProblem } from './problem.filter.js';
 import { Problem } from './problem.js';
 
@@ -23,6 +24,8 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
     // Fastify's own lines have the URL, which may hold a JWT or a subject.
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'request_id' }),
     genReqId: requestId,
+    childLoggerFactory: (parent, bindings, options, { headers }) =>
+      parent.child(Object.assign(bindings, correlationIdsOf(headers)), options),
     http: { maxHeaderSize: LIMITS.headerBytes },
     bodyLimit: LIMITS.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
