@@ -1,0 +1,97 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { connect as connectPlainly } from 'node:net';
+import { join } from 'node:path';
+import { connect } from 'node:tls';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { freePort } from '../../src/platform/free-port.js';
+import { tempFolder } from '../support/files.js';
+import { serve } from '../support/loopback-server.js';
+import { tlsIdentity } from '../support/tls-identity.js';
+
+const [JWT, TOKEN] = ['eyJhbGciOiJSUzI1NiJ9.eyJzdWIiOiJhIn0.c2ln', `consent-${'T'.repeat(43)}`];
+const PAGE = '/consentry/realms/alpha/consent';
+const QUERY = `consent_request=${JWT}&consent_request_uri=${TOKEN}`;
+
+/** The shipped example, inside a main configuration that logs all it can. */
+async function startGateway(upstream, level) {
+  const [folder, port, { cert, key }] = [tempFolder(), await freePort(), tlsIdentity('localhost')];
+  const example = readFileSync('examples/nginx.conf', 'utf8')
+    .replace(/127\.0\.0\.1:808[12]/g, upstream)
+    .replace('listen 443', `listen 127.0.0.1:${port}`)
+    .replace(/\/etc\/consentry|\/var\/log\/nginx/g, folder);
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${kind};`,
+  );
+  const main = `daemon off; master_process off; pid nginx.pid; error_log error.log ${level}; events {}
+    http { access_log access.log; ${temporary.join('')}\n${example} }`;
+  for (const [name, text] of Object.entries({ 'nginx.conf': main, 'tls.crt': cert, 'tls.key': key }))
+    writeFileSync(join(folder, name), text);
+  const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], {
+    stdio: 'inherit',
+    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  });
+  onTestFinished(() => void nginx.kill());
+  await vi.waitFor(() => once(connectPlainly(port, '127.0.0.1').end(), 'connect'), 10_000);
+
+  return {
+    async statusOf(line, header = 'X-None: 1', tls = true) {
+      const socket = (tls ? connect : connectPlainly)({
+        host: '127.0.0.1',
+        port,
+        servername: 'localhost',
+        ca: cert,
+      });
+      socket.write(
+        `${line} HTTP/1.1\r\nHost: localhost\r\nReferer: https://localhost${PAGE}?${QUERY}\r\n${header}\r\n\r\n`,
+      );
+      const [answer] = await once(socket, 'data');
+      socket.destroy();
+      return Number(String(answer).split(' ')[1]);
+    },
+    async logs() {
+      nginx.kill('SIGQUIT');
+      await once(nginx, 'exit');
+      const files = readdirSync(folder).filter((name) => name.endsWith('.log'));
+      return files.map((name) => readFileSync(join(folder, name), 'utf8')).join('');
+    },
+  };
+}
+const leaksIn = (logs) =>
+  logs
+    .split('\n')
+    .filter((line) => /eyJ|TTTT/.test(line))
+    .map((line) => line.slice(0, 200));
+
+it.each(['error', 'info', 'debug'])(
+  'logs no JWT or pushed token, with the main error log at %s',
+  async (level) => {
+    const { statusOf, logs } = await startGateway(`127.0.0.1:${await freePort()}`, level);
+    expect([
+      await statusOf(`GET ${PAGE}?${QUERY}`),
+      await statusOf(`POST ${PAGE}?${QUERY}`, 'Content-Length: 300000'),
+      await statusOf(`GET ${PAGE}?${QUERY}${'x'.repeat(66_000)}`),
+      await statusOf(`GET ${PAGE}?${QUERY}`, `Cookie: ${'x'.repeat(66_000)}`),
+      await statusOf(`GET ${PAGE}?${QUERY}`, 'Host: twice'),
+      await statusOf(`GET ${PAGE}?${QUERY}`, undefined, false),
+      await statusOf(`GET /../?${QUERY}`),
+      await statusOf(`GET /realms/alpha/consent?${QUERY}`),
+      await statusOf(`GET ${PAGE}%3F${QUERY}`),
+      await statusOf(`GET ${PAGE}/${TOKEN}`),
+      await statusOf(`GET /${JWT}`),
+    ]).toEqual([502, 413, 414, 400, 400, 400, 400, 404, 502, 502, 404]);
+    const written = await logs();
+    expect(leaksIn(written)).toEqual([]);
+    expect(written).toMatch(/GET \/consent 502 upstream="127\.0\.0\.1:\d+/);
+  },
+);
+
+it('logs none when an instance dies while it answers', async () => {
+  const { statusOf, logs } = await startGateway(
+    new URL(await serve(({ socket }) => socket.destroy())).host,
+    'error',
+  );
+  expect(await statusOf(`GET ${PAGE}?${QUERY}`)).toBe(502);
+  expect(leaksIn(await logs())).toEqual([]);
+});
