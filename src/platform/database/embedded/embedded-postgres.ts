@@ -27,6 +27,16 @@ const USER = 'consentry';
 const LOG = 'server.log';
 const START_ATTEMPTS = 10;
 
+/** The driver reads these variables where a URL is silent. They are meant for some other server. */
+const OVERRIDES = {
+  PGSSLMODE: 'sslmode=disable',
+  PGSSLNEGOTIATION: 'sslnegotiation=postgres',
+  // The driver takes an empty value for none.
+  PGOPTIONS: 'options=%20',
+  PGREPLICATION: 'replication=false',
+  PGCLIENT_ENCODING: 'client_encoding=utf8',
+};
+
 /** Starts a real Postgres on loopback, with its data and generated secrets in one folder. */
 export async function startEmbeddedPostgres(
   dataDir: string,
@@ -50,7 +60,7 @@ async function start(
   await mkdir(dataDir, { recursive: true, mode: 0o700 });
   const secrets = await generatedSecrets(dataDir, firstStart);
   const urlFor = (port: number) =>
-    `postgres://${USER}:${secrets.database_password}@127.0.0.1:${port}/postgres`;
+    `postgres://${USER}:${secrets.database_password}@127.0.0.1:${port}/postgres${overrides()}`;
 
   if (firstStart) await createCluster(programs, cluster, secrets.database_password);
   const keyEncryptionSecret = secrets.key_encryption_secret;
@@ -69,6 +79,11 @@ async function start(
       await disown();
     },
   };
+}
+
+function overrides(): string {
+  const needed = Object.entries(OVERRIDES).flatMap(([name, override]) => (process.env[name] ? override : []));
+  return needed.length > 0 ? `?${needed.join('&')}` : '';
 }
 
 /** The cluster gets its name only when it is whole, so an interrupted first start does no harm. */
