@@ -1,8 +1,12 @@
 import { existsSync } from 'node:fs';
 import { FileKeyProvider } from '../keys/own/file-key.provider.js';
 import { Clock } from '../platform/clock.js';
-import { type Environment, readEnvFile, tidied } from '../platform/config/env-file.js';
-import { readSettings, type Settings } from '../platform/config/settings.js';
+import { type Environment, readEnvFile } from '../platform/config/env-file.js';
+import { joinVariables } from '../platform/config/environment.js';
+import { readAuthorities, trustAuthorities } from '../platform/config/extra-authorities.js';
+import { launchVariableFaults } from '../platform/config/launch-variables.js';
+import { withPostgresVariables } from '../platform/config/postgres/postgres-variables.js';
+import { isPostgresUrl, readSettings, type Settings } from '../platform/config/settings.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
 import { type ConfiguredRealms, readConfiguredRealms } from '../realms/configured-realms.js';
@@ -37,10 +41,22 @@ export async function readConfiguration(variables: Environment, envFile?: string
   };
 
   const file = envFile ? await attempt(() => readEnvFile(envFile)) : undefined;
-  const environment = { ...tidied(file?.variables ?? {}), ...tidied(variables) };
-  const { settings, faults: settingFaults } = readSettings(environment);
-  faults.push(...settingFaults);
-  const realms = (await attempt(() => readConfiguredRealms(settings, environment)))?.realms ?? null;
+  const joined = joinVariables(variables, file?.variables ?? {});
+  const { settings, faults: settingFaults } = readSettings(joined.resolved);
+  faults.push(...joined.faults, ...settingFaults);
+  if (envFile) faults.push(...launchVariableFaults(joined.fileOnly, envFile));
+
+  if (settings.DATABASE_URL && isPostgresUrl(settings.DATABASE_URL)) {
+    const completed = withPostgresVariables(settings.DATABASE_URL, joined);
+    settings.DATABASE_URL = completed.url;
+    faults.push(...completed.faults);
+  }
+
+  const { NODE_EXTRA_CA_CERTS } = joined.fileOnly;
+  const authorities = NODE_EXTRA_CA_CERTS
+    ? await attempt(() => ({ certificates: readAuthorities(NODE_EXTRA_CA_CERTS), faults: [] }))
+    : undefined;
+  const realms = (await attempt(() => readConfiguredRealms(settings, joined.written)))?.realms ?? null;
 
   const { KEYS_FILE } = settings;
   if (KEYS_FILE) {
@@ -50,6 +66,8 @@ export async function readConfiguration(variables: Environment, envFile?: string
     });
   }
   if (faults.length > 0) throw new StartupError(...faults);
+  // Trust belongs to the whole process, so only the process's own configuration may widen it.
+  if (authorities && variables === process.env) trustAuthorities(authorities.certificates);
   // The default PUBLIC_URL needs the port before the service listens.
   if (settings.PORT === 0) settings.PORT = await freePort();
   return { settings, realms };

@@ -32,13 +32,15 @@ function readValue(written: string): string | undefined {
   return double?.replaceAll('\\"', '"') ?? single;
 }
 
-/** `docker run --env-file` hands over quotes and carriage returns as part of a value. An empty one is unset. */
+/** `docker run --env-file` hands over quotes and carriage returns as part of a value. */
+export const tidy = (value = ''): string =>
+  value
+    .trim()
+    .replace(/^(["'])(.*)\1$/s, '$2')
+    .trim();
+
+/** An empty variable is unset. */
 export function tidied(variables: Environment): Environment {
-  const tidy = (value = '') =>
-    value
-      .trim()
-      .replace(/^(["'])(.*)\1$/s, '$2')
-      .trim();
   return Object.fromEntries(
     Object.entries(variables).flatMap(([name, value]) => (tidy(value) ? [[name, tidy(value)]] : [])),
   );

@@ -28,8 +28,8 @@ export function readFaultlessJson(marked: string, environment: Environment): Jso
   }
 }
 
-function giveUp(name: string): never {
-  throw new Error(`${name} is not set`);
+function giveUp(cause: string): never {
+  throw new Error(cause);
 }
 
 function keysWritten(json: string): number {

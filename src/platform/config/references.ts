@@ -1,5 +1,6 @@
 import { own } from '../json.js';
 import type { Environment } from './env-file.js';
+import { readSecretFile } from './secret-file.js';
 
 // A reference crosses the parser between two private-use characters and is filled in afterwards. So it
 // may stand inside [] and {}, means nothing in a comment, and its value is never read as YAML.
@@ -8,16 +9,18 @@ const MARKED_REFERENCE = /\uE000(\$?)(\w+)\uE001/g;
 
 export const markReferences = (text: string): string => text.replace(REFERENCE, '\uE000$1$2\uE001');
 
-/** `${NAME}` is a variable of the environment, and `$${NAME}` is that text itself. */
+/** `${NAME}` is the variable NAME, or else the file that NAME_FILE names. `$${NAME}` is that text itself. */
 export function fillReferences(
   marked: string,
   environment: Environment,
-  onUnset: (name: string) => void,
+  onFault: (cause: string) => void,
 ): string {
   return marked.replace(MARKED_REFERENCE, (_whole, escape: string, name: string) => {
     if (escape) return `\${${name}}`;
-    const value = own(environment, name);
-    if (!value) onUnset(name);
+    const written = own(environment, name);
+    if (written) return written;
+    const { value, fault } = readSecretFile(name, environment);
+    if (!value) onFault(fault ?? `the variable ${name} is not set`);
     return value ?? '';
   });
 }

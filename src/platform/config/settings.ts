@@ -1,4 +1,4 @@
-import { IsBoolean, IsIn, IsInt, IsOptional, Max, Min } from 'class-validator';
+import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import { isIP } from 'node:net';
 import { LOG_LEVELS, type LogLevel } from '../logger.js';
 import {
@@ -14,6 +14,9 @@ import { readDto } from '../validation/read-dto.js';
 import type { Environment } from './env-file.js';
 
 const SHORTEST_SECRET = 32;
+
+/** Each of these is one of a few words, in any letter case. */
+const WORDS = ['LOG_LEVEL', 'KEY_PROVIDER'];
 
 const isHost = (host: string) => isIP(host) !== 0 || /^[a-z\d]([\w.-]*[a-z\d])?$/i.test(host);
 
@@ -35,11 +38,14 @@ const AreTokens = () =>
     (token) => token.length >= SHORTEST_SECRET && /^[!-~]+$/.test(token),
   );
 
+// A socket connection leaves the host out, which the URL standard does not allow after credentials.
+export const isPostgresUrl = (url: string): boolean =>
+  /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@socket/'));
+
 const IsPostgresUrl = () =>
   IsTextThat(
     'be a URL such as postgres://user:password@host:5432/database, with special characters percent-encoded',
-    // A socket connection leaves the host out, which the URL standard does not allow after credentials.
-    (url) => /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@socket/')),
+    isPostgresUrl,
   );
 
 /** The environment, validated. Fields keep the names of their variables. */
@@ -64,6 +70,11 @@ export class Settings {
   @AreTokens() SERVICE_TOKENS: string[] = [];
   @IsCommaSeparated('host names or IP addresses without ports', isHost) OUTBOUND_ALLOWED_HOSTS: string[] = [];
 
+  // Other programs share these, so their form is judged only when a fetch needs them.
+  @IsOptional() @IsString() HTTPS_PROXY?: string;
+  @IsOptional() @IsString() HTTP_PROXY?: string;
+  @IsOptional() @IsString() NO_PROXY?: string;
+
   @IsOptional() @IsFilledText() CONFIG_FILE?: string;
   @IsOptional() @IsBaseUrl() AS_ISSUER?: string;
   @IsOptional() @IsHttpUrl() AS_JWKS_URI?: string;
@@ -72,7 +83,7 @@ export class Settings {
 
 export function readSettings(environment: Environment): { settings: Settings; faults: string[] } {
   const given = Object.entries(new Settings()).map(([name, byDefault]) => {
-    const text = environment[name];
+    const text = WORDS.includes(name) ? environment[name]?.toLowerCase() : environment[name];
     return [
       name,
       (Array.isArray(byDefault) ? text?.split(',').flatMap((item) => item.trim() || []) : text) ?? null,

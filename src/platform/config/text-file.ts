@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { codeOf, messageOf } from '../quote.js';
+import { codeOf } from '../quote.js';
 import { StartupError } from '../startup-error.js';
 
 const READ_FAULTS: Record<string, string> = {
@@ -8,13 +8,17 @@ const READ_FAULTS: Record<string, string> = {
   EACCES: 'permission denied',
 };
 
-/** Reads a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
-export function readTextFile(path: string): string {
+/**
+ * Reads a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. Faults call the
+ * file by its label.
+ */
+export function readTextFile(path: string, label = path): string {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);
   } catch (error) {
-    throw new StartupError(`${path}: ${READ_FAULTS[codeOf(error) ?? ''] ?? messageOf(error)}`);
+    const code = codeOf(error) ?? 'unknown cause';
+    throw new StartupError(`${label}: ${READ_FAULTS[code] ?? `cannot be read (${code})`}`);
   }
   const text = new TextDecoder(encodingOf(bytes))
     .decode(bytes)
@@ -24,7 +28,7 @@ export function readTextFile(path: string): string {
   // A legacy code page cannot be told from its bytes, and a guess would change a name or a secret.
   const damaged = text.split('\n').findIndex((line) => line.includes('\uFFFD') || line.includes('\0'));
   if (damaged >= 0) {
-    throw new StartupError(`${path}, line ${damaged + 1}: not UTF-8 or UTF-16 text; save the file as UTF-8`);
+    throw new StartupError(`${label}, line ${damaged + 1}: not UTF-8 or UTF-16 text; save the file as UTF-8`);
   }
   return text;
 }

@@ -32,7 +32,7 @@ export function readYaml(
       // Word processors leave no-break spaces and curled quotes, which YAML takes for text.
       const written = node.type === 'PLAIN' ? node.value.trim() : node.value;
       if (node.type === 'PLAIN' && /^[“”„‘’]/.test(written)) fault('curled quotes; use straight ones');
-      node.value = fillReferences(written, environment, (name) => fault(`the variable ${name} is not set`));
+      node.value = fillReferences(written, environment, fault);
     },
   });
 
