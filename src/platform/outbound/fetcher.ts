@@ -1,13 +1,12 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { Agent, request } from 'undici';
+import { type Dispatcher, request } from 'undici';
 import { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
 import { Metrics } from '../metrics/metrics.js';
-import { codeOf, messageOf } from '../quote.js';
-import { guardedConnector } from './guarded-connector.js';
+import { codeOf, messageOf, quote } from '../quote.js';
+import { Routes, type UrlOwner } from './routes.js';
 
-/** Who chose a URL. The operator's may be private; a client's must be public or allowed. */
-export type UrlOwner = 'operator' | 'client';
+export type { UrlOwner };
 
 export interface Fetch {
   owner: UrlOwner;
@@ -16,15 +15,16 @@ export interface Fetch {
   body?: string;
 }
 
+/** Only these are refused, since some servers put a charset or `none` in Content-Encoding over plain text. */
+const COMPRESSION = /\b(gzip|deflate|br|zstd|compress)\b/i;
+
 /** Its message says why, and quotes neither the URL's query nor the answer. */
 export class FetchError extends Error {}
 
 /** The one way out of the service: bounded in size and time, and following no redirect. */
 @Injectable()
 export class Fetcher implements OnApplicationShutdown {
-  /** Apart, so that a client's fetch never reuses a connection that the operator's opened. */
-  private readonly agents: Record<UrlOwner, Agent>;
-
+  private readonly routes: Routes;
   private readonly waiting = new Map<string, number>();
   private readonly mostWaiting: number;
 
@@ -33,28 +33,26 @@ export class Fetcher implements OnApplicationShutdown {
     private readonly metrics: Metrics,
   ) {
     this.mostWaiting = Math.ceil(settings.MAX_CONCURRENT_REQUESTS / 4);
-    const limits = { maxResponseSize: LIMITS.fetchedBytes };
-    this.agents = {
-      operator: new Agent(limits),
-      client: new Agent({ ...limits, connect: guardedConnector(settings.OUTBOUND_ALLOWED_HOSTS) }),
-    };
+    this.routes = new Routes(settings);
   }
 
   async text(url: string, { owner, headers, body }: Fetch): Promise<string> {
+    const target = new URL(url);
+    const route = this.routes.to(target);
     const signal = AbortSignal.timeout(LIMITS.fetchSeconds * 1000);
     const download = async () => {
       const response = await request(url, {
-        dispatcher: this.agents[owner],
+        dispatcher: this.routes.agent(route, owner),
         method: body === undefined ? 'GET' : 'POST',
-        headers: { ...headers, 'user-agent': 'consentry' },
+        // RFC 9110 §12.5.3: without Accept-Encoding, a server may choose any coding.
+        headers: { ...headers, 'user-agent': 'consentry', 'accept-encoding': 'identity' },
         body,
         signal,
       });
-      const { statusCode } = response;
-      if (statusCode === 200 || statusCode === 201) return response.body.text();
+      const fault = faultIn(response);
+      if (!fault) return response.body.text();
       await response.body.dump();
-      const redirected = statusCode >= 300 && statusCode < 400;
-      throw new Error(`HTTP ${statusCode}${redirected ? ', and redirects are not followed' : ''}`);
+      throw new Error(fault);
     };
     try {
       // undici heeds the signal only once it has a connection.
@@ -63,8 +61,10 @@ export class Fetcher implements OnApplicationShutdown {
       return text;
     } catch (error) {
       this.metrics.fetches.inc({ owner, outcome: signal.aborted ? 'timeout' : 'failed' });
-      const { origin, pathname } = new URL(url);
-      throw new FetchError(`fetching ${origin}${pathname} failed: ${explain(error, signal)}`);
+      const way = route === 'direct' ? '' : ` through ${route}`;
+      throw new FetchError(
+        `fetching ${target.origin}${target.pathname}${way} failed: ${explain(error, signal)}`,
+      );
     }
   }
 
@@ -85,8 +85,15 @@ export class Fetcher implements OnApplicationShutdown {
   }
 
   async onApplicationShutdown(): Promise<void> {
-    await Promise.all(Object.values(this.agents).map((agent) => agent.destroy()));
+    await this.routes.close();
   }
+}
+
+function faultIn({ statusCode, headers }: Dispatcher.ResponseData): string | undefined {
+  if (statusCode >= 300 && statusCode < 400) return `HTTP ${statusCode}, and redirects are not followed`;
+  if (statusCode !== 200 && statusCode !== 201) return `HTTP ${statusCode}`;
+  const coding = COMPRESSION.exec([headers['content-encoding'], headers['transfer-encoding']].join())?.[0];
+  return coding && `the answer is compressed with ${quote(coding)}, though it was asked for uncompressed`;
 }
 
 const rejectionBy = (signal: AbortSignal) =>
@@ -97,5 +104,5 @@ function explain(error: unknown, deadline: AbortSignal): string {
   if (codeOf(error) === 'UND_ERR_RES_EXCEEDED_MAX_SIZE') {
     return `the answer is over the limit of ${LIMITS.fetchedBytes} bytes`;
   }
-  return messageOf(error);
+  return messageOf(error).replace(/^Proxy response \((\d+)\).*/, 'the proxy answered HTTP $1');
 }

@@ -1,7 +1,12 @@
 import { lookup } from 'node:dns';
+import { lookup as resolve } from 'node:dns/promises';
 import { isIP, type LookupFunction } from 'node:net';
 import { buildConnector } from 'undici';
 import { isPublicAddress } from './addresses.js';
+import type { TunnelGuard } from './proxy.js';
+
+/** How many of a name's addresses a proxy is asked for, one after the other. */
+const MOST_TRIED = 3;
 
 const refusal = (host: string) =>
   new Error(`${host} is not at a public address, and is not in OUTBOUND_ALLOWED_HOSTS`);
@@ -23,5 +28,25 @@ export function guardedConnector(allowedHosts: string[]): buildConnector.connect
     // An address written out is never looked up.
     else if (isIP(host) && !isPublicAddress(host)) callback(refusal(host), null);
     else toPublic(options, callback);
+  };
+}
+
+/** The same rule through a proxy. The proxy is given the checked addresses, so what its own DNS says plays no part. */
+export function tunnelGuard(allowedHosts: string[]): TunnelGuard {
+  const allowed = new Set(allowedHosts.map((host) => host.toLowerCase()));
+  return async (host) => {
+    if (allowed.has(host)) return [host];
+    const found = await resolve(host, { all: true }).catch(() => []);
+    if (found.length === 0) {
+      throw new Error(
+        `${host} cannot be resolved here to check its address, and is not in OUTBOUND_ALLOWED_HOSTS`,
+      );
+    }
+    if (!found.every(({ address }) => isPublicAddress(address))) throw refusal(host);
+    // IPv4 goes first, since many proxies have no IPv6.
+    return found
+      .sort((one, other) => one.family - other.family)
+      .slice(0, MOST_TRIED)
+      .map(({ address }) => address);
   };
 }
