@@ -33,7 +33,8 @@ describe('the schema', () => {
       url,
       installExtensions: false,
       migrations: MIGRATIONS,
-      entities: modules.flatMap(Object.values),
+      // Classes alone: TypeORM takes a string for a pattern of files, and runs every file that matches.
+      entities: modules.flatMap(Object.values).filter((each) => typeof each === 'function'),
     }).initialize();
   }
 
