@@ -44,8 +44,8 @@ export function importJwk(jwk: unknown, half: 'public' | 'private'): Key {
 export function importPem(pem: string): Key {
   if (pem.includes('PRIVATE KEY')) throw new UnusableKey('is a private key; give the public key alone');
   if (pem.split('-----BEGIN').length > 2) throw new UnusableKey('holds more than one certificate or key');
-  const lines = pem.replace(/\s*(-----(?:BEGIN|END) [A-Z ]+-----)\s*/g, '\n$1\n').replace(/^[ \t]+/gm, '');
-  return importKey(() => createPublicKey(lines), 'PEM certificate or public key');
+  const lines = pem.split(/(-----(?:BEGIN|END) [A-Z ]+-----|\n)/).flatMap((line) => line.trim() || []);
+  return importKey(() => createPublicKey(lines.join('\n')), 'PEM certificate or public key');
 }
 
 function importKey(create: () => KeyObject, expected: string): Key {
