@@ -8,8 +8,22 @@ export class IncarnationsAndRevocations1797760800000 implements MigrationInterfa
         realm_id text NOT NULL REFERENCES realms ON DELETE CASCADE,
         client_id text NOT NULL,
         since bigint NOT NULL,
+        namesake_ended_at timestamptz,
         departure text,
         PRIMARY KEY (realm_id, client_id)
+      );
+
+      CREATE TABLE deleted_realms (
+        digest text PRIMARY KEY,
+        deleted_at timestamptz NOT NULL,
+        keep_until timestamptz NOT NULL
+      );
+      CREATE INDEX deleted_realms_by_expiry ON deleted_realms (keep_until);
+
+      CREATE TABLE withdrawn_keys (
+        realm_id text NOT NULL,
+        digest text NOT NULL,
+        PRIMARY KEY (realm_id, digest)
       );
 
       CREATE TABLE recent_revocations (
@@ -34,7 +48,7 @@ export class IncarnationsAndRevocations1797760800000 implements MigrationInterfa
   async down(runner: QueryRunner): Promise<void> {
     await runner.query(`
       ALTER TABLE pushed_requests DROP COLUMN revision;
-      DROP TABLE heartbeats, recent_revocations, incarnations;
+      DROP TABLE heartbeats, recent_revocations, withdrawn_keys, deleted_realms, incarnations;
     `);
   }
 }

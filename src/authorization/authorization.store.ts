@@ -1,14 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, MoreThan, Raw, Repository } from 'typeorm';
+import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
+import { sift } from '../platform/database/sift.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
-import { mayNameSubject, namesSubject } from '../request-objects/named-subject.js';
+import { OwnPage } from '../remote-consent/own-page.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import { AuthorizationRow } from './authorization.entity.js';
 import type { Authorization, Step } from './authorization.js';
@@ -22,6 +24,7 @@ export class AuthorizationStore {
   constructor(
     @InjectRepository(AuthorizationRow) private readonly authorizations: Repository<AuthorizationRow>,
     private readonly requestObjects: RequestObjects,
+    private readonly ownPage: OwnPage,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
   ) {
@@ -80,22 +83,31 @@ export class AuthorizationStore {
 
   /** A person's authorization takes its pushed request with it, and any other authorization that has a copy of that. */
   private async erase(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
-    const candidates = await tx.findBy(AuthorizationRow, [
-      { realm_id, subject },
-      { realm_id, state: mayNameSubject(subject) },
-    ]);
-    const theirs = candidates.filter(
-      (row) => row.subject === subject || namesSubject(Parameters.of(row.state.params), subject),
-    );
-    await tx.delete(AuthorizationRow, { realm_id, id: Any(theirs.map(({ id }) => id)) });
-
+    const theirs = [
+      ...(await tx.findBy(AuthorizationRow, { realm_id, subject })),
+      ...(await sift(tx, AuthorizationRow, { realm_id, state: mayNameSubject(subject) }, ({ state }) =>
+        namesSubject(Parameters.of(state.params), subject),
+      )),
+    ];
     const uris = [...new Set(theirs.flatMap(({ state }) => state.pushed_uri ?? []))];
-    if (uris.length === 0) return;
     for (const uri of uris) await this.requestObjects.spend(tx, realm_id, uri);
+
+    const erased = [...theirs, ...(await this.madeFrom(tx, realm_id, uris))];
+    await tx.delete(AuthorizationRow, { realm_id, id: Any(erased.map(({ id }) => id)) });
+    const pages = erased.flatMap(({ state }) => state.consent?.page_request_id ?? []);
+    await this.ownPage.erase(tx, realm_id, pages);
+  }
+
+  private async madeFrom(
+    tx: EntityManager,
+    realm_id: string,
+    pushedUris: string[],
+  ): Promise<AuthorizationRow[]> {
+    if (pushedUris.length === 0) return [];
     const holdingAny = Raw((state) => `CAST(${state} AS text) LIKE ANY (:patterns)`, {
-      patterns: uris.map((uri) => `%${uri}%`),
+      patterns: pushedUris.map((uri) => `%${uri}%`),
     });
-    await tx.delete(AuthorizationRow, { realm_id, state: holdingAny });
+    return tx.findBy(AuthorizationRow, { realm_id, state: holdingAny });
   }
 
   private async leave(

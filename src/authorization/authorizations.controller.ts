@@ -17,7 +17,7 @@ import { ErrorActionFilter } from './actions.js';
 import { AuthorizationFlow } from './authorization-flow.js';
 import { AuthenticatedBody, ConsentBody, Minted, StartBody } from './authorizations.dto.js';
 
-const ACTIONS = [AuthenticateAction, ConsentAction, IssueAction];
+const ACTIONS = [{ title: 'Action', of: [AuthenticateAction, ConsentAction, IssueAction] }];
 const ERROR_ACTION = { filter: ErrorActionFilter, type: ErrorAction };
 
 @Controller('v1/realms/:realm/authorizations')
@@ -48,7 +48,7 @@ export class AuthorizationsController {
   }
 
   /** Encode what was minted */
-  @Evaluation(':id/response', [Redirect, FormPost], ERROR_ACTION)
+  @Evaluation(':id/response', [{ title: 'BrowserResponse', of: [Redirect, FormPost] }], ERROR_ACTION)
   respond(
     @CurrentRealm() realm: Realm,
     @Param('id') id: string,

@@ -23,6 +23,7 @@ export class MetadataController {
   @Get()
   @ApiOkResponse({
     schema: {
+      title: 'Metadata',
       type: 'object',
       example: { issuer: 'https://as.example.com', response_types_supported: ['code'] },
     },

@@ -2,7 +2,7 @@ import { applyDecorators, type ExceptionFilter, HttpCode, Post, type Type, UseFi
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiCreatedResponse } from '@nestjs/swagger';
 import { Access } from '../platform/http/access.js';
-import { AlsoFailsAs, AnswersAnyOf } from '../platform/openapi/decorators.js';
+import { AlsoFailsAs, AnswersAnyOf, type Union } from '../platform/openapi/decorators.js';
 import { OAuthError, RefusalDocument } from './evaluation.dto.js';
 import { EvaluationFilter, OAuthErrorFilter } from './refusal.filters.js';
 
@@ -18,7 +18,7 @@ interface Refusals {
 /** A service route that evaluates a request. It answers 200 whether it allows it, with one of `answers`, or refuses it. */
 export const Evaluation = (
   path: string,
-  answers: Type[],
+  answers: (Type | Union)[],
   refusals: Refusals = { filter: EvaluationFilter, type: RefusalDocument },
 ): MethodDecorator =>
   applyDecorators(

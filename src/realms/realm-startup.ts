@@ -26,12 +26,9 @@ export class RealmStartup {
   /** It empties the list, or the file's copy of every client would stay in memory beside the one that is served. */
   async run(configured: ConfiguredRealms): Promise<void> {
     await this.resealer.checkSecret();
-    if (configured) {
-      await this.check(configured.map(({ id }) => id));
-      for (const realm of await this.store(configured.splice(0)))
-        this.logger.warn({ realm }, 'realm retired, since the settings no longer have it; its data is kept');
-    }
+    if (configured) await this.check(configured.map(({ id }) => id));
     await this.resealer.reseal();
+    if (configured) await this.store(configured.splice(0));
     await this.registry.start();
   }
 
@@ -43,19 +40,22 @@ export class RealmStartup {
 
   /**
    * Makes the configured realms and clients the stored ones. One that has left the settings stops being served, but
-   * all that it has stays, so that a slip in a file loses nothing. Returns the ids of the realms that it retired.
+   * all that it has stays, so that a slip in a file loses nothing.
    */
-  private store(configured: RealmDocument[]): Promise<string[]> {
+  private store(configured: RealmDocument[]): Promise<void> {
     return this.realms.write(async (tx) => {
       for (const realm of configured) {
         const fingerprints = this.codec.fingerprints(realm);
         if (!(await this.realms.isConfiguredAs(tx, realm.id, fingerprints))) await this.replace(tx, realm);
         await this.realms.setFingerprint(tx, realm.id, fingerprints[0]);
       }
-      return this.realms.retireConfigured(
-        tx,
-        configured.map(({ id }) => id),
-      );
+      const kept = configured.map(({ id }) => id);
+      // Logged before the commit, which may take effect even if its answer is lost.
+      for (const realm of await this.realms.retireConfigured(tx, kept))
+        this.logger.warn(
+          { realm },
+          'realm is being retired, since the settings no longer have it; its data is kept',
+        );
     });
   }
 

@@ -123,7 +123,8 @@ export class RealmRegistry implements OnApplicationShutdown {
       for (const revisions of stored) {
         const { id } = revisions;
         try {
-          const loaded = await this.loader.load(revisions, this.loaded.get(id));
+          // An outage may have hidden a restore, after which the same revision stands for another document.
+          const loaded = await this.loader.load(revisions, this.outage ? undefined : this.loaded.get(id));
           if (loaded) this.loaded.set(id, loaded);
           this.broken.delete(id);
         } catch (error) {

@@ -13,6 +13,8 @@ import { RealmLoader } from './realm-loader.js';
 import { RealmStartup } from './realm-startup.js';
 import { RealmRegistry } from './realm.registry.js';
 import { ClientStore } from './storage/client.store.js';
+import { DeletedRealmRow } from './storage/deleted-realm.entity.js';
+import { DeletedRealmStore } from './storage/deleted-realm.store.js';
 import { DocumentCodec } from './storage/document-codec.js';
 import { DocumentWriter } from './storage/document-writer.js';
 import { IncarnationRow } from './storage/incarnation.entity.js';
@@ -23,7 +25,7 @@ import { Resealer } from './storage/resealer.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([RealmRow, ClientRow, IncarnationRow]),
+    TypeOrmModule.forFeature([RealmRow, ClientRow, IncarnationRow, DeletedRealmRow]),
     TypeOrmModule.forFeature([RealmRow], MONITOR),
     KeysModule,
     PlatformModule,
@@ -34,6 +36,7 @@ import { Resealer } from './storage/resealer.js';
     RealmStore,
     ClientStore,
     Incarnations,
+    DeletedRealmStore,
     DocumentWriter,
     Resealer,
     RealmLoader,

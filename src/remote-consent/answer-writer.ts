@@ -49,10 +49,11 @@ export class AnswerWriter {
   }
 
   private async writeAll(tx: EntityManager, entries: Entry[]): Promise<boolean[]> {
-    const origins = entries.map(({ request: { client_id, revision }, answer: { realm_id } }) => ({
+    const origins = entries.map(({ request: { client_id, revision, iat }, answer: { realm_id } }) => ({
       realm_id,
       client_id,
       revision,
+      iat,
     }));
     const isCurrent = await this.incarnations.areCurrent(tx, origins);
     const current = entries.filter((_, index) => isCurrent[index]);

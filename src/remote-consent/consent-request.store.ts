@@ -1,15 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, IsNull, Not, Repository } from 'typeorm';
+import { Any, type EntityManager, type FindOptionsWhere, IsNull, Not, Repository } from 'typeorm';
+import { mayNameSubject } from '../oauth/named-subject.js';
 import { batchTable, findBatch, winners } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { WITH_SHORT_LOCK_WAIT } from '../platform/database/locks.js';
+import { sift } from '../platform/database/sift.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { randomToken } from '../platform/secrets.js';
 import type { ConsentView } from '../presentation/consent-view.dto.js';
 import { ConsentRequestRow } from './consent-request.entity.js';
-import type { ConsentRequest } from './request/consent-request.js';
+import { type ConsentRequest, namesPerson } from './request/consent-request.js';
 
 export interface OpenedRequest {
   request: ConsentRequest;
@@ -51,13 +53,7 @@ export class ConsentRequestStore {
       table: requests,
       holds: 'flows',
       expiry: { at: 'keep_until' },
-      // The bare row stays, so that erasure does not let a request be used again.
-      onSubjectErased: (tx, realm_id, subject) =>
-        tx.update(
-          ConsentRequestRow,
-          { realm_id, subject },
-          { subject: null, request: null, holder: null, view: null, response: null },
-        ),
+      onSubjectErased: (tx, realmId, subject) => this.erase(tx, realmId, subject),
       // An open page of a removed client can no longer be decided: see Incarnations.
       onClientsRemoved: 'keep',
       onRealmRemoved: 'delete',
@@ -138,6 +134,28 @@ export class ConsentRequestStore {
       );
       return answered;
     });
+  }
+
+  /** The bare row stays, so that erasure does not let a request be used again. */
+  async blank(tx: EntityManager, which: FindOptionsWhere<ConsentRequestRow>): Promise<void> {
+    await tx.update(ConsentRequestRow, which, {
+      subject: null,
+      request: null,
+      holder: null,
+      view: null,
+      response: null,
+    });
+  }
+
+  private async erase(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+    await this.blank(tx, { realm_id, subject });
+    const naming = await sift(
+      tx,
+      ConsentRequestRow,
+      { realm_id, request: mayNameSubject(subject) },
+      ({ request }) => request !== null && namesPerson(request, subject),
+    );
+    await this.blank(tx, { realm_id, id: Any(naming.map(({ id }) => id)) });
   }
 
   /** Gives each request its holder, unless it has one. A pushed request has a row already. */

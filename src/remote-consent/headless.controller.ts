@@ -28,7 +28,7 @@ export class HeadlessController {
   constructor(private readonly flow: ConsentFlow) {}
 
   /** Open a consent request for a front end of your own */
-  @Evaluation('open', [ConsentToAsk, InvalidDetails])
+  @Evaluation('open', [{ title: 'OpenedConsent', of: [ConsentToAsk, InvalidDetails] }])
   async open(
     @CurrentRealm() realm: Realm,
     @Body() body: OpenBody,
@@ -45,7 +45,7 @@ export class HeadlessController {
   }
 
   /** Decide it */
-  @Evaluation(':id/decision', [Decided, InvalidDetails])
+  @Evaluation(':id/decision', [{ title: 'Handoff', of: [Decided, InvalidDetails] }])
   async decide(
     @CurrentRealm() realm: Realm,
     @Param('id') id: string,

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Any, type EntityManager } from 'typeorm';
 import { PublicUrl } from '../platform/http/public-url.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
@@ -20,6 +21,10 @@ export class OwnPage {
     const id = randomToken();
     const token = await this.store.push(realm.id, { ...content, id, encrypted: false, ours: true });
     return { id, url: this.publicUrl.of(`/realms/${realm.id}/consent?consent_request_uri=${token ?? ''}`) };
+  }
+
+  erase(tx: EntityManager, realmId: string, ids: string[]): Promise<void> {
+    return this.store.blank(tx, { realm_id: realmId, id: Any(ids) });
   }
 
   /** What the page showed, and when it was answered. */

@@ -1,17 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, IsNull, Not, Repository } from 'typeorm';
+import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { insertBatch } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
+import { sift } from '../platform/database/sift.js';
 import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
-import { mayNameSubject, namesSubject } from './named-subject.js';
 import { PushedRequestRow } from './pushed-request.entity.js';
 import type { PushedRequest } from './request-objects.dto.js';
 
@@ -93,8 +94,12 @@ export class PushedRequestStore {
   }
 
   private async spendThoseNaming(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
-    const candidates = await tx.findBy(PushedRequestRow, { realm_id, params: mayNameSubject(subject) });
-    const naming = candidates.filter(({ params }) => namesSubject(Parameters.of(params ?? {}), subject));
+    const naming = await sift(
+      tx,
+      PushedRequestRow,
+      { realm_id, params: mayNameSubject(subject) },
+      ({ params }) => namesSubject(Parameters.of(params ?? {}), subject),
+    );
     await tx.update(PushedRequestRow, { realm_id, id: Any(naming.map(({ id }) => id)) }, { params: null });
   }
 }

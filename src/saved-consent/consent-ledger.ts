@@ -4,6 +4,7 @@ import { Clock } from '../platform/clock.js';
 import { distinctBy } from '../platform/database/batch-sql.js';
 import type { PageRows } from '../platform/database/page-query.js';
 import { Transactions } from '../platform/database/transactions.js';
+import { Serial } from '../platform/serial.js';
 import type { Realm } from '../realms/realm.js';
 import { covers, isLive, type Parties, type Permissions } from './coverage.js';
 import { type Decision, type Effect, effectOf, partiesOf, type Question, refusesAny } from './decisions.js';
@@ -20,6 +21,8 @@ class NoLongerCovered extends Error {}
 /** Every change to saved consent, each with its event in the same transaction. */
 @Injectable()
 export class ConsentLedger {
+  private readonly bulkRevocations = new Serial();
+
   constructor(
     private readonly consents: SavedConsentStore,
     private readonly revocations: RecentRevocationStore,
@@ -88,7 +91,7 @@ export class ConsentLedger {
       await this.consents.revoke(tx, realm.id, { subject, client_id });
     };
     // A person has a few records, and a client may have millions.
-    await (subject ? this.transactions.run(work) : this.transactions.administer(work));
+    await (subject ? this.transactions.run(work) : this.transactions.administer(work, this.bulkRevocations));
   }
 
   /** False if no live record has that id. */

@@ -31,10 +31,15 @@ export function missingScopes(held: Permissions | undefined, scopes: string[]): 
   return [...new Set(scopes)].filter((scope) => !holds.has(scope));
 }
 
-/** A claim is held with its value: consent to one payment's id is no consent to another's. */
+/**
+ * A claim is held with its value: consent to one payment's id is no consent to another's. The value of `acr` is the
+ * exception, since it says how the person signed in, and is nothing that they grant.
+ */
+const heldAs = (claim: RequestedClaim) => JSON.stringify(claim.name === 'acr' ? { name: 'acr' } : claim);
+
 export function missingClaims(held: Permissions | undefined, claims: RequestedClaim[]): RequestedClaim[] {
-  const holds = new Set(held?.claims.map((claim) => JSON.stringify(claim)));
-  return claims.filter((claim) => !holds.has(JSON.stringify(claim)));
+  const holds = new Set(held?.claims.map(heldAs));
+  return claims.filter((claim) => !holds.has(heldAs(claim)));
 }
 
 export const covers = (held: Permissions, { scopes, claims }: Permissions): boolean =>

@@ -14,6 +14,8 @@ import { ReceiptKeyRow } from './receipts/receipt-key.entity.js';
 import { ReceiptKeyStore } from './receipts/receipt-key.store.js';
 import { ReceiptsController } from './receipts/receipts.controller.js';
 import { Receipts } from './receipts/receipts.js';
+import { WithdrawnKeyRow } from './receipts/withdrawn-key.entity.js';
+import { WithdrawnKeyStore } from './receipts/withdrawn-key.store.js';
 import { RecentRevocationRow } from './recent-revocation.entity.js';
 import { RecentRevocationStore } from './recent-revocation.store.js';
 import { SavedConsentController } from './saved-consent.controller.js';
@@ -28,6 +30,7 @@ import { SavedConsentStore } from './saved-consent.store.js';
       ConsentEventRow,
       EventFeedRow,
       ReceiptKeyRow,
+      WithdrawnKeyRow,
     ]),
     RealmsModule,
     PlatformModule,
@@ -42,6 +45,7 @@ import { SavedConsentStore } from './saved-consent.store.js';
     FeedStore,
     Receipts,
     ReceiptKeyStore,
+    WithdrawnKeyStore,
     Erasure,
   ],
   exports: [ConsentLedger],

@@ -276,6 +276,17 @@ describe('a consent response', () => {
     expect((await send(sealed(signJwt(claims(), signing), { zip: 'DEF' }))).json.action).toBe('issue');
   });
 
+  it.each([
+    ['access_denied', 1],
+    ['server_error', 0],
+  ])('with the error %s records %i denials', async (error, count) => {
+    const denials = async () =>
+      (await service.sql(`SELECT FROM consent_events WHERE type = 'denial'`)).length;
+    const before = await denials();
+    expectRefusal(await (await ask()).answer({ error }), 'consent.denied');
+    expect((await denials()) - before).toBe(count);
+  });
+
   it("may list scopes as the manual's sample does, and cannot change the details", async () => {
     const { answer } = await ask({ authorization_details: [{ type: 'payment' }] });
     const { json } = await answer({

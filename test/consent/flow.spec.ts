@@ -47,7 +47,7 @@ describe('the response', () => {
       claims: { id_token: { email: null } },
       authorization_details: DETAILS,
       decision: true,
-      save_consent: true,
+      save_consent: false,
       scopes: ['openid', 'read', 'write'],
     });
   });

@@ -53,7 +53,7 @@ it('gives all that the page shows, in the language asked for', async () => {
         fields: [{ path: 'actions', label: 'Aktionen', values: [{ text: 'View all', sent: 'view_all' }] }],
       },
     ],
-    save_consent_enabled: true,
+    save_consent_enabled: false,
     links: [],
     texts: expect.objectContaining({ heading: 'My Client bittet um Ihre Zustimmung', allow: 'Erlauben' }),
   });

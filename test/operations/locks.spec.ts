@@ -61,6 +61,24 @@ it.each(Object.keys(CALLS))(
   },
 );
 
+it.each([
+  ['revocations for its client', () => '/alpha/consents?client_id=myClient'],
+  ['erasures of its person', (subject) => `/alpha/subjects/${subject}`],
+])('%s that meet a locked row hold up nobody else', async (_, pathFor) => {
+  const [other, locked] = [await alpha.save(), await alpha.save()];
+  const lock = await holding(
+    service.databaseUrl,
+    'SELECT FROM saved_consents WHERE subject = $1 FOR UPDATE',
+    [locked.username],
+  );
+  const waiting = times(5, () => service.admin('DELETE', pathFor(locked.username)));
+  await vi.waitUntil(async () => (await lockWaiters(service.databaseUrl)) > 0, 10_000);
+
+  expect((await alpha.save({ username: other.username })).decision).toBe(true);
+  await lock.release();
+  expect((await waiting).map(({ status }) => status)).toEqual(Array(5).fill(204));
+});
+
 it('answers 503 to the caller whose row stays locked', async () => {
   const revoke = await CALLS['saved_consents, to revoke']();
   await holding(service.databaseUrl, 'SELECT FROM saved_consents FOR UPDATE');

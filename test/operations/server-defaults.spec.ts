@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { afterEach, describe, expect, it } from 'vitest';
 import { migrate } from '../../src/platform/database/schema.js';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { clientNamed } from '../support/authorizations.js';
@@ -11,7 +11,9 @@ import { emptyDatabase, sql } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { logIn } from '../support/logins.js';
 import { startPing } from '../support/ping.js';
-import { clock, ENCRYPTION_SECRET, startService } from '../support/service.js';
+import { clock, ENCRYPTION_SECRET, startService, stopServices } from '../support/service.js';
+
+afterEach(stopServices);
 
 const [ping, key] = [await startPing(), keyPair()];
 const realms = [
@@ -97,6 +99,13 @@ it('warns at start of commits that can be lost', async () => {
   );
 });
 
+it('migrates into no second schema that would hide the first', async () => {
+  const url = await migratedWith('search_path = own, public');
+  await sql(url, 'CREATE SCHEMA own; DELETE FROM migrations WHERE id = (SELECT max(id) FROM migrations)');
+  await expect(migrate(url)).rejects.toThrow('in the schema public, but search_path begins with own');
+  expect(await sql(url, `SELECT FROM pg_tables WHERE schemaname = 'own'`)).toEqual([]);
+});
+
 it('warns of a narrow encoding, and refuses a name that it cannot hold', async () => {
   const service = await startService(realms, {
     DATABASE_URL: await emptyDatabase(`ENCODING 'LATIN1' TEMPLATE template0`),
@@ -122,7 +131,7 @@ describe('a role that does not own the tables', () => {
     const [grants] = /^GRANT USAGE ON SCHEMA[^`]+/m.exec(readFileSync('docs/operations.md', 'utf8'));
     await sql(owner, grants.replaceAll('consentry', role));
     const url = Object.assign(new URL(owner), { username: role, password: 'password' }).href;
-    return { url, role, revoke: (what) => sql(owner, `REVOKE ${what} FROM ${role}`) };
+    return { url, role, owner, revoke: (what) => sql(owner, `REVOKE ${what} FROM ${role}`) };
   }
 
   it('can do everything with the documented grants', async () => {
@@ -147,6 +156,27 @@ describe('a role that does not own the tables', () => {
       expect([code, output]).toEqual([1, expect.stringContaining(`GRANT ${what} TO ${role}`)]);
       expect(output).not.toContain('pending');
     }
+  });
+
+  it.each([
+    ['saved_consents', /row security applies to saved_consents/],
+    ['migrations', /row security hides the rows of migrations/],
+  ])('does not start when row security hides %s', async (table, cause) => {
+    const { url, owner } = await granted();
+    await sql(owner, `ALTER TABLE ${table} ENABLE ROW LEVEL SECURITY`);
+    for (const answer of await Promise.all([run('serve', url), run('doctor', url)]))
+      expect(answer).toEqual([1, expect.stringMatching(cause)]);
+  });
+
+  it('is warned of a connection limit below its pool', async () => {
+    const { url, owner, role } = await granted();
+    await sql(owner, `ALTER ROLE ${role} CONNECTION LIMIT 8`);
+    expect((await startService(realms, { DATABASE_URL: url, DATABASE_POOL_SIZE: '8' })).logs).toContainEqual(
+      expect.objectContaining({
+        level: 'warn',
+        msg: expect.stringContaining('allows 8 connections, and one instance needs 9'),
+      }),
+    );
   });
 
   it('has the other sweeps go on when one fails, and counts it', async () => {

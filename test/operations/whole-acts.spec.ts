@@ -1,5 +1,5 @@
 import { createLocalJWKSet, jwtVerify } from 'jose';
-import { describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { consentAt } from '../support/consent.js';
@@ -7,7 +7,9 @@ import { dump, holding, lockWaiters } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, startService } from '../support/service.js';
+import { clock, startService, stopServices } from '../support/service.js';
+
+afterEach(stopServices);
 
 const ping = await startPing();
 
@@ -128,5 +130,12 @@ describe('a key that is marked compromised', () => {
     const statuses = [];
     for (const kid of ['new', 'unknown', 'old']) statuses.push((await withdraw(after, kid)).status);
     expect([statuses, await receiptKids(after)]).toEqual([[409, 404, 200], ['new']]);
+
+    // The instance that still has it in its file.
+    expect([await receiptAt(before), await receiptKids(before), await receiptKids(after)]).toEqual([
+      undefined,
+      [],
+      ['new'],
+    ]);
   });
 });

@@ -139,6 +139,9 @@ describe('serve, with DATABASE_URL', () => {
 
   it('says in one line what stops it', async () => {
     const env = { ...(await external()), MIGRATE_ON_START: 'true' };
+    const first = consentry(['serve'], env);
+    await first.ready();
+    await first.stop();
     const failures = [
       [{ PORT: new URL(await serve(() => {})).port }, /HOST, PORT: cannot listen there: .*EADDRINUSE/],
       [{ KEY_ENCRYPTION_SECRET: 'x'.repeat(32) }, /KEY_ENCRYPTION_SECRET does not open/],

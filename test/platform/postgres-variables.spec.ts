@@ -65,6 +65,7 @@ describe.each([
   it.each([
     ['another authority', SECURE, { ...VERIFY, PGSSLROOTCERT: wrong.file }, /self.signed/],
     ['an unknown authority', SECURE, { PGSSLROOTCERT: 'system' }, /self.signed/],
+    ['an unknown authority, by the URL', `${SECURE}?sslrootcert=system`, {}, /self.signed/],
     ['another name', server.url, VERIFY, /does not match/],
     ['a server without TLS', PLAIN, { PGSSLMODE: 'verify-full' }, /does not support SSL/],
     ['a server without TLS under PGREQUIRESSL', PLAIN, { PGREQUIRESSL: '1' }, /does not support SSL/],

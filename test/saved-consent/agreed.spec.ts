@@ -196,3 +196,12 @@ describe('when the realm changes under an open page', () => {
     expect((await realm.answerOf(await page.submit({ save_consent: 'on' }))).save_consent).toBe(false);
   });
 });
+
+it('covers a request for another acr, which is nothing that a person grants, but not for another value of a claim', async () => {
+  await putRealm('acr', { saved_by: 'service' });
+  const realm = consentAt(service, ping, 'acr');
+  const asking = (acr, account) => ({ id_token: { acr: { value: acr }, account: { value: account } } });
+  const { username } = await realm.save({ claims: asking('low', 1) });
+  expect((await realm.ask({ username, claims: asking('high', 1) })).asks).toBe(false);
+  expect((await realm.ask({ username, claims: asking('low', 2) })).asks).toBe(true);
+});

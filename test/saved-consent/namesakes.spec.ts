@@ -1,11 +1,13 @@
-import { describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
 import { basic } from '../support/clients.js';
 import { consentAt } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { startPing } from '../support/ping.js';
-import { expectRefusal, startService } from '../support/service.js';
+import { clock, expectRefusal, startService, stopServices } from '../support/service.js';
+
+afterEach(stopServices);
 
 const ping = await startPing();
 const APP = clientNamed('app', { client_secret: 'a secret' });
@@ -73,6 +75,27 @@ it('starts a deleted client empty in the file too, whatever was saved under its 
   expect(await saved(await service.sibling([realmWith(APP)]))).toEqual([]);
 });
 
+describe('beside an instance of 0.1.0', () => {
+  it('a client that it created again keeps its consents when updated', async () => {
+    const service = await startService([realmWith()]);
+    await service.admin('PUT', '/alpha/clients/app', APP);
+    await service.sql('CREATE TABLE copy AS SELECT * FROM clients');
+    await service.admin('DELETE', '/alpha/clients/app');
+    await service.sql('INSERT INTO clients SELECT * FROM copy');
+    await saveFor(service);
+    expect((await service.admin('PUT', '/alpha/clients/app', APP)).status).toBe(200);
+    expect(await saved(service)).toHaveLength(1);
+  });
+
+  it('a page that it opened in a new realm can be decided', async () => {
+    const service = await startService([realmWith(APP)]);
+    const page = await consentAt(service, ping, 'alpha').ask({ clientId: 'app' });
+    await service.sql(`UPDATE consent_requests SET request = request::jsonb - 'revision' - 'iat'`);
+    await page.submit({ save_consent: 'on' });
+    expect(await saved(service)).toHaveLength(1);
+  });
+});
+
 const RECREATIONS = {
   'a client is deleted and created again': async ({ admin }) => {
     await admin('DELETE', '/alpha/clients/app');
@@ -104,6 +127,23 @@ describe.each(Object.keys(RECREATIONS))('when %s', (name) => {
     await saveFor(service);
     expect(await saved(service)).toHaveLength(1);
   });
+
+  it.each(['opened', 'pushed', 'not yet sent'])(
+    'a request that was signed and %s before is not decided',
+    async (state) => {
+      const service = await started();
+      const realm = consentAt(service, ping, 'alpha');
+      const jwt = await ping.sign(ping.claims({ clientId: 'app' }));
+      const { visitor } = state === 'opened' ? await realm.open(jwt) : {};
+      if (state === 'pushed') await realm.push(jwt);
+      clock.advance(1);
+      await RECREATIONS[name](service);
+
+      const page = await realm.open(jwt, visitor);
+      expectRefusal(await page.submit({ save_consent: 'on' }), 'consent_decision.unknown_request');
+      expect(await saved(service)).toEqual([]);
+    },
+  );
 
   it('nothing that an instance began before it saw the change reaches the new one', async () => {
     const service = await started();

@@ -26,7 +26,9 @@ export const clock = {
 };
 
 const running = new Set();
-afterAll(() => Promise.all([...running].map((service) => service.stop())));
+/** For a file whose tests each start their own, which together would take all of Postgres's connections. */
+export const stopServices = () => Promise.all([...running].map((service) => service.stop()));
+afterAll(stopServices);
 
 /** The whole application on a loopback port and a real database. Only the clock is replaced. */
 export async function startService(realms, env = {}) {

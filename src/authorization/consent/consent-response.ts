@@ -19,6 +19,7 @@ export function readConsentResponse(
   checkEnvelope(turn, asked, claims, now);
   const isError = (claims.error ?? null) !== null;
   checkBinding(asked, claims, isError && turn.request.targets.authorization_details !== undefined);
+  if (claims.error === 'access_denied') return { save: false };
   if (isError) return readError(claims);
 
   const { decision, save_consent: save = false } = claims;
@@ -94,7 +95,7 @@ function readScopes(requested: string[], scopes: Json | undefined): string[] {
   return requested.filter((scope) => returned.includes(scope));
 }
 
-/** RFC 6749 §4.1.2.1. A member that does not conform is left out, and any other error is a denial. */
+/** RFC 6749 §4.1.2.1. A member that does not conform is left out, and the client is told of any other error as a denial. */
 function readError({ error, error_description, error_uri }: JsonObject): ConsentAnswer {
   if (error !== 'invalid_authorization_details')
     return {

@@ -32,7 +32,7 @@ export async function doctor(options: Options): Promise<void> {
   const examined = await report.attempt(() =>
     withPostgres(settings, 'guest', (postgresUrl) =>
       withModules({ settings, postgresUrl, logger }, async (app) => {
-        const storage = await report.attempt(() => checkStorage(report, settings, postgresUrl, app));
+        const storage = await report.attempt(() => checkStorage(report, settings, app));
         await examineRealms(report, configuration, options, storage);
         return true;
       }),
@@ -58,7 +58,8 @@ async function examineRealms(
     [...(storage?.realms ?? []), ...(realms ?? [])].map((document) => [document.id, document]),
   );
   const documents = [...byId.values()].filter(({ id }) => id === (wanted ?? id));
-  if (documents.length === 0)
+  // A database that could not be read may have realms.
+  if (documents.length === 0 && (storage ?? report.faults === 0))
     report.fault(
       wanted
         ? `There is no realm ${wanted}`

@@ -2,7 +2,7 @@ import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import type { Settings } from '../../platform/config/settings.js';
 import { Primary } from '../../platform/database/primary.js';
-import { pendingMigrations } from '../../platform/database/schema.js';
+import { countPending } from '../../platform/database/schema.js';
 import { ServerChecks } from '../../platform/database/server-checks.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
 import { RealmStore } from '../../realms/storage/realm.store.js';
@@ -19,7 +19,6 @@ export interface Storage {
 export async function checkStorage(
   report: Report,
   settings: Settings,
-  url: string,
   app: INestApplicationContext,
 ): Promise<Storage | undefined> {
   const [{ version }] = await app
@@ -30,7 +29,7 @@ export async function checkStorage(
   const ofSettings = await checks.settings();
   for (const { text } of ofSettings) report.fault(text);
 
-  const pending = await pendingMigrations(url);
+  const pending = await countPending(app.get(DataSource));
   if (pending > 0) {
     if (migratesOnStart(settings)) report.note(`${pending} migration(s) will be applied at the next start`);
     else report.fault(`${pending} migration(s) are pending: run "consentry migrate"`);

@@ -14,6 +14,7 @@ export function migrate(url: string): Promise<string[]> {
   return withDataSource(url, async (dataSource) => {
     // With nothing to apply, it needs no lock, and no right to change the schema.
     if ((await countPending(dataSource)) === 0) return [];
+    await checkSearchPath(dataSource);
     for (let attempt = 1; ; attempt++) {
       try {
         return await dataSource.transaction('READ COMMITTED', applyPending);
@@ -37,12 +38,13 @@ export async function requireMigrated(url: string): Promise<void> {
 }
 
 /** TypeORM's own count takes a table that it may not read for one that does not exist. */
-async function countPending(dataSource: DataSource): Promise<number> {
+export async function countPending(dataSource: DataSource): Promise<number> {
   const [table] = await dataSource.query<
-    { schema: string; role: string; usable: boolean; readable: boolean }[]
+    { schema: string; role: string; usable: boolean; readable: boolean; filtered: boolean }[]
   >(
     `SELECT relnamespace::regnamespace AS schema, quote_ident(current_user) AS role,
-       has_schema_privilege(relnamespace, 'USAGE') AS usable, has_table_privilege(oid, 'SELECT') AS readable
+       has_schema_privilege(relnamespace, 'USAGE') AS usable, has_table_privilege(oid, 'SELECT') AS readable,
+       row_security_active(oid) AS filtered
      FROM pg_class
      WHERE oid = to_regclass('migrations')
        -- Postgres leaves a schema that the role may not use out of its search path.
@@ -53,7 +55,21 @@ async function countPending(dataSource: DataSource): Promise<number> {
   if (!table.usable) throw new StartupError(missingGrant(`USAGE ON SCHEMA ${table.schema}`, table.role));
   if (!table.readable) throw new StartupError(missingGrant('SELECT ON migrations', table.role));
   const applied = await dataSource.query<{ name: string }[]>('SELECT name FROM migrations');
+  if (table.filtered && applied.length === 0)
+    throw new StartupError('row security hides the rows of migrations from this role');
   return MIGRATIONS.filter((migration) => !applied.some(({ name }) => name === migration.name)).length;
+}
+
+/** Tables are found along the whole search path, but made in its first schema, where a second set would hide the first. */
+async function checkSearchPath(dataSource: DataSource): Promise<void> {
+  const [elsewhere] = await dataSource.query<{ found: string; first: string }[]>(
+    `SELECT nspname AS found, current_schema() AS first FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+     WHERE pg_class.oid = to_regclass('realm_keys') AND nspname <> current_schema()`,
+  );
+  if (elsewhere)
+    throw new StartupError(
+      `The tables are in the schema ${elsewhere.found}, but search_path begins with ${elsewhere.first}: put ${elsewhere.found} first for the role that migrates`,
+    );
 }
 
 async function applyPending(tx: EntityManager): Promise<string[]> {

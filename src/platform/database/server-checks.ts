@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { Settings } from '../config/settings.js';
 import { missingGrant } from './faults.js';
 import { READ_ONLY } from './primary.js';
 
@@ -62,14 +63,21 @@ const SEQUENCES = ['document_revisions', 'consent_events_arrival_seq'];
 /** What a start and `doctor` check about Postgres. */
 @Injectable()
 export class ServerChecks {
-  constructor(private readonly dataSource: DataSource) {}
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly configured: Settings,
+  ) {}
 
   async settings(): Promise<Finding[]> {
     const rows = await this.dataSource.query<{ value: string }[]>(
       'SELECT current_setting(name) AS value FROM unnest($1::text[]) name',
       [SETTINGS.map(({ name }) => name)],
     );
-    return SETTINGS.filter(({ holds }, index) => !holds(rows[index]?.value ?? ''));
+    return [
+      ...SETTINGS.filter(({ holds }, index) => !holds(rows[index]?.value ?? '')),
+      ...(await this.standby()),
+      ...(await this.connectionLimit()),
+    ];
   }
 
   /** For a schema that is up to date. */
@@ -82,11 +90,47 @@ export class ServerChecks {
          SELECT 'USAGE', name FROM unnest($3::text[]) name WHERE NOT has_sequence_privilege(name, 'USAGE, UPDATE')
        ) missing
        GROUP BY privilege ORDER BY privilege`,
-      [this.dataSource.entityMetadatas.map(({ tableName }) => tableName), TABLE_PRIVILEGES, SEQUENCES],
+      [this.tables, TABLE_PRIVILEGES, SEQUENCES],
     );
-    return missing.map(({ privilege, objects, role }) => ({
+    const ofGrants = missing.map(({ privilege, objects, role }) => ({
       text: missingGrant(`${privilege} ON ${objects}`, role),
       fatal: privilege !== 'DELETE',
     }));
+    return [...ofGrants, ...(await this.rowSecurity())];
+  }
+
+  private get tables(): string[] {
+    return this.dataSource.entityMetadatas.map(({ tableName }) => tableName);
+  }
+
+  /** With no policy it hides every row. What a policy hides is not ours to know. */
+  private async rowSecurity(): Promise<Finding[]> {
+    const filtered = await this.dataSource.query<{ tables: string; fatal: boolean }[]>(
+      `SELECT string_agg(name, ', ' ORDER BY name) AS tables, NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = name::regclass) AS fatal
+       FROM unnest($1::text[]) name WHERE row_security_active(name) GROUP BY fatal`,
+      [this.tables],
+    );
+    return filtered.map(({ tables, fatal }) => ({
+      text: `row security applies to ${tables}, so a revocation or an erasure can miss rows; give the role BYPASSRLS`,
+      fatal,
+    }));
+  }
+
+  private async standby(): Promise<Finding[]> {
+    const [{ unheeded }] = await this.dataSource.query<[{ unheeded: boolean }]>(
+      `SELECT current_setting('synchronous_standby_names') <> '' AND current_setting('synchronous_commit') = 'local' AS unheeded`,
+    );
+    const text = 'synchronous_commit is local, so no commit waits for the synchronous standby';
+    return unheeded ? [{ text, fatal: false }] : [];
+  }
+
+  private async connectionLimit(): Promise<Finding[]> {
+    const [{ most }] = await this.dataSource.query<[{ most: number }]>(
+      `SELECT least(nullif(rolconnlimit, -1), nullif(datconnlimit, -1), current_setting('max_connections')::int) AS most
+       FROM pg_roles, pg_database WHERE rolname = session_user AND datname = current_database()`,
+    );
+    const needed = this.configured.DATABASE_POOL_SIZE + 1;
+    const text = `Postgres allows ${most} connections, and one instance needs ${needed}: DATABASE_POOL_SIZE and one more`;
+    return most < needed ? [{ text, fatal: false }] : [];
   }
 }

@@ -1,18 +1,23 @@
 import { Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource, type EntityManager } from 'typeorm';
-import { LOCK_WAIT_MS, retryingOnLocks } from './locks.js';
+import { Serial } from '../serial.js';
+import { isContention } from './faults.js';
+import { OF_A_LOGIN, type Patience, retryingOnLocks } from './locks.js';
 import { STATEMENT_LIMIT_MS, type TimedClient } from './timed-client.js';
 
 type Work<T> = (tx: EntityManager) => Promise<T>;
 
-interface Limits {
+interface Limits extends Patience {
   statementMs: number;
-  /** Zero for as long as the statement may take. */
-  lockMs: number;
 }
 
-const OF_LOGINS: Limits = { statementMs: STATEMENT_LIMIT_MS, lockMs: LOCK_WAIT_MS };
-const OF_ADMINISTRATION: Limits = { statementMs: 600_000, lockMs: 0 };
+const OF_LOGINS: Limits = { ...OF_A_LOGIN, statementMs: STATEMENT_LIMIT_MS };
+/** It outwaits any login, but soon lets go of the rows that it has locked on the way, since logins may need them. */
+const OF_ADMINISTRATION: Limits = { lockMs: 250, retryMs: 10_000, statementMs: 600_000 };
+
+/** After meeting a lock the whole queue rests, or the next in it would at once lock the same rows again. */
+const QUEUE_REST_MS = 750;
 
 /** An instance that freezes must not keep its locks. */
 const IDLE_LIMIT_MS = 30_000;
@@ -21,6 +26,13 @@ const commitCallbacks = new WeakMap<EntityManager, (() => void)[]>();
 
 export function afterCommit(tx: EntityManager, callback: () => void): void {
   commitCallbacks.get(tx)?.push(callback);
+}
+
+/** For an administrative transaction: waits, for however long, until no other has the turn of this name. */
+export async function takeTurn(tx: EntityManager, name: string): Promise<void> {
+  await tx.query('SET LOCAL lock_timeout = 0');
+  await tx.query('SELECT pg_advisory_xact_lock(hashtext($1))', [name]);
+  await tx.query(`SET LOCAL lock_timeout = ${OF_ADMINISTRATION.lockMs}`);
 }
 
 /** TypeORM's transactions, with time limits. Each resolves only after its commit. */
@@ -38,9 +50,17 @@ export class Transactions {
     return this.within(OF_LOGINS, work);
   }
 
-  /** For work that no login waits for, and that may have millions of rows to go through. */
-  administer<T>(work: Work<T>): Promise<T> {
-    return this.within(OF_ADMINISTRATION, work);
+  /**
+   * For work that no login waits for, and that may have millions of rows to go through. It too may be run again. All the
+   * work of one queue takes one connection, so that it cannot take the pool from logins.
+   */
+  administer<T>(work: Work<T>, queue = new Serial()): Promise<T> {
+    const attempt = () =>
+      this.within(OF_ADMINISTRATION, work).catch(async (error: unknown) => {
+        if (isContention(error)) await sleep(QUEUE_REST_MS);
+        throw error;
+      });
+    return retryingOnLocks(() => queue.run(attempt), OF_ADMINISTRATION);
   }
 
   private async within<T>({ statementMs, lockMs }: Limits, work: Work<T>): Promise<T> {

@@ -21,8 +21,19 @@ export const Always = (value: string | boolean): PropertyDecorator =>
 export const AnyObject = (): PropertyDecorator => ApiProperty({ type: 'object', additionalProperties: true });
 export const AnyObjects = (): PropertyDecorator => ApiProperty({ type: 'array', items: { type: 'object' } });
 
-export const AnswersAnyOf = (...types: Type[]): MethodDecorator =>
-  applyDecorators(ApiExtraModels(...types), ApiOkResponse({ schema: { anyOf: types.map(refTo) } }));
+/** Several classes under one name, which generated clients give to the type. */
+export interface Union {
+  title: string;
+  of: Type[];
+}
+
+export function AnswersAnyOf(...answers: (Type | Union)[]): MethodDecorator {
+  const anyOf = answers.map((each) =>
+    'of' in each ? { title: each.title, anyOf: each.of.map(refTo) } : refTo(each),
+  );
+  const types = answers.flatMap((each) => ('of' in each ? each.of : each));
+  return applyDecorators(ApiExtraModels(...types), ApiOkResponse({ schema: { anyOf } }));
+}
 
 export function AnswersPageOf(type: Type): MethodDecorator {
   const properties = {

@@ -1,5 +1,5 @@
 import type { INestApplication } from '@nestjs/common';
-import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
+import { DocumentBuilder, getSchemaPath, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { STATUS_CODES } from 'node:http';
 import { ProblemDocument } from '../http/problem.dto.js';
 import { PROBLEM_TYPE } from '../http/problem.filter.js';
@@ -9,6 +9,7 @@ import { EXAMPLE } from './example.js';
 /** The parts of the document that this file works on. */
 interface Schema {
   $ref?: string;
+  title?: string;
   anyOf?: Schema[];
   properties?: Record<string, Schema | undefined>;
   items?: Schema;
@@ -86,7 +87,18 @@ function complete(operation: Operation, schemas: Record<string, Schema>): void {
   for (const [status, response] of Object.entries(responses))
     response.description = STATUS_CODES[status] ?? response.description;
   for (const { content = {} } of [requestBody, ...Object.values(responses)])
-    for (const media of Object.values(content)) media.example = exampleOf(media.schema, schemas);
+    for (const media of Object.values(content)) {
+      media.example = exampleOf(media.schema, schemas);
+      media.schema = withComponents(media.schema, schemas);
+    }
+}
+
+/** Moves each schema that has a title to the components, under that name. */
+function withComponents({ title, ...schema }: Schema, schemas: Record<string, Schema>): Schema {
+  if (title === undefined)
+    return { ...schema, anyOf: schema.anyOf?.map((each) => withComponents(each, schemas)) };
+  schemas[title] = schema;
+  return { $ref: getSchemaPath(title) };
 }
 
 function exampleOf(schema: Schema | undefined, schemas: Record<string, Schema>): unknown {

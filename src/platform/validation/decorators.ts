@@ -61,6 +61,7 @@ export const IsEndpointUrl = (): PropertyDecorator =>
       textThat('have no fragment', (url) => !url.includes('#')),
     ),
     IsHttpUrl(),
+    ApiProperty({ format: 'uri' }),
   );
 
 /** A URL that a path is added to. */

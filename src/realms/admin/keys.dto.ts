@@ -7,7 +7,7 @@ import { IsIdentifier } from '../../platform/validation/decorators.js';
 export class RotateBody {
   /** Destroy and replace the keys at once, with no overlap. */
   @IsBoolean() compromised: boolean = false;
-  /** The one key that is compromised. Without it, all are. */
+  /** The one key that is compromised. Without it, all that are still in use are. */
   @IsOptional() @IsIdentifier() kid?: string;
 
   conflicts(): string[] {

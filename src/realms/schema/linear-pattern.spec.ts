@@ -40,6 +40,7 @@ it("gives JavaScript's verdicts", () => {
   fc.assert(
     fc.property(patterns, texts, (source, samples) => {
       const [ours, native] = [linearPattern(source), new RegExp(source, 'u')];
+      fc.pre(ours !== undefined);
       expect(samples.map((text) => ours.test(text))).toEqual(samples.map((text) => native.test(text)));
     }),
     { seed: 1, numRuns: 400 },
@@ -50,6 +51,7 @@ it.each([
   String.raw`(a)\1`,
   '(?<=a)b',
   'a(?=b)',
+  'a{1,200}',
   'a{1001}',
   '(a{50}){50}',
   String.raw`\B`,

@@ -10,7 +10,7 @@ export interface Pattern {
 
 /**
  * A pattern with JavaScript's verdicts, in time that is in line with the text. There is none for a pattern with a
- * backreference, a lookbehind, a lookahead anywhere but after the opening `^`, or a count of over 1,000.
+ * backreference, a lookbehind, a lookahead anywhere but after the opening `^`, or counts that make it too long.
  */
 export function linearPattern(source: string): Pattern | undefined {
   try {
@@ -27,6 +27,9 @@ export function linearPattern(source: string): Pattern | undefined {
   }
 }
 
+/** RE2 spells out each count, and its time for a character grows with the result. Past this it is slow on honest text. */
+const LONGEST_PROGRAM = 256;
+
 type Condition = (text: string) => boolean;
 
 /** RE2 has no lookahead, but `^(?=a)(?!b)c` says the same as three patterns: `^a`, not `^b`, and `^c`. */
@@ -42,6 +45,7 @@ function conditionsOf(elements: AST.Element[]): Condition[] {
 
 function matcher(re2Source: string): Condition {
   let compiled = RE2JS.compile(re2Source);
+  if (compiled.programSize() > LONGEST_PROGRAM) throw new BeyondRe2();
   let unfinished = false;
   return (text) => {
     // RE2 builds its automaton as it matches. One that the time limit stopped halfway cannot be trusted.

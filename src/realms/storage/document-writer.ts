@@ -4,7 +4,7 @@ import { Lifecycles } from '../../platform/database/lifecycles.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { ClientStore } from './client.store.js';
-import { WHOLE_REALM } from './incarnation.entity.js';
+import { DeletedRealmStore } from './deleted-realm.store.js';
 import { Incarnations } from './incarnations.js';
 import type { Source } from './realm.entity.js';
 import { RealmStore } from './realm.store.js';
@@ -27,6 +27,7 @@ export class DocumentWriter {
     private readonly realms: RealmStore,
     private readonly clients: ClientStore,
     private readonly incarnations: Incarnations,
+    private readonly deletedRealms: DeletedRealmStore,
     private readonly lifecycles: Lifecycles,
   ) {}
 
@@ -35,13 +36,15 @@ export class DocumentWriter {
     // An instance that had not yet seen an earlier namesake go may have written for it since.
     await this.lifecycles.removeRealm(tx, realm.id);
     await this.realms.put(tx, realm, source);
-    await this.incarnations.renew(tx, realm.id, [WHOLE_REALM], null);
+    const deletedAt = await this.deletedRealms.deletedAt(tx, realm.id);
+    if (deletedAt) await this.incarnations.renewRealm(tx, realm.id, deletedAt);
     await this.realms.touchClients(tx, realm.id);
   }
 
   async deleteRealm(tx: EntityManager, id: string): Promise<void> {
     await this.incarnations.holdBackFlows(tx, id);
     await this.lifecycles.removeRealm(tx, id);
+    await this.deletedRealms.note(tx, id);
   }
 
   async changeClients(

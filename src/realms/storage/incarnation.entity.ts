@@ -14,6 +14,8 @@ export class IncarnationRow {
   @PrimaryColumn('text') client_id!: string;
   /** A flow that began from documents of an earlier revision is one of an earlier namesake. */
   @Column('bigint') since!: string;
+  /** So is a request that the server signed before this. */
+  @Column('timestamptz', { nullable: true }) namesake_ended_at!: Date | null;
   /** Null while the client has a document. */
   @Column('text', { nullable: true }) departure!: Departure | null;
 

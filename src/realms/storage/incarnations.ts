@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Any, type EntityManager, In, Repository } from 'typeorm';
+import { Any, type EntityManager, In, IsNull, Not, type QueryDeepPartialEntity, Repository } from 'typeorm';
+import { Clock, epochSeconds } from '../../platform/clock.js';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { slicesOf } from '../../platform/slices.js';
 import { type Departure, IncarnationRow, WHOLE_REALM } from './incarnation.entity.js';
-import { nextRevision, RealmRow } from './realm.entity.js';
+import { ClientRow, nextRevision, RealmRow } from './realm.entity.js';
 
 /** Which documents a flow began from. */
 export interface Origin {
@@ -12,6 +13,15 @@ export interface Origin {
   client_id: string;
   /** Absent from a flow that 0.1.0 began. */
   revision?: number;
+  /** Of a consent request, which may reach us long after it was signed. */
+  iat?: number;
+}
+
+interface Renewal {
+  realm_id: string;
+  client_id: string | null;
+  since: string | null;
+  namesake_ended_at: Date | null;
 }
 
 /**
@@ -23,7 +33,10 @@ export interface Origin {
 export class Incarnations {
   readonly lifecycle: Lifecycle<IncarnationRow>;
 
-  constructor(@InjectRepository(IncarnationRow) incarnations: Repository<IncarnationRow>) {
+  constructor(
+    @InjectRepository(IncarnationRow) incarnations: Repository<IncarnationRow>,
+    private readonly clock: Clock,
+  ) {
     this.lifecycle = {
       table: incarnations,
       holds: 'documents',
@@ -50,16 +63,19 @@ export class Incarnations {
         'incarnation',
         'incarnation.realm_id = realm.id AND incarnation.client_id = ANY (:clientIds)',
       )
-      .select(['realm.id AS realm_id', 'incarnation.client_id AS client_id', 'incarnation.since AS since'])
+      .select([
+        'realm.id AS realm_id',
+        'incarnation.client_id AS client_id',
+        'incarnation.since AS since',
+        'incarnation.namesake_ended_at AS namesake_ended_at',
+      ])
       .where('realm.id = ANY (:realmIds)')
       .setParameters({ realmIds, clientIds: [WHOLE_REALM, ...origins.map(({ client_id }) => client_id)] })
-      .getRawMany<{ realm_id: string; client_id: string | null; since: string | null }>();
+      .getRawMany<Renewal>();
 
-    return origins.map(({ realm_id, client_id, revision = 0 }) => {
-      const ofRealm = rows.filter((row) => row.realm_id === realm_id);
-      const isNewer = (row: (typeof rows)[number]) =>
-        (row.client_id === WHOLE_REALM || row.client_id === client_id) && Number(row.since) > revision;
-      return ofRealm.length > 0 && !ofRealm.some(isNewer);
+    return origins.map((origin) => {
+      const ofRealm = rows.filter(({ realm_id }) => realm_id === origin.realm_id);
+      return ofRealm.length > 0 && !ofRealm.some((renewal) => voids(renewal, origin));
     });
   }
 
@@ -70,7 +86,14 @@ export class Incarnations {
 
   /** Makes void every flow that has begun so far for these clients. */
   renew(tx: EntityManager, realmId: string, clientIds: string[], departure: Departure | null): Promise<void> {
-    return this.upsert(tx, realmId, clientIds, { since: nextRevision, departure }, ['since', 'departure']);
+    const values = { since: nextRevision, namesake_ended_at: this.clock.now(), departure };
+    return this.upsert(tx, realmId, clientIds, values, Object.keys(values));
+  }
+
+  /** The same for a realm that is created again. */
+  renewRealm(tx: EntityManager, realmId: string, namesake_ended_at: Date): Promise<void> {
+    const values = { since: nextRevision, namesake_ended_at };
+    return this.upsert(tx, realmId, [WHOLE_REALM], values, Object.keys(values));
   }
 
   /** Their flows and consents stay, in case they return to the file. */
@@ -81,7 +104,7 @@ export class Incarnations {
   async noteReturned(tx: EntityManager, realm_id: string, clientIds: string[]): Promise<void> {
     await tx.update(
       IncarnationRow,
-      { realm_id, client_id: Any(clientIds), departure: 'left_file' },
+      { realm_id, client_id: Any(clientIds), departure: Not(IsNull()) },
       { departure: null },
     );
   }
@@ -98,14 +121,20 @@ export class Incarnations {
       client_id: Any(clientIds),
       departure: In(ways),
     });
-    return rows.map(({ client_id }) => client_id);
+    // An instance of 0.1.0 creates a client without noting that it is back.
+    const present = await tx.find(ClientRow, {
+      select: { client_id: true },
+      where: { realm_id, client_id: Any(rows.map(idOf)) },
+    });
+    const back = new Set(present.map(idOf));
+    return rows.map(idOf).filter((id) => !back.has(id));
   }
 
   private async upsert(
     tx: EntityManager,
     realm_id: string,
     clientIds: string[],
-    values: { since: string | (() => string); departure: Departure | null },
+    values: QueryDeepPartialEntity<IncarnationRow>,
     overwritten: string[],
   ): Promise<void> {
     for (const slice of slicesOf(clientIds)) {
@@ -120,4 +149,12 @@ export class Incarnations {
         .execute();
     }
   }
+}
+
+const idOf = ({ client_id }: { client_id: string }) => client_id;
+
+function voids({ client_id, since, namesake_ended_at }: Renewal, origin: Origin): boolean {
+  if (client_id !== WHOLE_REALM && client_id !== origin.client_id) return false;
+  const { revision = 0, iat = Infinity } = origin;
+  return revision < Number(since) || (namesake_ended_at !== null && iat < epochSeconds(namesake_ended_at));
 }

@@ -4,7 +4,7 @@ import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
 import { MONITOR } from '../../platform/database/connection.js';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
-import { Transactions } from '../../platform/database/transactions.js';
+import { takeTurn, Transactions } from '../../platform/database/transactions.js';
 import { Serial } from '../../platform/serial.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { DocumentCodec } from './document-codec.js';
@@ -16,7 +16,6 @@ export type Revisions = Pick<RealmRow, 'id' | 'source' | 'revision' | 'clients_r
 @OwnsTable()
 export class RealmStore {
   readonly lifecycle: Lifecycle<RealmRow>;
-  /** A write waits for Postgres's lock on a pooled connection, so only one at a time may. */
   private readonly writes = new Serial();
 
   constructor(
@@ -38,10 +37,10 @@ export class RealmStore {
   /** Every change to documents is made in here. Writers take turns, so revisions commit in order, and "all after revision N" misses none. */
   write<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
     const inTurn = async (tx: EntityManager) => {
-      await tx.query(`SELECT pg_advisory_xact_lock(hashtext('consentry realms'))`);
+      await takeTurn(tx, 'consentry realms');
       return work(tx);
     };
-    return this.writes.run(() => this.transactions.administer(inTurn));
+    return this.transactions.administer(inTurn, this.writes);
   }
 
   revisions(): Promise<Revisions[]> {

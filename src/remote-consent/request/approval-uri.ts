@@ -1,4 +1,5 @@
 import { readSignedJwt } from '../../keys/jose/compact.js';
+import { Parameters } from '../../oauth/parameters.js';
 import { words } from '../../oauth/words.js';
 import type { Json, JsonObject } from '../../platform/json.js';
 
@@ -26,6 +27,20 @@ export class ApprovalParameters {
 
   get uiLocales(): string[] {
     return words(this.first('ui_locales'));
+  }
+
+  /** The parameters that can name a person. */
+  get hints(): Parameters {
+    const names = ['login_hint', 'id_token_hint', 'claims'];
+    return Parameters.of(
+      Object.fromEntries(
+        names.flatMap((name) =>
+          this.all(name)
+            .slice(0, 1)
+            .map((value) => [name, value]),
+        ),
+      ),
+    );
   }
 
   /** Older Ping releases leave the client's authorization details out of the consent request. */

@@ -1,5 +1,7 @@
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import type { RefusalDocument } from '../../oauth/evaluation.dto.js';
+import { namesSubject } from '../../oauth/named-subject.js';
+import { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import { IDENTIFIER, isIdentifier } from '../../platform/identifier.js';
@@ -20,6 +22,8 @@ export interface ConsentRequest {
   encrypted: boolean;
   /** From one of our own authorizations, which records the decision itself once it has checked the session. */
   ours?: true;
+  /** By the server's clock, if it said. */
+  iat?: number;
   exp: number;
   subject: string;
   client_id: string;
@@ -46,6 +50,12 @@ export const mayRemember = (
   request.save_consent_enabled &&
   !request.authorization_details?.length &&
   !new ApprovalParameters(request.approval_uri).hasDetails;
+
+/** Whether the client's request named a person, who need not be the one that signed in. */
+export const namesPerson = ({ claims, approval_uri }: ConsentRequest, subject: string): boolean =>
+  [Parameters.of({ claims }), new ApprovalParameters(approval_uri).hints].some((params) =>
+    namesSubject(params, subject),
+  );
 
 export const questionOf = ({ subject, client_id, scopes, claims }: ConsentRequest): Question => ({
   subject,

@@ -37,9 +37,10 @@ export class RequestVerifier {
     checkIssuer(realm, claims);
     checkAudience(realm, claims);
     const exp = checkTimes(realm, claims, epochSeconds(this.clock.now()));
+    const iat = timeClaim(claims, 'iat', 'consent_request.claims');
     const content = readContent(this.scopePolicy, realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
-    return { id: sha256(payload), encrypted, exp, ...content };
+    return { id: sha256(payload), encrypted, iat, exp, ...content };
   }
 
   expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, Raw, Repository } from 'typeorm';
+import { type DeleteResult, type EntityManager, Raw, Repository } from 'typeorm';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import type { JsonObject } from '../../platform/json.js';
 import { sha256 } from '../../platform/secrets.js';
 import { ReceiptKeyRow } from './receipt-key.entity.js';
+import { WithdrawnKeyStore } from './withdrawn-key.store.js';
 
 const digestOf = (jwk: JsonObject) => sha256(JSON.stringify(jwk));
 
@@ -13,7 +14,10 @@ const digestOf = (jwk: JsonObject) => sha256(JSON.stringify(jwk));
 export class ReceiptKeyStore {
   readonly lifecycle: Lifecycle<ReceiptKeyRow>;
 
-  constructor(@InjectRepository(ReceiptKeyRow) private readonly keys: Repository<ReceiptKeyRow>) {
+  constructor(
+    @InjectRepository(ReceiptKeyRow) private readonly keys: Repository<ReceiptKeyRow>,
+    private readonly withdrawn: WithdrawnKeyStore,
+  ) {
     this.lifecycle = {
       table: keys,
       holds: 'history',
@@ -21,14 +25,16 @@ export class ReceiptKeyStore {
       onSubjectErased: 'keep',
       onClientsRemoved: 'keep',
       onRealmRemoved: 'delete',
-      // Whoever has a compromised key can forge receipts. The true ones can be issued again.
-      onKeysCompromised: (tx, realm_id, kids) =>
-        tx.delete(ReceiptKeyRow, { realm_id, jwk: Raw((jwk) => `${jwk} ->> 'kid' = ANY (:kids)`, { kids }) }),
+      onKeysCompromised: (tx, realmId, kids) => this.withdraw(tx, realmId, kids),
     };
   }
 
   has(realm_id: string, jwk: JsonObject): Promise<boolean> {
     return this.keys.existsBy({ realm_id, digest: digestOf(jwk) });
+  }
+
+  isWithdrawn(realm_id: string, jwk: JsonObject, tx?: EntityManager): Promise<boolean> {
+    return this.withdrawn.has({ realm_id, digest: digestOf(jwk) }, tx);
   }
 
   async keep(tx: EntityManager, realm_id: string, jwk: JsonObject): Promise<void> {
@@ -38,5 +44,12 @@ export class ReceiptKeyStore {
 
   async all(realm_id: string): Promise<JsonObject[]> {
     return (await this.keys.find({ where: { realm_id }, order: { digest: 'ASC' } })).map(({ jwk }) => jwk);
+  }
+
+  /** Whoever has a compromised key can forge receipts. The true ones can be issued again. */
+  private async withdraw(tx: EntityManager, realm_id: string, kids: string[]): Promise<DeleteResult> {
+    const named = { realm_id, jwk: Raw((jwk) => `${jwk} ->> 'kid' = ANY (:kids)`, { kids }) };
+    await this.withdrawn.add(tx, await tx.findBy(ReceiptKeyRow, named));
+    return tx.delete(ReceiptKeyRow, named);
   }
 }

@@ -6,6 +6,7 @@ import type { JwkSet } from '../../keys/jwk-set.dto.js';
 import { publicJwk } from '../../keys/own/key-ring.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { Transactions } from '../../platform/database/transactions.js';
+import { unavailable } from '../../platform/http/problem.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import type { Realm } from '../../realms/realm.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
@@ -43,9 +44,8 @@ export class Receipts {
   /** The key that signs now, and every key that ever signed a receipt. */
   async verificationKeys(realm: Realm): Promise<JwkSet> {
     const current = publicJwk(realm.keys.main);
-    return {
-      keys: [current, ...(await this.keys.all(realm.id)).filter((jwk) => !isDeepStrictEqual(jwk, current))],
-    };
+    const earlier = (await this.keys.all(realm.id)).filter((jwk) => !isDeepStrictEqual(jwk, current));
+    return { keys: (await this.keys.isWithdrawn(realm.id, current)) ? earlier : [current, ...earlier] };
   }
 
   /** A key is published for good, so only from a current copy of the realm: another instance may just have withdrawn it. */
@@ -53,9 +53,15 @@ export class Receipts {
     const key = realm.keys.main;
     const jwk = publicJwk(key);
     const publish = async (tx: EntityManager) => {
-      const isCurrent = await this.realms.hold(tx, realm);
-      if (isCurrent) await this.keys.keep(tx, realm.id, jwk);
-      return isCurrent;
+      if (!(await this.realms.hold(tx, realm))) return false;
+      if (await this.keys.isWithdrawn(realm.id, jwk, tx))
+        throw unavailable(
+          'realm_unavailable',
+          "This instance's signing key has been marked compromised",
+          'KEYS_FILE still holds a withdrawn key',
+        );
+      await this.keys.keep(tx, realm.id, jwk);
+      return true;
     };
     if ((await this.keys.has(realm.id, jwk)) || (await this.transactions.run(publish))) return key;
     await this.realms.refresh();

@@ -19,6 +19,11 @@ const FILES = { PGSSLROOTCERT: 'sslrootcert', PGSSLCERT: 'sslcert', PGSSLKEY: 's
 
 /** Puts the TLS variables into the URL, and returns their faults. Of two modes that disagree, the stricter one holds. */
 export function applyTlsVariables(url: PostgresUrl, environment: Environment): string[] {
+  // The driver would take it for the name of a file.
+  if (url.get('sslrootcert') === 'system') {
+    url.parameters.delete('sslrootcert');
+    url.set('sslmode', 'verify-full');
+  }
   const asked = modeAskedBy(environment);
   const mode = asked === undefined ? undefined : MODES.get(asked);
   if (asked && !mode) return [`PGSSLMODE must be one of ${[...MODES.keys()].join(', ')}`];
