@@ -14,10 +14,7 @@ import type { Source } from './storage/realm.entity.js';
 import { RealmStore } from './storage/realm.store.js';
 
 const POLL_MS = 500;
-/**
- * Nothing is decided from documents that were last confirmed longer ago than this. It is below the limit on a statement,
- * so serving has stopped by the time a commit that no standby confirmed is cancelled, and becomes visible.
- */
+/** Nothing is decided from documents that were last confirmed longer ago than this. */
 const FRESH_MS = 2000;
 
 /**

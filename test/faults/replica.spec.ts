@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { basic } from '../support/clients.js';
+import { consentAt } from '../support/consent.js';
 import { sql } from '../support/database.js';
 import { relayTo } from '../support/relay.js';
 import { startFleet } from './fleet.js';
 import { Postgres } from './postgres.js';
-import { REALM, Traffic } from './traffic.js';
+import { ping, REALM, Traffic } from './traffic.js';
 
 const PATIENTLY = { timeout: 30_000, interval: 100 };
 vi.setConfig({ testTimeout: 300_000 });
@@ -94,4 +95,16 @@ it('leaves no backend behind while a synchronous standby is lost, and acknowledg
   await traffic.expectSingleUse();
 
   await vi.waitFor(() => traffic.expectNothingLost(replica.url), PATIENTLY);
+});
+
+it('does not give a second click, at another instance, the answer of a first that no standby confirmed', async () => {
+  const { primary, replica, fleet } = await startWithReplica();
+  await primary.set('synchronous_standby_names', '*');
+  const page = await consentAt(fleet.instances[0], ping, 'alpha').ask();
+  await replica.stop();
+  const first = page.submit();
+  await sleep(500);
+  page.visitor.service = fleet.instances[1];
+  const clicks = await Promise.all([first, page.submit()]);
+  expect(clicks.map(({ status }) => status)).toEqual([503, 503]);
 });

@@ -12,7 +12,8 @@ const WORKERS = 12;
 /** A pushed request is redeemed this many pushes later, so that a fault falls in between. */
 const LAG = 150;
 
-const [ping, key] = [await startPing(), keyPair()];
+export const ping = await startPing();
+const key = keyPair();
 
 export const REALM = ping.realm(
   'alpha',

@@ -7,10 +7,20 @@ type Connected = (error: Error | undefined, client: pg.PoolClient | undefined, r
 /** pg's pool, as TypeORM is given it. */
 export class ConnectionPool extends pg.Pool {
   private distrustedUntil = -Infinity;
+  private suspendedFrom = Infinity;
 
   /** No connection that is open now will be used again. Each is closed when it is next picked. */
   distrustConnections(): void {
     this.distrustedUntil = performance.now();
+  }
+
+  /** Unless it is resumed first, it hands out no connection after this time, even to callers who are already waiting. */
+  suspendIn(ms: number): void {
+    this.suspendedFrom = Math.min(this.suspendedFrom, performance.now() + ms);
+  }
+
+  resume(): void {
+    this.suspendedFrom = Infinity;
   }
 
   // @ts-expect-error -- TypeORM always passes a callback, so the form that returns a promise is left out
@@ -19,6 +29,9 @@ export class ConnectionPool extends pg.Pool {
       if (client instanceof TimedClient && client.openedAt < this.distrustedUntil) {
         release(true);
         this.connect(callback);
+      } else if (client && performance.now() > this.suspendedFrom) {
+        release();
+        callback(outage('no standby has confirmed the latest write'), undefined, () => undefined);
       } else {
         // TypeORM marks the errors of statements as its own, but not those of connecting.
         callback(error && outage(error), client, release);

@@ -10,6 +10,9 @@ import { type Lifecycle, OwnsTable } from './lifecycle.js';
 
 const SLOTS = 64;
 
+/** With the pause between two heartbeats, this is less than a commit waits before it is cancelled. */
+const STANDBY_WAIT_MS = 1500;
+
 export const READ_ONLY = 'the server is read-only: it is a standby, or default_transaction_read_only is on';
 
 /** Makes sure that the server which answers is one whose word counts: the primary, with its commits going through. */
@@ -21,7 +24,7 @@ export class Primary {
   constructor(
     @InjectRepository(HeartbeatRow, MONITOR) private readonly heartbeats: Repository<HeartbeatRow>,
     @InjectDataSource(MONITOR) private readonly monitor: DataSource,
-    main: DataSource,
+    private readonly main: DataSource,
   ) {
     this.lifecycle = {
       table: heartbeats,
@@ -45,9 +48,13 @@ export class Primary {
       poolOf(this.monitor).distrustConnections();
       throw outage(READ_ONLY);
     }
-    // A commit that timed out waiting for a standby is visible here, though a failover would lose it. So nothing is
-    // served again until the standby has confirmed a later one.
-    if (server.synchronous) await this.commitOnce();
+    // A commit that timed out waiting for a standby is visible here, though a failover would lose it. So reading stops
+    // before that can happen, and goes on when the standby has confirmed a later commit.
+    if (server.synchronous) {
+      poolOf(this.main).suspendIn(STANDBY_WAIT_MS);
+      await this.commitOnce();
+    }
+    poolOf(this.main).resume();
   }
 
   async commitOnce(): Promise<void> {
