@@ -4,6 +4,7 @@ import type { Session } from '../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
+import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import {
   type AcrDecision,
   checkDemandedLogin,
@@ -11,15 +12,26 @@ import {
   decideAuthentication,
   type Login,
 } from './decision.js';
+import { IdTokenHints } from './id-token-hint.js';
 import { readRequirements, type Requirements } from './requirements.js';
 
 /** Which login a request needs, and what `acr` and `amr` a login has earned. */
 @Injectable()
 export class AcrPolicy {
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly scopePolicy: ScopePolicy,
+    private readonly hints: IdTokenHints,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The subject of the request's `id_token_hint`, if it has one. */
+  hintedSubject(realm: Realm, client: Client, params: Parameters): Promise<string | undefined> {
+    return this.hints.subjectOf(realm, client, params);
+  }
 
   requirementsOf(realm: Realm, client: Client, params: Parameters, hintedSubject?: string): Requirements {
-    return readRequirements(realm, client, params, hintedSubject);
+    const claims = this.scopePolicy.claimsAskedIn(realm, client, params);
+    return readRequirements(realm, client, params, claims, hintedSubject);
   }
 
   decide(realm: Realm, required: Requirements, login: Login): AcrDecision {

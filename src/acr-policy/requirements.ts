@@ -1,4 +1,4 @@
-import { type ClaimRequest, valuesAsked } from '../oauth/claims-parameter.js';
+import { type ClaimRequest, type ClaimsParameter, valuesAsked } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { type Prompt, readPrompt } from '../oauth/prompt.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -28,9 +28,10 @@ export function readRequirements(
   realm: Realm,
   client: Client,
   params: Parameters,
+  claims: ClaimsParameter,
   hintedSubject?: string,
 ): Requirements {
-  const { acr: claim, sub } = realm.claimsAskedIn(params).id_token ?? {};
+  const { acr: claim, sub } = claims.id_token ?? {};
   const acr = acrRequest(client, params, claim);
   const acrJourney = acr?.values
     .map((value) => realm.acrJourneys.get(value))
@@ -47,7 +48,7 @@ export function readRequirements(
     subjects: subjectsOf(valuesAsked(sub), hintedSubject),
     service: params.text('service'),
     prompt: readPrompt(params),
-    maxAge: params.seconds('max_age'),
+    maxAge: params.seconds('max_age') ?? client.document.default_max_age,
   };
 }
 

@@ -27,16 +27,17 @@ export function grantOf(
     redirect_uri: destination.redirectUri,
     redirect_uri_defaulted: params.has('redirect_uri') ? undefined : true,
     ...request.challenge,
+    cnf: request.cnf,
   };
 }
 
 /** A refusal that has ended its authorization, with the response that tells the client so. */
 export class AnsweredRefusal extends Refusal {
   constructor(
-    { rule, detail, description }: Refusal,
+    { rule, detail, description, extras }: Refusal,
     readonly response?: BrowserResponse,
   ) {
-    super(rule, detail, description);
+    super(rule, detail, description, extras);
   }
 }
 

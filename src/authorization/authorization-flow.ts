@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
+import type { Login } from '../acr-policy/decision.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -8,8 +9,8 @@ import { Clock, epochSeconds } from '../platform/clock.js';
 import { quote } from '../platform/quote.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
-import { RequestObjects, withOpenId } from '../request-objects/request-objects.js';
-import { unknownScopes } from '../scope-policy/requested-scopes.js';
+import { RequestObjects } from '../request-objects/request-objects.js';
+import { unknownScopes, usableIn } from '../scope-policy/requested-scopes.js';
 import type { Action, BrowserResponse } from './actions.dto.js';
 import { AnsweredRefusal } from './actions.js';
 import type { Authorization, Turn } from './authorization.js';
@@ -17,7 +18,7 @@ import { AuthorizationStore } from './authorization.store.js';
 import type { ConsentBody, Minted } from './authorizations.dto.js';
 import { Conclusions } from './conclusions.js';
 import { ConsentStep } from './consent/consent-step.js';
-import { IdTokenHints } from './request/id-token-hint.js';
+import { DECISION_PARAMETERS, type EarlyDecision, readEarlyDecision } from './consent/early-decision.js';
 import { RequestChecker } from './request/request-checker.js';
 import { destinationOf } from './response/destination.js';
 import { membersOf } from './response/minted.js';
@@ -34,7 +35,6 @@ export class AuthorizationFlow {
     private readonly requestObjects: RequestObjects,
     private readonly checker: RequestChecker,
     private readonly acrPolicy: AcrPolicy,
-    private readonly hints: IdTokenHints,
     private readonly consentStep: ConsentStep,
     private readonly conclusions: Conclusions,
     private readonly encoder: ResponseEncoder,
@@ -54,26 +54,34 @@ export class AuthorizationFlow {
       id: randomToken(),
       client_id: client.id,
       revision: Math.min(client.revision, resolved.revision ?? Infinity),
-      params: withOpenId(resolved)
-        .without(...CREDENTIAL_PARAMETERS)
-        .toJSON(),
+      params: resolved.params.without(...CREDENTIAL_PARAMETERS, ...DECISION_PARAMETERS).toJSON(),
       rules: resolved.rules,
       signed: resolved.signed,
       pushed_uri: resolved.rules === 'par' ? sent.text('request_uri') : undefined,
       started_at: epochSeconds(this.clock.now()),
+      must_ask: sent.has('decision') || undefined,
     };
     const prepare = async (params: Parameters) => {
       if (repeated[0] !== undefined) throw repeatedParameter(repeated[0]);
-      authorization.hinted_subject = await this.hints.subjectOf(realm, client, params);
+      authorization.hinted_subject = await this.acrPolicy.hintedSubject(realm, client, params);
     };
-    return this.takeTurn(realm, authorization, (turn) => this.afterLogin(turn, session, false), prepare);
+    return this.takeTurn(
+      realm,
+      authorization,
+      async (turn) => {
+        const early = readEarlyDecision(sent, session);
+        if (session && early?.allow === false) return this.consentStep.denyEarly(turn, personOf(session));
+        return this.afterLogin(turn, { session, justAuthenticated: false }, early);
+      },
+      prepare,
+    );
   }
 
   async authenticated(realm: Realm, id: string, session: Session): Promise<Action> {
     return this.takeTurn(realm, await this.store.at(realm, id, 'authenticate'), (turn) => {
       checkNewSession(turn, session);
       this.acrPolicy.checkLogin(realm, turn.request.requirements, session, turn.authorization.started_at);
-      return this.afterLogin(turn, session, true);
+      return this.afterLogin(turn, { session, justAuthenticated: true });
     });
   }
 
@@ -97,19 +105,17 @@ export class AuthorizationFlow {
     });
   }
 
-  private async afterLogin(
-    turn: Turn,
-    session: Session | undefined,
-    justAuthenticated: boolean,
-  ): Promise<Action> {
+  private async afterLogin(turn: Turn, login: Login, early?: EarlyDecision): Promise<Action> {
+    const { session } = login;
     const { realm, authorization, request } = turn;
-    const decision = this.acrPolicy.decide(realm, request.requirements, { session, justAuthenticated });
+    const decision = this.acrPolicy.decide(realm, request.requirements, login);
     if (!decision.authenticate) {
       if (!session) throw new Error('Authentication was waived without a session');
       return this.consentStep.begin(
         turn,
         { ...personOf(session), journey: decision.journey, acr: decision.acr, amr: decision.amr },
         session,
+        early,
       );
     }
     await this.store.move(realm, authorization, {
@@ -148,7 +154,7 @@ export class AuthorizationFlow {
     try {
       await prepare?.(params);
       const request = this.checker.check(realm, client, params, authorization);
-      checkStillAllowed(authorization.scopes, request.scopes);
+      checkStillAllowed(usableIn(params, authorization.scopes ?? []), request.scopes);
       this.acrPolicy.checkStillMet(realm, authorization.person);
       // No claim is granted but those that the person was shown.
       request.claims = authorization.claims ?? request.claims;
@@ -162,7 +168,7 @@ export class AuthorizationFlow {
 }
 
 /** Matters for default scopes, which can change while the person decides. */
-function checkStillAllowed(earlier: string[] = [], now: string[]): void {
+function checkStillAllowed(earlier: string[], now: string[]): void {
   const gone = earlier.filter((scope) => !now.includes(scope));
   if (gone.length > 0)
     throw new Refusal(

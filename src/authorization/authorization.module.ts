@@ -13,13 +13,13 @@ import { AuthorizationFlow } from './authorization-flow.js';
 import { AuthorizationRow } from './authorization.entity.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { AuthorizationsController } from './authorizations.controller.js';
+import { BrowserApps } from './browser-apps.js';
 import { Conclusions } from './conclusions.js';
 import { ConsentAsker } from './consent/consent-asker.js';
 import { ConsentReader } from './consent/consent-reader.js';
 import { ConsentStep } from './consent/consent-step.js';
 import { MetadataController } from './metadata.controller.js';
 import { ParController } from './par.controller.js';
-import { IdTokenHints } from './request/id-token-hint.js';
 import { RequestChecker } from './request/request-checker.js';
 import { ResponseEncoder } from './response/response-encoder.js';
 import { TokenRequestsController } from './token/token-requests.controller.js';
@@ -41,11 +41,11 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
   providers: [
     AuthorizationFlow,
     AuthorizationStore,
+    BrowserApps,
     Conclusions,
     ConsentStep,
     ConsentAsker,
     ConsentReader,
-    IdTokenHints,
     RequestChecker,
     ResponseEncoder,
   ],

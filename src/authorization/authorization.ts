@@ -46,6 +46,8 @@ export interface Authorization {
   signed: boolean;
   pushed_uri?: string;
   started_at: number;
+  /** The request came with a decision. If that cannot be taken, it may have been a denial, so nothing is issued unasked. */
+  must_ask?: true;
   /** The subject of `id_token_hint`. */
   hinted_subject?: string;
   /** While authenticating, whose session is being replaced; afterwards, who is signed in. */

@@ -41,28 +41,24 @@ export class Conclusions {
   }
 
   /** Ends the authorization, and returns the refusal to throw. */
-  async refuse(
-    turn: Omit<Turn, 'request'>,
-    refusal: Refusal,
-    extras: { error_uri?: string; record?: Recording } = {},
-  ): Promise<Refusal> {
+  async refuse(turn: Omit<Turn, 'request'>, refusal: Refusal, record?: Recording): Promise<Refusal> {
     const { realm, authorization } = turn;
     const members = {
       error: refusal.error,
       error_description: refusal.description,
-      error_uri: extras.error_uri,
+      error_uri: refusal.extras.error_uri,
     };
     // A response that cannot be encrypted is not sent in the clear: the server shows its own error page.
     const response = await this.encoder.encode(turn, members).catch((error: unknown) => {
       if (error instanceof Refusal) return undefined;
       throw error;
     });
-    if (authorization.step ?? authorization.pushed_uri) {
+    if (authorization.step ?? authorization.pushed_uri ?? record) {
       await this.transactions.run(async (tx) => {
         await this.checkCurrent(tx, turn);
         await this.store.end(realm, authorization, tx);
         if (authorization.pushed_uri) await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri);
-        await extras.record?.(tx);
+        await record?.(tx);
       });
     }
     return new AnsweredRefusal(refusal, response);

@@ -1,7 +1,7 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../keys/algorithms.js';
-import { displayList } from '../oauth/display-entry.js';
+import { DisplayList } from '../oauth/display-list.js';
 import { PROMPTS } from '../oauth/prompt.js';
 import { Access } from '../platform/http/access.js';
 import { PublicUrl } from '../platform/http/public-url.js';
@@ -32,18 +32,18 @@ export class MetadataController {
   metadata(@CurrentRealm() realm: Realm): object {
     const { document, profile } = realm;
     const takesUnsigned = !profile.fapi && document.request_objects.processing === 'oidc';
-    const namesIn = (map: ReadonlyMap<string, unknown>) => (map.size > 0 ? [...map.keys()] : undefined);
+    const ifAny = (names: string[]) => (names.length > 0 ? names : undefined);
     return {
       issuer: realm.issuer,
       token_endpoint: realm.tokenEndpoint,
       pushed_authorization_request_endpoint: this.publicUrl.of(`/realms/${realm.id}/par`),
       require_pushed_authorization_requests: realm.requiresPar,
 
-      scopes_supported: namesIn(displayList(document.supported_scopes)),
-      claims_supported: namesIn(realm.claims),
+      scopes_supported: ifAny(DisplayList.of(document.supported_scopes).names),
+      claims_supported: ifAny(realm.claims.names),
       claims_parameter_supported: document.claims_parameter_supported,
-      acr_values_supported: namesIn(realm.acrJourneys),
-      authorization_details_types_supported: namesIn(realm.detailTypes),
+      acr_values_supported: ifAny([...realm.acrJourneys.keys()]),
+      authorization_details_types_supported: ifAny([...realm.detailTypes.keys()]),
       ui_locales_supported: realm.languages.tags,
       prompt_values_supported: PROMPTS,
 

@@ -1,20 +1,23 @@
-import { Body, Controller, Get, Headers, HttpCode } from '@nestjs/common';
+import { Body, Controller, Get, Headers, HttpCode, Options, Res } from '@nestjs/common';
 import { ApiParam, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
 import type { IncomingHttpHeaders } from 'node:http';
+import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import { ClientAuthenticator } from '../client-authentication/client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
 import { Push } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
-import { Problem } from '../platform/http/problem.js';
+import { methodNotAllowed } from '../platform/http/problem.js';
 import { PublicUrl } from '../platform/http/public-url.js';
 import { TakesForm } from '../platform/openapi/decorators.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { PushedRequest } from '../request-objects/request-objects.dto.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
-import { IdTokenHints } from './request/id-token-hint.js';
+import { BrowserApps } from './browser-apps.js';
+import { DECISION_PARAMETERS } from './consent/early-decision.js';
 import { verifiedRedirectUri } from './request/redirect-uri.js';
 import { RequestChecker } from './request/request-checker.js';
 
@@ -25,8 +28,9 @@ export class ParController {
   constructor(
     private readonly authenticator: ClientAuthenticator,
     private readonly requestObjects: RequestObjects,
-    private readonly hints: IdTokenHints,
+    private readonly acrPolicy: AcrPolicy,
     private readonly checker: RequestChecker,
+    private readonly browserApps: BrowserApps,
     private readonly publicUrl: PublicUrl,
   ) {}
 
@@ -38,7 +42,9 @@ export class ParController {
     @CurrentRealm() realm: Realm,
     @Headers() { authorization }: IncomingHttpHeaders,
     @Body() form: unknown,
+    @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<PushedRequest> {
+    this.browserApps.letAnyRead(realm, reply);
     if (!(form instanceof URLSearchParams)) throw new Refusal('par.malformed', 'the body is not a form');
     const sent = Parameters.read(form);
     const verified = await this.authenticator.verify(realm, {
@@ -47,19 +53,28 @@ export class ParController {
       endpoint: this.publicUrl.of(`/realms/${realm.id}/par`),
     });
     const { client } = verified;
+    this.browserApps.letOnlyRead(client, reply);
 
     const resolved = await this.requestObjects.resolvePush(
       realm,
       client,
       sent.without(...CREDENTIAL_PARAMETERS),
     );
-    const { params } = resolved;
+    const params = resolved.params.without(...DECISION_PARAMETERS);
     verifiedRedirectUri(realm, client, params);
-    const { scopes } = this.checker.check(realm, client, params, { rules: 'par', signed: resolved.signed });
-    await this.hints.subjectOf(realm, client, params);
+    this.checker.check(realm, client, params, { rules: 'par', signed: resolved.signed });
+    await this.acrPolicy.hintedSubject(realm, client, params);
 
-    await this.authenticator.spend(realm, verified, scopes);
-    return this.requestObjects.push(realm, client, resolved);
+    await this.authenticator.spend(realm, verified, params);
+    return this.requestObjects.push(realm, client, { ...resolved, params });
+  }
+
+  /** The preflight of a browser app */
+  @Options()
+  @HttpCode(204)
+  @Access('public')
+  preflight(@CurrentRealm() realm: Realm, @Res({ passthrough: true }) reply: FastifyReply): void {
+    this.browserApps.answerPreflight(realm, reply);
   }
 
   /** Answers 405 (RFC 9126 §2.3) */
@@ -68,8 +83,6 @@ export class ParController {
   @ApiParam({ name: 'realm', type: String })
   @Access('public')
   wrongMethod(): never {
-    throw new Problem(405, 'method_not_allowed', 'A request is pushed with POST', {
-      headers: { allow: 'POST' },
-    });
+    throw methodNotAllowed(['POST']);
   }
 }

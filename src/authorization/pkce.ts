@@ -14,21 +14,22 @@ export interface Challenge {
 const VERIFIER = /^[\w.~-]{43,128}$/;
 const S256_CHALLENGE = /^[\w-]{43}$/;
 
-export const challengeMethodsOf = ({ profile }: Realm): string[] =>
-  profile.fapi ? ['S256'] : ['S256', 'plain'];
+export const challengeMethodsOf = (realm: Realm, client?: Client): string[] =>
+  realm.profile.fapi || [realm, client].some((each) => each?.document.require_pkce === 'S256')
+    ? ['S256']
+    : ['S256', 'plain'];
+
+const isDemanded = (realm: Realm, client: Client) =>
+  realm.document.require_pkce !== false || client.document.require_pkce !== false;
 
 /** For a request that asks for a code. */
-export function readChallenge(
-  realm: Realm,
-  { document }: Client,
-  params: Parameters,
-  pushed: boolean,
-): Challenge {
+export function readChallenge(realm: Realm, client: Client, params: Parameters, pushed: boolean): Challenge {
   const challenge = params.text('code_challenge');
   if (challenge === undefined) {
     const reasons = {
       'code_challenge_method is sent': params.has('code_challenge_method'),
-      'the client is public': document.token_endpoint_auth_method === 'none',
+      'the client is public': client.isPublic,
+      'require_pkce is set': isDemanded(realm, client),
       [`the profile is ${realm.profile.name}`]: realm.profile.fapi && pushed,
     };
     const reason = Object.keys(reasons).find((text) => reasons[text]);
@@ -36,7 +37,7 @@ export function readChallenge(
     return {};
   }
   const method = params.text('code_challenge_method') ?? 'plain';
-  const methods = challengeMethodsOf(realm);
+  const methods = challengeMethodsOf(realm, client);
   if (!methods.includes(method))
     throw new Refusal(
       'pkce.method',
@@ -49,6 +50,17 @@ export function readChallenge(
     );
   }
   return { code_challenge: challenge, code_challenge_method: method };
+}
+
+/** A code may have been issued before `require_pkce` was set, or by a server that asks about token requests alone. */
+export function checkDemandMet(realm: Realm, client: Client, grant: Challenge): void {
+  if (!isDemanded(realm, client)) return;
+  const methods = challengeMethodsOf(realm, client);
+  if (grant.code_challenge === undefined || !methods.includes(grant.code_challenge_method ?? 'plain'))
+    throw new Refusal(
+      'pkce.verifier',
+      `require_pkce is set, and the grant has no code_challenge by ${methods.join(' or ')}`,
+    );
 }
 
 /** A verifier where there was no challenge shows that the challenge was stripped (RFC 9700 §4.8). */

@@ -1,4 +1,4 @@
-import { HMAC_ALGS } from '../keys/algorithms.js';
+import { HMAC_ALGS, narrowedTo } from '../keys/algorithms.js';
 import type { SignedJwt } from '../keys/jose/compact.js';
 import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../oauth/jwt-claims.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -16,7 +16,9 @@ export interface AssertionId {
 }
 
 export function assertionAlgs({ profile }: Realm, { document }: Client): readonly string[] {
-  return document.token_endpoint_auth_method === 'client_secret_jwt' ? HMAC_ALGS : profile.signingAlgs;
+  const ofMethod =
+    document.token_endpoint_auth_method === 'client_secret_jwt' ? HMAC_ALGS : profile.signingAlgs;
+  return narrowedTo(ofMethod, document.token_endpoint_auth_signing_alg);
 }
 
 export function checkAlgorithm(realm: Realm, client: Client, { header: { alg } }: SignedJwt): void {
@@ -24,7 +26,7 @@ export function checkAlgorithm(realm: Realm, client: Client, { header: { alg } }
   if (!allowed.includes(alg))
     throw new Refusal(
       'client_assertion.algorithm',
-      `alg is ${quote(alg)}; expected one of ${allowed.join(', ')}`,
+      `alg is ${quote(alg)}; ${allowed.length > 0 ? `expected one of ${allowed.join(', ')}` : "the client's token_endpoint_auth_signing_alg does not fit its method or the profile"}`,
     );
 }
 

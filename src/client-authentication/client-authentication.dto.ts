@@ -1,6 +1,8 @@
-import { IsOptional, IsString } from 'class-validator';
+import { IsObject, IsOptional, IsString } from 'class-validator';
 import { Allowed } from '../oauth/evaluation.dto.js';
 import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
+import type { JsonObject } from '../platform/json.js';
+import { AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
 
 export const EXAMPLE_CLIENT_REQUEST = {
@@ -16,6 +18,8 @@ export class ClientRequestBody {
   @IsOptional() @IsString() authorization?: string;
   /** The URL that the client called. */
   @IsOptional() @IsString() endpoint?: string;
+  /** The grant that the server stored with the code or the refresh token. It may have members of the server's own. */
+  @IsOptional() @IsObject() @AnyObject() grant?: JsonObject;
 }
 
 @Example<Authenticated>({ allowed: true, client_id: 'myClient', method: 'client_secret_basic' })

@@ -3,7 +3,7 @@ import { HMAC_ALGS } from '../keys/algorithms.js';
 import type { SignedJwt } from '../keys/jose/compact.js';
 import { refusing } from '../keys/jose/jose-fault.js';
 import { verifySignature } from '../keys/jose/verify.js';
-import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
+import { PeerKeyProvider, secretsOf } from '../keys/peer/peer-key.provider.js';
 import type { Credentials as IdAndSecret } from '../oauth/basic-credentials.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -13,8 +13,9 @@ import { sameSecret } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
 import type { AuthMethod } from '../realms/documents/client.document.js';
 import type { Realm } from '../realms/realm.js';
+import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import { type AssertionId, checkAlgorithm, checkAssertion } from './assertion-rules.js';
-import { type Credentials, readCredentials } from './credentials.js';
+import { type Credentials, readCredentials, type SecretMethod } from './credentials.js';
 import { UsedAssertionStore } from './used-assertion.store.js';
 
 export interface ClientRequest {
@@ -37,6 +38,7 @@ export interface Verified {
 export class ClientAuthenticator {
   constructor(
     private readonly peerKeys: PeerKeyProvider,
+    private readonly scopePolicy: ScopePolicy,
     private readonly used: UsedAssertionStore,
     private readonly clock: Clock,
   ) {}
@@ -44,18 +46,20 @@ export class ClientAuthenticator {
   async verify(realm: Realm, { params, authorization, endpoint }: ClientRequest): Promise<Verified> {
     const credentials = readCredentials(params, authorization);
     if ('readings' in credentials)
-      return {
-        client: verifySecret(realm, credentials.kind, credentials.readings),
-        method: credentials.kind,
-      };
+      return verifySecret(realm, credentials.kind, credentials.readings, epochSeconds(this.clock.now()));
     const client = clientUsing(realm, credentials.clientId, credentials.kind);
     return credentials.kind === 'none'
       ? { client, method: 'none' }
       : this.verifyAssertion(realm, client, credentials.jwt, endpoint);
   }
 
-  /** The last step, given the scopes that the request turned out to be for. */
-  async spend(realm: Realm, { client, method, assertion }: Verified, scopes: string[]): Promise<void> {
+  /** The last step, given the request's effective parameters and the scopes of any grant that it redeems. */
+  async spend(
+    realm: Realm,
+    { client, method, assertion }: Verified,
+    params: Parameters,
+    granted?: string[],
+  ): Promise<void> {
     if (assertion) {
       if (await this.used.use(realm.id, client.id, assertion)) return;
       throw new Refusal(
@@ -63,7 +67,7 @@ export class ClientAuthenticator {
         `the client has used the jti ${quote(assertion.jti)} before`,
       );
     }
-    if (method.endsWith('_jwt') && scopes.includes('openid')) {
+    if (method.endsWith('_jwt') && this.scopePolicy.isForOpenId(realm, client, params, granted)) {
       throw new Refusal('client_assertion.jti', 'jti is absent, and the openid scope is requested');
     }
   }
@@ -88,16 +92,23 @@ export class ClientAuthenticator {
   }
 }
 
-function verifySecret(realm: Realm, kind: Credentials['kind'], readings: IdAndSecret[]): Client {
+function verifySecret(realm: Realm, kind: SecretMethod, readings: IdAndSecret[], now: number): Verified {
   // Compared before the client is looked at, so that an unknown one takes as long as a wrong secret.
-  const match = readings.find(({ id, secret }) => {
-    const expected = realm.clients.get(id)?.document.client_secret;
-    return sameSecret(secret, expected ?? '') && expected !== undefined;
-  });
-  const client = clientUsing(realm, (match ?? readings.find(({ id }) => realm.clients.has(id)))?.id, kind);
-  if (match) return client;
+  const match = readings.find(({ id, secret }) => isSecretOf(realm.clients.get(id), secret, now));
+  const named = match ?? readings.find(({ id }) => realm.clients.has(id));
+  // Go's library and others send a public client's id as Basic credentials with no secret.
+  const isPublic = named?.secret === '' && realm.clients.get(named.id)?.isPublic;
+  const method = isPublic ? 'none' : kind;
+  const client = clientUsing(realm, named?.id, method);
+  if (match ?? isPublic) return { client, method };
   const cause = client.document.client_secret ? 'the secret is wrong' : 'no client_secret is registered';
   throw new Refusal('client_authentication.secret', `${cause} for ${quote(client.id)}`);
+}
+
+function isSecretOf(client: Client | undefined, given: string, now: number): boolean {
+  const { secret, previousSecret } = client ? secretsOf(client.keys, now) : {};
+  const matches = [secret, previousSecret].filter((expected) => sameSecret(given, expected ?? ''));
+  return matches.some((expected) => expected !== undefined);
 }
 
 /** An unknown id that came with a secret is not quoted: people swap the two. */

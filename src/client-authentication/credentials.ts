@@ -10,9 +10,11 @@ const JWT_BEARER = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
 /** The parameters that authenticate a client, and are no part of what it asks for. */
 export const CREDENTIAL_PARAMETERS = ['client_secret', 'client_assertion', 'client_assertion_type'];
 
+export type SecretMethod = 'client_secret_basic' | 'client_secret_post';
+
 /** What a request presents, before any of it is believed. */
 export type Credentials =
-  | { kind: 'client_secret_basic' | 'client_secret_post'; readings: IdAndSecret[] }
+  | { kind: SecretMethod; readings: IdAndSecret[] }
   | { kind: 'assertion'; clientId: string; jwt: SignedJwt }
   | { kind: 'none'; clientId: string };
 
@@ -21,8 +23,9 @@ export function readCredentials(params: Parameters, authorization = ''): Credent
   const basic = /^\s*Basic(\s|$)/i.test(authorization);
   const secret = params.text('client_secret');
   const asserts = params.has('client_assertion') || params.has('client_assertion_type');
+  const namedAlone = asserts ? readBasicCredentials(authorization).filter((each) => each.secret === '') : [];
   const used = Object.entries({
-    'a Basic header': basic,
+    'a Basic header': basic && namedAlone.length === 0,
     client_secret: secret,
     client_assertion: asserts,
   }).filter(([, sent]) => sent);
@@ -33,8 +36,8 @@ export function readCredentials(params: Parameters, authorization = ''): Credent
     );
 
   const clientId = params.text('client_id');
+  if (asserts) return readAssertion(params, clientId, namedAlone);
   if (basic) return readBasic(authorization, clientId);
-  if (asserts) return readAssertion(params, clientId);
   if (clientId === undefined)
     throw new Refusal('client_authentication.missing', 'the request names no client');
   return secret === undefined
@@ -51,7 +54,12 @@ function readBasic(authorization: string, clientId?: string): Credentials {
   return { kind: 'client_secret_basic', readings };
 }
 
-function readAssertion(params: Parameters, clientId?: string): Credentials {
+/** A Basic header without a secret is no second credential, but it must name the same client. */
+function readAssertion(
+  params: Parameters,
+  clientId: string | undefined,
+  inHeader: IdAndSecret[],
+): Credentials {
   const [type, assertion] = [params.text('client_assertion_type'), params.text('client_assertion')];
   if (type !== JWT_BEARER)
     throw new Refusal(
@@ -66,6 +74,11 @@ function readAssertion(params: Parameters, clientId?: string): Credentials {
   if (typeof sub !== 'string')
     throw new Refusal('client_assertion.malformed', `sub is ${quote(sub)}; expected the client id`);
   if (sub !== (clientId ?? sub)) throw anotherClient(clientId, "the assertion's sub");
+  if (inHeader.length > 0 && !inHeader.some(({ id }) => id === sub))
+    throw new Refusal(
+      'client_authentication.client_id',
+      "the Basic header names another client than the assertion's sub",
+    );
   return { kind: 'assertion', clientId: sub, jwt };
 }
 

@@ -28,3 +28,9 @@ export const CONTENT_ENCRYPTIONS = Object.keys(CONTENT_KEY_BYTES);
 
 export const usesSecret = (alg: string): boolean =>
   HMAC_ALGS.includes(alg) || SECRET_ENCRYPTION_ALGS.includes(alg);
+
+export const namesOfAlg = (alg: string): string[] => (EDWARDS_ALGS.includes(alg) ? EDWARDS_ALGS : [alg]);
+
+/** Those of the allowed algorithms that are left, once a document has chosen one or none. */
+export const narrowedTo = (allowed: readonly string[], chosen?: string): readonly string[] =>
+  chosen === undefined ? allowed : allowed.filter((alg) => namesOfAlg(chosen).includes(alg));

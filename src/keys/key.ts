@@ -4,6 +4,7 @@ import {
   CURVE_OF_ALG,
   ECDH_ALGS,
   EDWARDS_ALGS,
+  namesOfAlg,
   RSA_ENCRYPTION_ALGS,
   RSA_SIGNING_ALGS,
   SIGNING_ALGS,
@@ -11,13 +12,16 @@ import {
 
 export type Use = 'sig' | 'enc';
 
-/** An asymmetric key, imported once, with what its owner says about it. */
-export interface Key {
+/** What an asymmetric key is, and what its owner says about it. */
+export interface KeyLabels {
   kid?: string;
   use?: string;
   alg?: string;
   /** `RSA`, or the name of the curve. */
   kind: string;
+}
+
+export interface Key extends KeyLabels {
   object: KeyObject;
 }
 
@@ -28,8 +32,9 @@ const SMALLEST_RSA_BITS = 2048;
 const NIST_CURVES = Object.values(CURVE_OF_ALG);
 
 /** Certificates in `x5c` are not read: Ping's have often expired, and trust comes from where the set is. */
-export function importJwk(jwk: unknown, half: 'public' | 'private'): Key {
-  if (!isObject(jwk)) throw new UnusableKey('is not a JSON Web Key');
+export function importJwk(written: unknown, half: 'public' | 'private'): Key {
+  if (!isObject(written)) throw new UnusableKey('is not a JSON Web Key');
+  const jwk = withoutEmptyMembers(written);
   if (half === 'public' && ('d' in jwk || 'k' in jwk)) {
     throw new UnusableKey('is a private or secret key; give the public key alone');
   }
@@ -38,8 +43,19 @@ export function importJwk(jwk: unknown, half: 'public' | 'private'): Key {
     () => create({ key: jwk as JsonWebKey, format: 'jwk' }),
     `${half} RSA, EC or OKP key`,
   );
-  return { ...key, kid: textOf(jwk.kid), alg: textOf(jwk.alg), use: textOf(jwk.use) ?? useOf(jwk) };
+  return { ...labelsOf(jwk), ...key };
 }
+
+/** Some libraries write every member that a JWK can have, with null or "" for those that this one has not. */
+export const withoutEmptyMembers = (jwk: JsonObject): JsonObject =>
+  Object.fromEntries(Object.entries(jwk).filter(([, value]) => value !== null && value !== ''));
+
+export const labelsOf = (jwk: JsonObject): KeyLabels => ({
+  kind: jwk.kty === 'RSA' ? 'RSA' : (textOf(jwk.crv) ?? ''),
+  kid: textOf(jwk.kid),
+  alg: textOf(jwk.alg),
+  use: textOf(jwk.use) ?? useOf(jwk),
+});
 
 export function importPem(pem: string): Key {
   if (pem.includes('PRIVATE KEY')) throw new UnusableKey('is a private key; give the public key alone');
@@ -77,14 +93,14 @@ function useOf({ key_ops: operations, alg }: JsonObject): Use | undefined {
   if (Array.isArray(operations) && operations.length > 0) {
     return operations.includes('verify') || operations.includes('sign') ? 'sig' : 'enc';
   }
-  if (typeof alg !== 'string') return undefined;
+  if (typeof alg !== 'string' || alg === '') return undefined;
   return SIGNING_ALGS.includes(alg) ? 'sig' : 'enc';
 }
 
 /** A label that names no signing algorithm binds nothing: Ping's own sample has `sig` with `RSA-OAEP-256`. */
-export function fitsSigning(key: Key, alg: string): boolean {
-  const names = EDWARDS_ALGS.includes(alg) ? EDWARDS_ALGS : [alg];
-  const boundToAnother = key.alg !== undefined && SIGNING_ALGS.includes(key.alg) && !names.includes(key.alg);
+export function fitsSigning(key: KeyLabels, alg: string): boolean {
+  const boundToAnother =
+    key.alg !== undefined && SIGNING_ALGS.includes(key.alg) && !namesOfAlg(alg).includes(key.alg);
   return (key.use ?? 'sig') === 'sig' && !boundToAnother && key.kind === signingKind(alg);
 }
 
@@ -94,13 +110,13 @@ function signingKind(alg: string): string | undefined {
 }
 
 /** The keys that can serve a key management algorithm, those labelled for it first. */
-export function encryptionKeys<K extends Key>(keys: readonly K[], alg: string): K[] {
+export function encryptionKeys<K extends KeyLabels>(keys: readonly K[], alg: string): K[] {
   const kinds = RSA_ENCRYPTION_ALGS.includes(alg)
     ? ['RSA']
     : ECDH_ALGS.includes(alg)
       ? [...NIST_CURVES, 'X25519']
       : [];
-  const distance = (key: Key) =>
+  const distance = (key: KeyLabels) =>
     key.alg === alg ? 0 : key.use === undefined ? 3 : key.alg === undefined ? 1 : 2;
   return keys
     .filter((key) => (key.use ?? 'enc') === 'enc' && kinds.includes(key.kind))

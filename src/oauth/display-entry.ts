@@ -1,4 +1,4 @@
-import { ANY_LOCALE, isLocale, type Localized, normalLocale } from './locales.js';
+import { ANY_LOCALE, isLocale, normalLocale } from './locales.js';
 
 /** A scope or claim in Ping's extended format: `name`, `name|text`, `name|locale|text` or `name|`. */
 export interface DisplayEntry {
@@ -20,20 +20,4 @@ export function parseDisplayEntry(entry: string): DisplayEntry | undefined {
   const locale = rest.shift()?.trim() ?? '';
   if (locale !== ANY_LOCALE && !isLocale(locale)) return undefined;
   return { name, locale: normalLocale(locale), text: rest.join('|').trim() };
-}
-
-/** The names in a list of entries, each with its texts. */
-export type DisplayList = ReadonlyMap<string, Localized>;
-
-/** Most of a client's lists and most of their entries have nothing in them, and there may be thousands of clients. */
-const NOTHING: ReadonlyMap<string, never> = new Map<string, never>();
-
-export function displayList(entries: string[]): DisplayList {
-  if (entries.length === 0) return NOTHING;
-  const list = new Map<string, Localized>();
-  for (const { name, locale, text } of entries.flatMap((entry) => parseDisplayEntry(entry) ?? [])) {
-    const texts = list.get(name) ?? NOTHING;
-    list.set(name, text === undefined || texts.has(locale) ? texts : new Map(texts).set(locale, text));
-  }
-  return list;
 }

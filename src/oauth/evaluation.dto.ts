@@ -23,6 +23,8 @@ export class RefusalDocument {
   @ApiProperty({ type: 'integer' }) status!: number;
   error!: string;
   error_description!: string;
+  /** The realm's `consent.error_uri`, with `invalid_authorization_details`. */
+  error_uri?: string;
   @ApiProperty({
     enum: Object.keys(RULES),
     enumName: 'Rule',
@@ -38,4 +40,5 @@ export class RefusalDocument {
 export class OAuthError {
   error!: string;
   error_description!: string;
+  error_uri?: string;
 }

@@ -20,3 +20,14 @@ export const TOKEN_GRANT_TYPES = [
 ] as const;
 
 export type GrantType = (typeof TOKEN_GRANT_TYPES)[number];
+
+export const CONFIDENTIAL_GRANT_TYPES: readonly string[] = ['client_credentials', CIBA];
+
+/** These redeem an earlier authorization, which has set their scopes. */
+export const REDEEMING_GRANT_TYPES: readonly string[] = [
+  'authorization_code',
+  'refresh_token',
+  DEVICE_CODE,
+  DRAFT_DEVICE_CODE,
+  CIBA,
+];

@@ -1,12 +1,12 @@
-import type { JsonObject } from '../platform/json.js';
+import { isStringList, type JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
 import { Refusal } from './refusal.js';
 import type { RuleId } from './rules/catalogue.js';
 
-/** RFC 7519 §4.1.3: one string, or a list that has it. */
+/** RFC 7519 §4.1.3: one string, or a list of strings that has it. */
 export function hasAudience({ aud }: JsonObject, accepted: readonly string[]): boolean {
   const audiences = Array.isArray(aud) ? aud : [aud];
-  return audiences.some((audience) => typeof audience === 'string' && accepted.includes(audience));
+  return isStringList(audiences) && audiences.some((audience) => accepted.includes(audience));
 }
 
 /** Reads a NumericDate (RFC 7519 §2), refusing any other type by the given rule. */

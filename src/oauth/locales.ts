@@ -1,3 +1,5 @@
+import { LRUCache } from 'lru-cache';
+
 const LOCALE = /^[a-z]{2,3}(?:[-_][a-z\d]{1,8}){0,7}$/i;
 const MOST_PREFERENCES = 20;
 
@@ -30,9 +32,38 @@ export function lookupOrder(preferences: string[]): string[] {
   return wanted.length === 0 ? [FALLBACK_LOCALE] : [...new Set(wanted.flatMap(truncations))];
 }
 
+/** A locale and its shorter forms, but none in another script: a reader of `zh-TW` gets `zh-Hant`, and not `zh`. */
 export function truncations(locale: string): string[] {
-  return locale.split('-').map((_, dropped, parts) => parts.slice(0, parts.length - dropped).join('-'));
+  const parts = locale.split('-');
+  if (parts.length === 1) return parts;
+  const { script, region } = likelyLocale(locale);
+  const language = languageOf(locale);
+  const longer = parts.slice(1).map((_, dropped) => parts.slice(0, parts.length - dropped).join('-'));
+  const isUsualScript = script === likelyLocale(language).script;
+  const spelt =
+    isUsualScript && script === 'Latn' ? [] : [`${language}-${script ?? ''}`, `${language}-${region ?? ''}`];
+  const forms = [...longer, ...spelt.filter(isLocale).map(normalLocale), language];
+  return [...new Set(forms)].filter((form) => form === locale || likelyLocale(form).script === script);
 }
+
+export const languageOf = (locale: string): string => locale.replace(/-.*/, '');
+
+/** A tag can have the right shape and still be refused by Intl. Its language alone never is. */
+export function intlLocale(locale: string): Intl.Locale {
+  try {
+    return new Intl.Locale(locale);
+  } catch {
+    return new Intl.Locale(languageOf(locale));
+  }
+}
+
+const likelyLocales = new LRUCache<string, Intl.Locale>({
+  max: 1000,
+  memoMethod: (locale) => intlLocale(locale).maximize(),
+});
+
+/** With the script and the region that are most likely meant. */
+const likelyLocale = (locale: string) => likelyLocales.memo(locale);
 
 /** The key of a text that is written for no particular locale. */
 export const ANY_LOCALE = '';

@@ -115,6 +115,10 @@ export class Parameters {
     }
   }
 
+  only(...names: string[]): Parameters {
+    return new Parameters(new Map([...this.values].filter(([name]) => names.includes(name))));
+  }
+
   without(...names: string[]): Parameters {
     const values = new Map(this.values);
     for (const name of names) values.delete(name);

@@ -25,7 +25,11 @@ export class OAuthErrorFilter implements ExceptionFilter {
   catch(refusal: Refusal, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
     reportRefusal(refusal, reply);
-    void reply.send({ error: refusal.error, error_description: refusal.description });
+    void reply.send({
+      error: refusal.error,
+      error_description: refusal.description,
+      error_uri: refusal.extras.error_uri,
+    });
   }
 }
 

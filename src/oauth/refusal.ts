@@ -1,6 +1,12 @@
 import type { RefusalDocument } from './evaluation.dto.js';
 import { type RuleId, RULES } from './rules/catalogue.js';
 
+/** RFC 6749 §4.1.2.1. */
+export const isErrorUri = (uri: string): boolean => /^[!#-[\]-~]+$/.test(uri) && URL.canParse(uri);
+
+/** What else the client may hear with some refusals. */
+export type RefusalExtras = Pick<RefusalDocument, 'error_uri'>;
+
 /** A "no" by one rule. The client may hear the description; the detail is for the operator alone. */
 export class Refusal extends Error {
   readonly status: number;
@@ -11,6 +17,7 @@ export class Refusal extends Error {
     readonly rule: RuleId,
     readonly detail: string,
     description = RULES[rule].description,
+    readonly extras: RefusalExtras = {},
   ) {
     super(`${rule}: ${detail}`);
     this.status = RULES[rule].status;
@@ -20,7 +27,7 @@ export class Refusal extends Error {
   }
 
   toDocument(): RefusalDocument {
-    const { status, error, description, rule, detail } = this;
-    return { allowed: false, status, error, error_description: description, rule, detail };
+    const { status, error, description, rule, detail, extras } = this;
+    return { allowed: false, status, error, error_description: description, ...extras, rule, detail };
   }
 }

@@ -1,13 +1,7 @@
 import { IsArray, IsObject, IsOptional } from 'class-validator';
 import type { JsonObject } from '../platform/json.js';
 import { AnyObject } from '../platform/openapi/decorators.js';
-import { IsIdentifier, Passes } from '../platform/validation/decorators.js';
-
-/** A time in milliseconds would pass for a login far in the future, and so satisfy every `max_age`. */
-const IsEpochSeconds = () =>
-  Passes('isEpochSeconds', (time) =>
-    typeof time === 'number' && time >= 0 && time < 1e11 ? [] : [' must be in seconds since 1970'],
-  );
+import { IsEpochSeconds, IsIdentifier } from '../platform/validation/decorators.js';
 
 /** The person's session at the authorization server, which vouches for it. */
 export class Session {

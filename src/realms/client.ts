@@ -1,5 +1,5 @@
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
-import { type DisplayList, displayList } from '../oauth/display-entry.js';
+import { DisplayList } from '../oauth/display-list.js';
 import { Agent } from './agent.js';
 import type { ClientDocument } from './documents/client.document.js';
 
@@ -11,19 +11,30 @@ export class Client {
   readonly defaultScopes: string[];
   readonly claims: DisplayList;
   readonly keys: PeerKeySource;
-  readonly agent?: Agent;
+  readonly agent?: Agent | false;
 
   /** `revision` is one at which the document was current. */
   constructor(
     readonly document: ClientDocument,
     readonly revision: number,
   ) {
-    const { client_id, scopes, default_scopes, claims, jwks, jwks_uri, public_key, client_secret } = document;
+    const { client_id, scopes, default_scopes, claims } = document;
     this.id = client_id;
-    this.scopes = displayList([...scopes, ...default_scopes]);
-    this.defaultScopes = [...displayList(default_scopes).keys()];
-    this.claims = displayList(claims);
-    this.keys = { owner: 'client', jwks, jwks_uri, public_key, secret: client_secret };
+    this.scopes = DisplayList.of([...scopes, ...default_scopes]);
+    this.defaultScopes = DisplayList.of(default_scopes).names;
+    this.claims = DisplayList.of(claims);
+    this.keys = clientKeysOf(document);
     this.agent = document.remote_consent_agent && new Agent(document.remote_consent_agent);
   }
+
+  get isPublic(): boolean {
+    return this.document.token_endpoint_auth_method === 'none';
+  }
+}
+
+export function clientKeysOf(document: ClientDocument): PeerKeySource {
+  const { jwks, jwks_uri, public_key, client_secret } = document;
+  const { previous_client_secret: secret, previous_client_secret_expires_at: expires_at = 0 } = document;
+  const previous = secret === undefined ? undefined : { secret, expires_at };
+  return { owner: 'client', jwks, jwks_uri, public_key, secret: client_secret, previous };
 }

@@ -1,5 +1,6 @@
 import { usesSecret } from '../keys/algorithms.js';
 import type { KeyNeeds } from '../keys/own/key-ring.js';
+import { agentIn } from './documents/agent.document.js';
 import type { ClientDocument } from './documents/client.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { PROFILES } from './profiles.js';
@@ -23,10 +24,7 @@ export function keyNeedsOf(realm: RealmDocument, clients: ClientDocument[] = rea
   const algs = [
     jarmAlgOf(realm),
     realm.remote_consent_agent?.request.signing_alg,
-    ...clients.flatMap((client) => [
-      jarmAlgOf(realm, client),
-      client.remote_consent_agent?.request.signing_alg,
-    ]),
+    ...clients.flatMap((client) => [jarmAlgOf(realm, client), agentIn(client)?.request.signing_alg]),
   ];
   const encryptionAlg = realm.consent.request_encryption_alg;
   return {

@@ -4,6 +4,8 @@ import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import type { ConfiguredRealms } from './configured-realms.js';
 import type { RealmDocument } from './documents/realm.document.js';
+import { unworkableIn, unworkableInClient } from './documents/unworkable.js';
+import { Realm } from './realm.js';
 import { RealmRegistry } from './realm.registry.js';
 import { DocumentCodec } from './storage/document-codec.js';
 import { DocumentWriter } from './storage/document-writer.js';
@@ -30,6 +32,16 @@ export class RealmStartup {
     await this.resealer.reseal();
     if (configured) await this.store(configured.splice(0));
     await this.registry.start();
+    for (const realm of this.registry.all()) this.warnIfUnworkable(realm);
+  }
+
+  private warnIfUnworkable({ id, document, clients }: Realm): void {
+    const warn = (faults: string[], client_id?: string) => {
+      for (const fault of faults)
+        this.logger.warn({ realm: id, client_id, fault }, 'a setting can never work');
+    };
+    warn(unworkableIn(document));
+    for (const client of clients.values()) warn(unworkableInClient(document, client.document), client.id);
   }
 
   private async check(configuredIds: string[]): Promise<void> {

@@ -1,15 +1,14 @@
 import type { KeyRing } from '../keys/own/key-ring.js';
 import type { KeySchedule } from '../keys/own/key-schedule.js';
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
-import { type ClaimsParameter, readClaimsParameter } from '../oauth/claims-parameter.js';
-import { type DisplayList, displayList } from '../oauth/display-entry.js';
-import type { Parameters } from '../oauth/parameters.js';
+import { DisplayList } from '../oauth/display-list.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
 import { Languages } from '../presentation/texts/languages.js';
 import { Agent } from './agent.js';
 import type { Client } from './client.js';
 import { DetailType } from './detail-type.js';
+import { consentKeysOf } from './documents/consent-peer.document.js';
 import type { ConsentDocument } from './documents/consent.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
 import { type ProfileName, PROFILES } from './profiles.js';
@@ -62,11 +61,11 @@ export class Realm {
     this.skewAheadSeconds = document.profile === 'fapi2' ? Math.min(Math.max(skew, 10), 60) : skew;
     this.acrJourneys = new Map(Object.entries(document.acr_journeys));
     this.consent = consent;
-    this.serverKeys = serverKeysOf(consent);
+    this.serverKeys = consentKeysOf(consent);
     this.approvalOrigins = new Set([issuer, ...consent.approval_origins].map((url) => new URL(url).origin));
-    this.scopes = displayList([...document.supported_scopes, ...document.default_scopes]);
-    this.defaultScopes = [...displayList(document.default_scopes).keys()];
-    this.claims = displayList(document.supported_claims);
+    this.scopes = DisplayList.of([...document.supported_scopes, ...document.default_scopes]);
+    this.defaultScopes = DisplayList.of(document.default_scopes).names;
+    this.claims = DisplayList.of(document.supported_claims);
     this.detailTypes = new Map(
       [...document.authorization_details_types].map(([name, type]) => [name, new DetailType(type)]),
     );
@@ -88,11 +87,6 @@ export class Realm {
     return this.clients.get(clientId)?.revision ?? latestOf(this.revisions);
   }
 
-  /** A realm that does not support the `claims` parameter ignores it. */
-  claimsAskedIn(params: Parameters): ClaimsParameter {
-    return this.document.claims_parameter_supported ? readClaimsParameter(params) : {};
-  }
-
   /** How long a saved consent for this client lasts, if not for ever. */
   savedLifetimeSeconds(clientId: string): number | undefined {
     return this.clients.get(clientId)?.document.saved_lifetime_seconds ?? this.consent.saved_lifetime_seconds;
@@ -101,10 +95,3 @@ export class Realm {
 
 export const latestOf = ({ revision, clients_revision }: Realm['revisions']): number =>
   Math.max(Number(revision), Number(clients_revision));
-
-export const serverKeysOf = ({ jwks_uri, jwks, shared_secret }: ConsentDocument): PeerKeySource => ({
-  owner: 'operator',
-  jwks_uri,
-  jwks,
-  secret: shared_secret,
-});

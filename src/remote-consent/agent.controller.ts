@@ -6,6 +6,7 @@ import { Push } from '../oauth/evaluation.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
 import { PlainText } from '../platform/http/body-parsers.js';
+import { OpenPreflight, OpenToAnyOrigin } from '../platform/http/cors.js';
 import { isObject } from '../platform/json.js';
 import { TakesForm } from '../platform/openapi/decorators.js';
 import { sameSecret } from '../platform/secrets.js';
@@ -35,9 +36,16 @@ export class AgentController {
 
   /** The supported types of details */
   @Get('metadata')
+  @OpenToAnyOrigin()
   @Access('public')
   metadata(@CurrentRealm() realm: Realm): ConsentMetadata {
     return { authorization_details_types_supported: [...realm.detailTypes.keys()] };
+  }
+
+  /** The preflight of a browser app */
+  @OpenPreflight('metadata')
+  preflight(): void {
+    // The headers are the whole answer.
   }
 }
 

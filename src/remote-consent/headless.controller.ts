@@ -40,7 +40,12 @@ export class HeadlessController {
       locales,
     });
     if (request.invalid_details) logRefusal(reply, request.invalid_details);
-    const result = request.invalid_details ?? { allowed: true, expires_at: decide_by, ...view };
+    const result = request.invalid_details ?? {
+      allowed: true,
+      expires_at: decide_by,
+      session_properties: request.session_properties,
+      ...view,
+    };
     return { id: request.id, ...result, ...handoff };
   }
 

@@ -1,8 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsBoolean, IsOptional, IsString } from 'class-validator';
 import { Allowed, RefusalDocument } from '../oauth/evaluation.dto.js';
+import type { JsonObject } from '../platform/json.js';
 import { LIMITS } from '../platform/limits.js';
-import { Always } from '../platform/openapi/decorators.js';
+import { Always, AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
 import { type Complaints, notText } from '../platform/validation/complaints.js';
 import { IsIdentifier, Passes } from '../platform/validation/decorators.js';
@@ -61,6 +62,8 @@ export class ConsentToAsk extends ConsentView {
   @Always(true) allowed!: true;
   id!: string;
   expires_at!: Date;
+  /** Those of the request's that the realm's `consent.session_properties` names. */
+  @AnyObject() session_properties?: JsonObject;
   /** With `consent_response`, present if there is nothing to ask: post that here at once. */
   post_to?: string;
   consent_response?: string;

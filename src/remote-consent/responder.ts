@@ -62,6 +62,7 @@ function claimsOf(realm: Realm, request: ConsentRequest, outcome: Outcome, now: 
     ...(invalid && {
       error: invalid.error,
       error_description: invalid.error_description,
+      error_uri: invalid.error_uri,
       state: new ApprovalParameters(approval_uri).state,
     }),
   };

@@ -16,11 +16,9 @@ export class RequestObjectsController {
   @Evaluation('resolve', [ResolvedRequest])
   async resolve(@CurrentRealm() realm: Realm, @Body() body: ResolveBody): Promise<ResolvedRequest> {
     const params = Parameters.read(body.params);
-    const resolved = await this.requestObjects.resolve(
-      realm,
-      realm.client(params.required('client_id')),
-      params,
-    );
+    const client = realm.client(params.required('client_id'));
+    const resolved = await this.requestObjects.resolve(realm, client, params);
+    this.requestObjects.checkDelivery(realm, client, resolved);
     return { allowed: true, rules: resolved.rules, params: resolved.params.toJSON() };
   }
 }

@@ -53,6 +53,12 @@ export class RequestObjects {
     };
   }
 
+  /** For a route that is given a request's parameters, or only some of them, and may find them in a request object. */
+  async effective(realm: Realm, client: Client, params: Parameters): Promise<Parameters> {
+    const isElsewhere = params.has('request') || params.has('request_uri');
+    return isElsewhere ? (await this.resolve(realm, client, params)).params : params;
+  }
+
   /** For a request that an authenticated client is pushing. `params` is without its credentials. */
   async resolvePush(realm: Realm, client: Client, params: Parameters): Promise<Omit<Resolved, 'rules'>> {
     if (params.has('request_uri'))
@@ -81,7 +87,7 @@ export class RequestObjects {
   private async open(realm: Realm, client: Client, token: string): Promise<RequestObject> {
     const object = await refusing(
       (fault) => `request_object.${fault}`,
-      () => openRequestObject(realm, this.peerKeys.keysOf(client.keys), token),
+      () => openRequestObject(realm, client, this.peerKeys.keysOf(client.keys), token),
     );
     checkGeneralRules(realm, client, object, epochSeconds(this.clock.now()));
     return object;
@@ -91,12 +97,4 @@ export class RequestObjects {
 function withoutObject(realm: Realm, client: Client, params: Parameters): Omit<Resolved, 'rules'> {
   checkSigned(realm, client, false);
   return { params, signed: false };
-}
-
-/** Under the OIDC rules it is an OpenID request even if the object's own `scope` leaves `openid` out. */
-export function withOpenId({ rules, params }: Resolved): Parameters {
-  const scopes = rules === 'oidc' ? params.words('scope') : undefined;
-  return !scopes || scopes.includes('openid')
-    ? params
-    : params.overlaidWith(Parameters.of({ scope: ['openid', ...scopes].join(' ') }));
 }

@@ -56,7 +56,15 @@ export function byOidcRules({ id }: Client, object: RequestObject, outside: Para
   }
   if (!outside.words('scope').includes('openid'))
     throw new Refusal('request_object.openid', `openid is inside the request object alone${advice}`);
-  return outside.without('request', 'request_uri').overlaidWith(inside);
+  return withOpenId(outside.without('request', 'request_uri').overlaidWith(inside));
+}
+
+/** It is an OpenID request even if the object's own `scope` leaves `openid` out. */
+function withOpenId(params: Parameters): Parameters {
+  const scopes = params.words('scope');
+  return scopes.includes('openid')
+    ? params
+    : params.overlaidWith(Parameters.of({ scope: ['openid', ...scopes].join(' ') }));
 }
 
 /** RFC 9126 §3. `outside` is without the client's credentials. Ping lets the object's response_type replace one beside it. */

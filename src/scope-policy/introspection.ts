@@ -1,13 +1,13 @@
-import { displayList } from '../oauth/display-entry.js';
+import { DisplayList } from '../oauth/display-list.js';
 import { Refusal } from '../oauth/refusal.js';
+import {
+  INTROSPECT_IN_OWN_REALM,
+  INTROSPECT_IN_REALMS_BELOW,
+  RESERVED_SCOPES,
+} from '../oauth/special-scopes.js';
 import { quote } from '../platform/quote.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
-
-const IN_OWN_REALM = 'am-introspect-all-tokens';
-const IN_REALMS_BELOW = 'am-introspect-all-tokens-any-realm';
-
-export const RESERVED_SCOPES = [IN_OWN_REALM, IN_REALMS_BELOW];
 
 export interface TokenOwner {
   inSameRealm: boolean;
@@ -18,17 +18,21 @@ export interface TokenOwner {
 
 /** The rights come from the client's `scopes` alone, so that no default can hand them out. */
 export function checkIntrospection(realm: Realm, client: Client, token: TokenOwner): void {
-  const scopes = displayList(client.document.scopes);
+  const scopes = DisplayList.of(client.document.scopes);
   const refuse = (why: string) => new Refusal('scope.introspection', why);
   if (token.inSameRealm) {
     if (token.clientId === client.id || RESERVED_SCOPES.some((scope) => scopes.has(scope))) return;
-    throw refuse(`the token is of ${quote(token.clientId)}, and ${quote(client.id)} lacks ${IN_OWN_REALM}`);
+    throw refuse(
+      `the token is of ${quote(token.clientId)}, and ${quote(client.id)} lacks ${INTROSPECT_IN_OWN_REALM}`,
+    );
   }
   if (token.path === undefined) throw refuse("the token's realm is not known");
   if (!isBelow(token.path, realm.path))
     throw refuse(`the token's realm ${quote(token.path)} is not below ${quote(realm.path)}`);
-  if (!scopes.has(IN_REALMS_BELOW))
-    throw refuse(`the token is of a realm below, and ${quote(client.id)} lacks ${IN_REALMS_BELOW}`);
+  if (!scopes.has(INTROSPECT_IN_REALMS_BELOW))
+    throw refuse(
+      `the token is of a realm below, and ${quote(client.id)} lacks ${INTROSPECT_IN_REALMS_BELOW}`,
+    );
 }
 
 /** By whole segments: /customers2 is not below /customers. */

@@ -1,8 +1,8 @@
-import { displayList } from '../oauth/display-entry.js';
+import { DisplayList } from '../oauth/display-list.js';
 import { Refusal } from '../oauth/refusal.js';
+import { RESERVED_SCOPES } from '../oauth/special-scopes.js';
 import { quote } from '../platform/quote.js';
 import type { Realm } from '../realms/realm.js';
-import { RESERVED_SCOPES } from './introspection.js';
 import { unknownScopes } from './requested-scopes.js';
 
 /** What a client may give itself by dynamic registration. The reserved scopes are barred even if listed. */
@@ -11,7 +11,7 @@ export function checkRegistration({ document }: Realm, scopes: string[]): void {
   if (reserved.length > 0)
     throw new Refusal('scope.reserved', `${quote(reserved)} cannot be registered`, unknownScopes(reserved));
 
-  const allowlist = displayList(document.supported_scopes);
+  const allowlist = DisplayList.of(document.supported_scopes);
   const unlisted = scopes.filter((scope) => !allowlist.has(scope));
   if (unlisted.length > 0) {
     throw new Refusal(

@@ -7,6 +7,7 @@ import { Descriptions } from '../presentation/wording/descriptions.js';
 import type { Described } from '../presentation/wording/shown.dto.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
+import { RequestObjects } from '../request-objects/request-objects.js';
 import { IntrospectionBody, RegistrationBody, Scopes, ScopesBody } from './scope-policy.dto.js';
 import { ScopePolicy } from './scope-policy.js';
 
@@ -19,15 +20,20 @@ function described(names: string[], describe: (name: string) => string | undefin
 @Controller('v1/realms/:realm/scopes')
 @ApiTags('Decisions')
 export class ScopePolicyController {
-  constructor(private readonly policy: ScopePolicy) {}
+  constructor(
+    private readonly policy: ScopePolicy,
+    private readonly requestObjects: RequestObjects,
+  ) {}
 
   /** The scopes of a request, and their texts */
   @Evaluation('evaluate', [Scopes])
-  evaluate(@CurrentRealm() realm: Realm, @Body() body: ScopesBody): Scopes {
+  async evaluate(@CurrentRealm() realm: Realm, @Body() body: ScopesBody): Promise<Scopes> {
     const client = realm.client(body.client_id);
-    const params = Parameters.read(body.params);
-    const scopes = this.policy.resolve(realm, client, params.words('scope'));
-    const claims = new Set(Object.values(realm.claimsAskedIn(params)).flatMap(Object.keys));
+    const params = await this.requestObjects.effective(realm, client, Parameters.read(body.params));
+    const scopes = this.policy.resolve(realm, client, params);
+    const claims = new Set(
+      Object.values(this.policy.claimsAskedIn(realm, client, params)).flatMap(Object.keys),
+    );
     const descriptions = new Descriptions(
       realm,
       client,

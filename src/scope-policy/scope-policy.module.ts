@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
 import { RealmsModule } from '../realms/realms.module.js';
+import { RequestObjectsModule } from '../request-objects/request-objects.module.js';
 import { ScopePolicyController } from './scope-policy.controller.js';
 import { ScopePolicy } from './scope-policy.js';
 
 @Module({
-  imports: [RealmsModule],
+  imports: [RequestObjectsModule, RealmsModule],
   controllers: [ScopePolicyController],
   providers: [ScopePolicy],
   exports: [ScopePolicy],

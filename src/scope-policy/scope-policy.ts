@@ -1,13 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
+import type { ClaimsParameter } from '../oauth/claims-parameter.js';
+import { Parameters } from '../oauth/parameters.js';
+import { Refusal } from '../oauth/refusal.js';
 import type { Json } from '../platform/json.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { checkAuthorizationDetails } from './authorization-details.js';
 import { checkIntrospection } from './introspection.js';
+import { claimsAskedIn, isForOpenId } from './openid.js';
 import { checkRegistration } from './registration.js';
-import { defaultScopesOf, resolveScopes } from './requested-scopes.js';
+import { defaultScopesOf, resolveScopes, withoutDropped } from './requested-scopes.js';
 
 /** Which scopes and authorization details a client may have. */
 @Injectable()
@@ -15,8 +19,23 @@ export class ScopePolicy {
   constructor(private readonly realms: RealmRegistry) {}
 
   /** The scopes that a new request is for. */
-  resolve(realm: Realm, client: Client, requested: string[]): string[] {
-    return resolveScopes(realm, client, requested);
+  resolve(realm: Realm, client: Client, params: Parameters): string[] {
+    return resolveScopes(realm, client, params, () => this.detailsIn(realm, params).length > 0);
+  }
+
+  /** The scopes that a refresh narrows its grant to, or none to keep them all. */
+  askedAtRefresh(realm: Realm, client: Client, params: Parameters): string[] {
+    const requested = params.words('scope');
+    const known = withoutDropped(realm, client, requested);
+    return known.length > 0 ? known : requested;
+  }
+
+  claimsAskedIn(realm: Realm, client: Client, params: Parameters): ClaimsParameter {
+    return claimsAskedIn(realm, client, params);
+  }
+
+  isForOpenId(realm: Realm, client: Client, params: Parameters, granted?: string[]): boolean {
+    return isForOpenId(realm, client, params, granted && this.stillAllowed(realm, client, granted));
   }
 
   /** Those of an earlier grant's scopes that the client could still be given. */
@@ -26,7 +45,21 @@ export class ScopePolicy {
   }
 
   checkDetails(realm: Realm, details: Json): AuthorizationDetail[] {
-    return checkAuthorizationDetails(realm, details);
+    try {
+      return checkAuthorizationDetails(realm, details);
+    } catch (error) {
+      throw withErrorUri(realm, error);
+    }
+  }
+
+  /** The details in a request's parameters. */
+  detailsIn(realm: Realm, params: Parameters): AuthorizationDetail[] {
+    try {
+      const sent = params.json('authorization_details', 'authorization_details.malformed');
+      return sent === undefined ? [] : checkAuthorizationDetails(realm, sent);
+    } catch (error) {
+      throw withErrorUri(realm, error);
+    }
   }
 
   checkRegistration(realm: Realm, scopes: string[]): void {
@@ -42,3 +75,8 @@ export class ScopePolicy {
     });
   }
 }
+
+const withErrorUri = ({ consent: { error_uri } }: Realm, error: unknown) =>
+  error instanceof Refusal && error_uri
+    ? new Refusal(error.rule, error.detail, error.description, { error_uri })
+    : error;

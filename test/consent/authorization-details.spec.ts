@@ -94,8 +94,8 @@ describe('fields', () => {
     expect(detailRows(page)).toEqual([
       ['Service address', 'https://a.example'],
       ['A b › C d 1', '1', '2'],
-      ['A b › C d 2 › E', 'None'],
-      ['A b › F', 'None'],
+      ['A b › C d 2 › E', 'Left blank'],
+      ['A b › F', 'Requested, with the details left open'],
       ['A b › G', 'Yes'],
       ['', '0'],
     ]);

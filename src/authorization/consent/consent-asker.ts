@@ -18,7 +18,7 @@ import { readContent } from '../../remote-consent/request/consent-request.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 
-const REQUEST_LIFE_SECONDS = 180;
+const OWN_REQUEST_LIFE_SECONDS = 180;
 /** It leaves room for the browser's other headers. */
 const LONGEST_FRONT_CHANNEL = LIMITS.headerBytes - 8192;
 
@@ -39,7 +39,10 @@ export class ConsentAsker {
   async ask(turn: Turn, session: Session): Promise<{ asked: ConsentAsked; redirect_to: string }> {
     const { realm, client, request } = turn;
     const claims = consentClaims(turn, session);
-    const content = readContent(this.scopePolicy, realm, claims);
+    const content = readContent(this.scopePolicy, realm, {
+      ...claims,
+      resourceOwnerSessionProperties: session.properties,
+    });
     const { csrf, approval_uri } = content;
     const view = viewOf(realm, content, realm.languages.readerFor(request.uiLocales));
     const now = this.clock.now();
@@ -51,9 +54,9 @@ export class ConsentAsker {
       saved_lifetime_seconds: realm.savedLifetimeSeconds(client.id),
     };
     const iat = epochSeconds(now);
-    const exp = iat + REQUEST_LIFE_SECONDS;
 
     const agent = agentFor(realm, client);
+    const exp = iat + (agent?.document.request.lifetime_seconds ?? OWN_REQUEST_LIFE_SECONDS);
     if (!agent) {
       const { id, url } = await this.ownPage.offer(realm, { ...content, exp });
       return { asked: { ...asked, page_request_id: id }, redirect_to: url };
@@ -115,7 +118,12 @@ export class ConsentAsker {
   }
 }
 
-function consentClaims({ realm, client, authorization, request }: Turn, session: Session): JsonObject {
+/** Saving a transaction would keep its scopes without the details that gave them their meaning. */
+export const mayRememberIn = ({ realm, request }: Turn): boolean =>
+  realm.document.save_consent_enabled && !request.targets.authorization_details;
+
+function consentClaims(turn: Turn, session: Session): JsonObject {
+  const { realm, client, authorization, request } = turn;
   const { authorization_details } = request.targets;
   // A consent service reads the last two from the URI, as it would from Ping's.
   const query = {
@@ -136,8 +144,7 @@ function consentClaims({ realm, client, authorization, request }: Turn, session:
     username: session.subject,
     scopes: Object.fromEntries(request.scopes.map((scope) => [scope, null])),
     claims: request.claims,
-    // Saving would keep the scopes without the details that gave them their meaning.
-    save_consent_enabled: !authorization_details,
+    save_consent_enabled: mayRememberIn(turn),
     ...(authorization_details && { authorization_details }),
   };
 }

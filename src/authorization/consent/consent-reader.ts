@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { PING_SIGNING_ALGS } from '../../keys/algorithms.js';
+import { narrowedTo, PING_SIGNING_ALGS } from '../../keys/algorithms.js';
 import { isEncrypted, readSignedJwt } from '../../keys/jose/compact.js';
 import { decrypt } from '../../keys/jose/decrypt.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
@@ -17,12 +17,12 @@ import type { Decision } from '../../saved-consent/decisions.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 import type { ConsentBody } from '../authorizations.dto.js';
 import { checkCsrf, type ConsentAnswer, readConsentResponse } from './consent-response.js';
+import { choiceIn } from './early-decision.js';
+
+export type Circumstances = Pick<Decision, 'shown' | 'shown_lifetime_seconds' | 'made_at'>;
 
 /** An answer, with the circumstances in which it was given. */
-export type Reading = { answer: ConsentAnswer } & Pick<
-  Decision,
-  'shown' | 'shown_lifetime_seconds' | 'made_at'
->;
+export type Reading = { answer: ConsentAnswer } & Circumstances;
 
 /** Reads what came back from whichever page asked the person, and what that page showed. */
 @Injectable()
@@ -45,9 +45,15 @@ export class ConsentReader {
 
     const agent = asked.agent === undefined ? undefined : agentFor(realm, client);
     const keys = agent ? this.peerKeys.keysOf(agent.keys) : realm.keys.asPeer();
+    const demands = agent?.document.response;
+    if (demands?.require_encrypted && !isEncrypted(token))
+      throw new Refusal(
+        'consent_response.encryption_required',
+        "the agent's response.require_encrypted is set, and the response is not encrypted",
+      );
     const claims = await refusing(
       (fault) => `consent_response.${fault}`,
-      () => unwrap(realm, keys, token),
+      () => unwrap(realm, keys, token, demands?.signing_alg),
     );
     const answer = readConsentResponse(turn, asked, claims, epochSeconds(this.clock.now()));
     const page = asked.page_request_id ? await this.ownPage.opened(realm, asked.page_request_id) : undefined;
@@ -69,15 +75,17 @@ export class ConsentReader {
   }
 }
 
-async function unwrap(realm: Realm, keys: PeerKeys, token: string): Promise<JsonObject> {
-  const jwt = readSignedJwt(isEncrypted(token) ? await decrypt(token, realm.keys, keys.secret) : token);
-  if (!PING_SIGNING_ALGS.includes(jwt.header.alg))
-    throw new JoseFault('algorithm', `alg ${quote(jwt.header.alg)} is not accepted`);
+async function unwrap(realm: Realm, keys: PeerKeys, token: string, onlyAlg?: string): Promise<JsonObject> {
+  const jwt = readSignedJwt(isEncrypted(token) ? await decrypt(token, realm.keys, keys) : token);
+  if (!narrowedTo(PING_SIGNING_ALGS, onlyAlg).includes(jwt.header.alg)) {
+    const why = onlyAlg ? `; the agent's response.signing_alg is ${onlyAlg}` : '';
+    throw new JoseFault('algorithm', `alg ${quote(jwt.header.alg)} is not accepted${why}`);
+  }
   await verifySignature(jwt, keys);
   return jwt.claims;
 }
 
-/** As in Ping, `csrf` may be the session's id, and any decision but `allow` denies. */
+/** As in Ping, `csrf` may be the session's id. */
 function readForm(
   { authorization }: Turn,
   { agent, csrf, view }: ConsentAsked,
@@ -87,9 +95,5 @@ function readForm(
     throw new Refusal('consent_response.required', `consent was handed to the agent ${quote(agent)}`);
   checkCsrf(body.csrf, [csrf, body.session.id]);
   const requested = authorization.scopes ?? [];
-  return outcomeOf(requested, view, {
-    allow: body.decision === 'allow' || body.decision === true,
-    scopes: body.scopes ?? requested,
-    save: body.save_consent === 'on' || body.save_consent === true,
-  });
+  return outcomeOf(requested, view, { ...choiceIn(body), scopes: body.scopes ?? requested });
 }

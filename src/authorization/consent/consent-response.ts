@@ -1,5 +1,5 @@
 import { expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
-import { Refusal } from '../../oauth/refusal.js';
+import { isErrorUri, Refusal } from '../../oauth/refusal.js';
 import { isStringList, type Json, type JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { sameSecret } from '../../platform/secrets.js';
@@ -7,7 +7,7 @@ import type { Outcome } from '../../remote-consent/choice.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 
 /** The person's decision, or the consent service's own error, which is forwarded to the client. */
-export type ConsentAnswer = Outcome | { error: Refusal; error_uri?: string };
+export type ConsentAnswer = Outcome | { error: Refusal };
 
 /** The rules of Ping's manual for a consent response whose signature is good, in order. */
 export function readConsentResponse(
@@ -101,15 +101,13 @@ function readError({ error, error_description, error_uri }: JsonObject): Consent
     return {
       error: new Refusal('consent.denied', `the consent service answered with the error ${quote(error)}`),
     };
-  const conforming = (value: Json | undefined, pattern: RegExp) =>
-    typeof value === 'string' && pattern.test(value) ? value : undefined;
-  const uri = conforming(error_uri, /^[!#-[\]-~]+$/);
+  const conforms = typeof error_description === 'string' && /^[ !#-[\]-~]+$/.test(error_description);
   return {
     error: new Refusal(
       'consent.invalid_details',
       'the consent service refused the authorization details',
-      conforming(error_description, /^[ !#-[\]-~]+$/),
+      conforms ? error_description : undefined,
+      { error_uri: typeof error_uri === 'string' && isErrorUri(error_uri) ? error_uri : undefined },
     ),
-    error_uri: uri && URL.canParse(uri) ? uri : undefined,
   };
 }

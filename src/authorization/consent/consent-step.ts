@@ -2,6 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.dto.js';
+import { agentFor } from '../../realms/agent.js';
+import type { Outcome } from '../../remote-consent/choice.js';
 import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { Action } from '../actions.dto.js';
@@ -9,8 +11,12 @@ import type { ConsentAsked, Person, Turn } from '../authorization.js';
 import { AuthorizationStore } from '../authorization.store.js';
 import type { ConsentBody } from '../authorizations.dto.js';
 import { Conclusions, type Recording } from '../conclusions.js';
-import { ConsentAsker } from './consent-asker.js';
-import { ConsentReader } from './consent-reader.js';
+import { ConsentAsker, mayRememberIn } from './consent-asker.js';
+import { type Circumstances, ConsentReader } from './consent-reader.js';
+import type { EarlyDecision } from './early-decision.js';
+
+/** A decision that came with the request was made on the server's own page, or on none. */
+const NOT_SHOWN_HERE: Circumstances = { shown: {} };
 
 /** From a signed-in person to `issue`: without asking where that is allowed, and otherwise by asking. */
 @Injectable()
@@ -23,10 +29,15 @@ export class ConsentStep {
     private readonly store: AuthorizationStore,
   ) {}
 
-  async begin(turn: Turn, person: Person, session: Session): Promise<Action> {
-    const { realm, authorization, request } = turn;
+  async begin(turn: Turn, person: Person, session: Session, early?: EarlyDecision): Promise<Action> {
+    const { realm, client, authorization, request } = turn;
+    // Where there is an agent, only its answer can allow.
+    if (early?.allow && !agentFor(realm, client))
+      return this.conclude(turn, person, { granted: request.scopes, save: early.save }, NOT_SHOWN_HERE);
+
     const { prompt } = request.requirements;
-    const unasked = prompt.includes('consent') ? undefined : await this.issueUnasked(turn, person);
+    const mustAsk = prompt.includes('consent') || (authorization.must_ask && !early);
+    const unasked = mustAsk ? undefined : await this.issueUnasked(turn, person);
     if (unasked) return unasked;
     if (prompt.includes('none'))
       throw new Refusal('consent.required', 'prompt is none, and no saved consent covers the request');
@@ -52,15 +63,28 @@ export class ConsentStep {
 
   async finish(turn: Turn, person: Person, asked: ConsentAsked, body: ConsentBody): Promise<Action> {
     const { answer, ...circumstances } = await this.reader.read(turn, asked, body);
-    if ('error' in answer) throw await this.conclusions.refuse(turn, answer.error, answer);
+    if ('error' in answer) throw await this.conclusions.refuse(turn, answer.error);
+    return this.conclude(turn, person, answer, circumstances);
+  }
 
+  /** A denial needs no stronger login than the session that it comes from. */
+  denyEarly(turn: Turn, person: Person): Promise<Action> {
+    return this.conclude(turn, person, { save: false }, NOT_SHOWN_HERE);
+  }
+
+  private async conclude(
+    turn: Turn,
+    person: Person,
+    answer: Outcome,
+    circumstances: Circumstances,
+  ): Promise<Action> {
     const question = questionOf(turn, person);
     const scopes = answer.granted && isOfUse(turn, answer.granted) ? answer.granted : undefined;
     const decision = {
       ...question,
       realm: turn.realm,
       granted: scopes && { ...question.requested, scopes },
-      save: scopes !== undefined && answer.save,
+      save: scopes !== undefined && answer.save && mayRememberIn(turn),
       authorization_details: turn.request.targets.authorization_details,
       ...circumstances,
     };
@@ -69,7 +93,7 @@ export class ConsentStep {
     throw await this.conclusions.refuse(
       turn,
       new Refusal('consent.denied', 'the person denied the request, or allowed too little of it'),
-      { record },
+      record,
     );
   }
 
@@ -79,6 +103,7 @@ export class ConsentStep {
     // The response type `none` gives the client nothing to consent to.
     if (client.document.implied_consent || request.responseType.includes('none'))
       return this.conclusions.issue(turn, person, request.scopes);
+    if (!mayRememberIn(turn)) return undefined;
     return this.ledger.reusing(realm, questionOf(turn, person), (record) =>
       this.conclusions.issue(turn, person, request.scopes, record),
     );

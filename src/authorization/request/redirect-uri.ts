@@ -1,13 +1,9 @@
+import { withoutLoopbackPort } from '../../oauth/loopback.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
-
-/** RFC 8252 §7.3: a native app listens on whatever loopback port is free. */
-const LOOPBACK_PORT = /^(http:\/\/(?:127\.0\.0\.1|\[::1]|localhost)):\d{1,5}(?=[/?]|$)/;
-
-const comparable = (uri: string) => uri.replace(LOOPBACK_PORT, '$1');
 
 export function verifiedRedirectUri(
   { profile }: Realm,
@@ -21,7 +17,11 @@ export function verifiedRedirectUri(
     const why = profile.fapi ? `${profile.name} has no default` : `the client has ${registered.length}`;
     throw new Refusal('redirect_uri.missing', `redirect_uri is absent, and ${why}`);
   }
-  if (registered.some((uri) => comparable(uri) === comparable(asked)) && URL.canParse(asked)) return asked;
+  if (
+    registered.some((uri) => withoutLoopbackPort(uri) === withoutLoopbackPort(asked)) &&
+    URL.canParse(asked)
+  )
+    return asked;
   throw new Refusal(
     'redirect_uri.unregistered',
     `redirect_uri is ${quote(asked)}; expected one of ${quote(registered)}`,

@@ -3,12 +3,12 @@ import { AcrPolicy } from '../../acr-policy/acr-policy.js';
 import type { Requirements } from '../../acr-policy/requirements.js';
 import type { ClaimsParameter } from '../../oauth/claims-parameter.js';
 import type { Parameters } from '../../oauth/parameters.js';
-import { Refusal } from '../../oauth/refusal.js';
-import { claimsOverLimit } from '../../presentation/wording/limits.js';
+import type { Json } from '../../platform/json.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import { RequestObjects, type Resolved } from '../../request-objects/request-objects.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import { readConfirmation } from '../confirmation.js';
 import { type Challenge, readChallenge } from '../pkce.js';
 import { checkResponseMode } from '../response/destination.js';
 import { checkCompanions, checkResponseType } from './response-type.js';
@@ -21,6 +21,7 @@ export interface AuthorizationRequest {
   claims: ClaimsParameter;
   targets: Targets;
   challenge: Challenge;
+  cnf?: { jwk: Json };
   requirements: Requirements;
   state?: string;
   nonce?: string;
@@ -44,24 +45,21 @@ export class RequestChecker {
     this.requestObjects.checkDelivery(realm, client, arrival);
     const responseType = checkResponseType(realm, client, params);
     checkResponseMode(client, params);
-    const scopes = this.scopePolicy.resolve(realm, client, params.words('scope'));
+    const scopes = this.scopePolicy.resolve(realm, client, params);
     checkCompanions(responseType, scopes, params);
-    // Claims and the nonce are for ID tokens and UserInfo, which only an OpenID request gets.
-    const isOpenId = scopes.includes('openid');
-    const claims = isOpenId ? realm.claimsAskedIn(params) : {};
-    const excess = claimsOverLimit(claims);
-    if (excess) throw new Refusal('parameter.claims', `the request has ${excess}`);
     return {
       responseType,
       scopes,
-      claims,
+      claims: this.scopePolicy.claimsAskedIn(realm, client, params),
+      cnf: readConfirmation(params),
       challenge: responseType.includes('code')
         ? readChallenge(realm, client, params, arrival.rules === 'par')
         : {},
       targets: readTargets(this.scopePolicy, realm, params),
       requirements: this.acrPolicy.requirementsOf(realm, client, params, arrival.hinted_subject),
       state: params.text('state'),
-      nonce: isOpenId ? params.text('nonce') : undefined,
+      // It is for the ID token, which only an OpenID request gets.
+      nonce: scopes.includes('openid') ? params.text('nonce') : undefined,
       loginHint: params.text('login_hint'),
       uiLocales: params.words('ui_locales'),
     };

@@ -26,11 +26,17 @@ export function checkResponseType(realm: Realm, { id, document }: Client, params
     );
   }
   const parts = type.split(' ');
-  const grantType = parts.includes('code') ? 'authorization_code' : 'implicit';
-  if (type !== 'none' && !document.grant_types.includes(grantType)) {
-    throw new Refusal('response_type.not_allowed', `${quote(id)} does not have the grant type ${grantType}`);
-  }
+  const lacking = grantTypesFor(parts).find((grantType) => !document.grant_types.includes(grantType));
+  if (lacking)
+    throw new Refusal('response_type.not_allowed', `${quote(id)} does not have the grant type ${lacking}`);
   return parts;
+}
+
+/** RFC 7591 §2.1. An ID token beside a code is FAPI's detached signature, and needs no `implicit`. */
+function grantTypesFor(responseType: string[]): string[] {
+  if (responseType.includes('none')) return [];
+  if (!responseType.includes('code')) return ['implicit'];
+  return responseType.includes('token') ? ['authorization_code', 'implicit'] : ['authorization_code'];
 }
 
 /** What each response type needs beside it. */

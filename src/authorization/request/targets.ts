@@ -12,12 +12,14 @@ export interface Targets {
   resource?: string[];
 }
 
+/** A fragment, or what RFC 3986 has in no URI. The URL parser alone would pass over spaces and line breaks. */
+const BARRED = /[^\w.~:/?[\]@!$&'()*+,;=%-]|%(?![\da-f]{2})/i;
+
 export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Parameters): Targets {
-  const sent = params.json('authorization_details', 'authorization_details.malformed');
-  const details = sent === undefined ? [] : scopePolicy.checkDetails(realm, sent);
+  const details = scopePolicy.detailsIn(realm, params);
   const resource = params.list('resource');
   resource.forEach(checkHostLength);
-  const bad = resource.find((uri) => !URL.canParse(uri) || uri.includes('#'));
+  const bad = resource.find((uri) => BARRED.test(uri) || !URL.canParse(uri));
   if (bad !== undefined)
     throw new Refusal(
       'resource.invalid',

@@ -14,5 +14,9 @@ export function membersOf(minted: Minted, responseType: string[], scopes: string
   });
   if (faults.length > 0) throw invalid(faults);
   const { code, id_token, access_token, token_type, expires_in, scope = scopes.join(' ') } = minted;
-  return { code, id_token, ...(access_token && { access_token, token_type, expires_in, scope }) };
+  return {
+    code,
+    id_token,
+    ...(access_token && { access_token, token_type, expires_in, scope: scope || undefined }),
+  };
 }

@@ -1,5 +1,6 @@
 import {
   CIBA,
+  CONFIDENTIAL_GRANT_TYPES,
   DEVICE_CODE,
   DRAFT_DEVICE_CODE,
   type GrantType,
@@ -14,7 +15,7 @@ import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
-import { checkVerifier } from '../pkce.js';
+import { checkDemandMet, checkVerifier } from '../pkce.js';
 import { readTargets } from '../request/targets.js';
 import { checkRedirectUri, narrowedScopes, narrowedTargets, ownGrant } from './stored-grant.js';
 import type { StoredGrant, TokenTerms } from './token-requests.dto.js';
@@ -31,7 +32,8 @@ export interface TokenRequest {
 export const grantTypesOf = ({ profile }: Realm): GrantType[] =>
   TOKEN_GRANT_TYPES.filter((type) => type !== 'password' || profile.name !== 'fapi2');
 
-export function checkGrantType({ realm, client: { id, document }, params }: TokenRequest): GrantType {
+export function checkGrantType({ realm, client, params }: TokenRequest): GrantType {
+  const { id, document } = client;
   const asked = params.required('grant_type');
   const type = grantTypesOf(realm).find((supported) => supported === asked);
   if (!type) throw new Refusal('grant_type.unsupported', `grant_type is ${quote(asked)}`);
@@ -44,7 +46,7 @@ export function checkGrantType({ realm, client: { id, document }, params }: Toke
       `grant_type is ${type}; ${quote(id)} has ${quote(document.grant_types)}`,
     );
   }
-  if (document.token_endpoint_auth_method === 'none' && (type === 'client_credentials' || type === CIBA)) {
+  if (client.isPublic && CONFIDENTIAL_GRANT_TYPES.includes(type)) {
     throw new Refusal(
       'grant_type.not_allowed',
       `${type} is for confidential clients, and ${quote(id)} is public`,
@@ -69,7 +71,7 @@ export const GRANT_RULES: Record<GrantType, (request: TokenRequest) => TokenTerm
 /** For a grant that no earlier authorization has set the terms of. */
 function newTerms({ realm, client, params, scopePolicy }: TokenRequest): TokenTerms {
   return {
-    scopes: scopePolicy.resolve(realm, client, params.words('scope')),
+    scopes: scopePolicy.resolve(realm, client, params.without('response_type')),
     ...readTargets(scopePolicy, realm, params),
   };
 }
@@ -87,18 +89,19 @@ function termsOf(
 }
 
 function redeemCode(request: TokenRequest): TokenTerms {
-  const { client, params } = request;
+  const { realm, client, params } = request;
   params.required('code');
   const grant = ownGrant(client, request.grant);
   checkRedirectUri(grant, params);
+  checkDemandMet(realm, client, grant);
   checkVerifier(grant, params.text('code_verifier'));
   return termsOf(request, grant);
 }
 
 function refresh(request: TokenRequest): TokenTerms {
-  const { client, params, grant } = request;
+  const { realm, client, params, grant, scopePolicy } = request;
   params.required('refresh_token');
-  return termsOf(request, ownGrant(client, grant), params.words('scope'));
+  return termsOf(request, ownGrant(client, grant), scopePolicy.askedAtRefresh(realm, client, params));
 }
 
 function password(request: TokenRequest): TokenTerms {

@@ -64,12 +64,23 @@ export function narrowedTargets(grant: StoredGrant, asked: Targets): Targets {
   const details = new Set(grant.authorization_details?.map(canonicalJson));
   if (asked.authorization_details?.some((detail) => !details.has(canonicalJson(detail))))
     throw new Refusal('grant.authorization_details', "a detail is not one of the grant's");
-  const resources = new Set(grant.resource);
-  if (asked.resource?.some((uri) => !resources.has(uri))) {
-    throw new Refusal(
-      'resource.invalid',
-      `resource is ${quote(asked.resource)}; the grant has ${quote(grant.resource)}`,
-    );
-  }
-  return { authorization_details: grant.authorization_details, resource: grant.resource, ...asked };
+  return {
+    authorization_details: asked.authorization_details ?? grant.authorization_details,
+    resource: asked.resource ? asGranted(grant.resource ?? [], asked.resource) : grant.resource,
+  };
+}
+
+/** RFC 3986 §6.2.3: `https://a.example` and `https://A.example:443/` are one resource. The grant's spelling is kept. */
+function asGranted(granted: string[], asked: string[]): string[] {
+  const normal = (uri: string) => (URL.canParse(uri) ? new URL(uri).href : uri);
+  const spellings = new Map([
+    ...granted.map((uri) => [normal(uri), uri] as const),
+    ...granted.map((uri) => [uri, uri] as const),
+  ]);
+  const found = asked.map((uri) => {
+    const spelling = spellings.get(uri) ?? spellings.get(normal(uri));
+    if (spelling !== undefined) return spelling;
+    throw new Refusal('resource.invalid', `resource is ${quote(asked)}; the grant has ${quote(granted)}`);
+  });
+  return [...new Set(found)];
 }

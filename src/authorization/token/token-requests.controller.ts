@@ -6,7 +6,7 @@ import { Parameters } from '../../oauth/parameters.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
-import { readConfirmation } from './confirmation.js';
+import { confirmationAtToken } from '../confirmation.js';
 import { checkGrantType, GRANT_RULES } from './grant-rules.js';
 import { readStoredGrant } from './stored-grant.js';
 import { TokenAnswer, TokenRequestBody } from './token-requests.dto.js';
@@ -32,10 +32,10 @@ export class TokenRequestsController {
 
     const request = { realm, client: verified.client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
-    const cnf = readConfirmation(params);
+    const cnf = confirmationAtToken(params, grant_type, body.grant);
     const terms = GRANT_RULES[grant_type](request);
 
-    await this.authenticator.spend(realm, verified, terms.scopes);
+    await this.authenticator.spend(realm, verified, params, grant?.scopes);
     return { allowed: true, client_id: verified.client.id, grant_type, ...terms, cnf };
   }
 }

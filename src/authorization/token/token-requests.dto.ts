@@ -5,7 +5,6 @@ import {
   EXAMPLE_CLIENT_REQUEST,
 } from '../../client-authentication/client-authentication.dto.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
-import type { JsonObject } from '../../platform/json.js';
 import { Always, AnyObject, AnyObjects } from '../../platform/openapi/decorators.js';
 import { Example } from '../../platform/openapi/example.js';
 
@@ -13,10 +12,7 @@ import { Example } from '../../platform/openapi/example.js';
   ...EXAMPLE_CLIENT_REQUEST,
   grant: { client_id: 'myClient', scopes: ['openid'] },
 })
-export class TokenRequestBody extends ClientRequestBody {
-  /** The grant that the server stored with the code or the refresh token. It may have members of the server's own. */
-  @IsOptional() @IsObject() @AnyObject() grant?: JsonObject;
-}
+export class TokenRequestBody extends ClientRequestBody {}
 
 /** The members of a grant that the token request is checked against. */
 export class StoredGrant {

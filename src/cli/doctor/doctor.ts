@@ -6,11 +6,15 @@ import { createLogger } from '../../platform/logger.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import { Fetcher } from '../../platform/outbound/fetcher.js';
 import { StartupError } from '../../platform/startup-error.js';
+import { ClientDocument } from '../../realms/documents/client.document.js';
+import { RealmDocument } from '../../realms/documents/realm.document.js';
+import { ClientStore } from '../../realms/storage/client.store.js';
 import { agentProfile } from '../agent-profile.js';
 import { type Configuration, envFileOf, readConfiguration } from '../configuration.js';
 import { withModules } from '../modules.js';
 import type { Options } from '../options.js';
 import { withPostgres } from '../postgres.js';
+import { checkDocuments } from './document-checks.js';
 import { Report } from './report.js';
 import { checkRequest, readCapture } from './request-check.js';
 import { checkServerKeys } from './server-key-checks.js';
@@ -71,6 +75,7 @@ async function examineRealms(
   for (const document of documents) {
     const { id, consent } = document;
     report.heading(`Realm ${id}`);
+    checkDocuments(report, document, await clientsOf(document, realms?.includes(document) ?? false, storage));
     if (consent.jwks_uri ?? consent.jwks ?? consent.shared_secret) {
       await report.attempt(() => checkServerKeys(report, peerKeys, document));
       report.heading(`Ping's remote consent agent for ${id}`);
@@ -84,4 +89,14 @@ async function examineRealms(
     else report.fault("It cannot be checked without the realm's keys, which are in the database");
   }
   await fetcher.onApplicationShutdown();
+}
+
+/** As they would be after the next start, which replaces the stored clients of the file with its present ones. */
+async function clientsOf(
+  { id, clients }: RealmDocument,
+  isInFile: boolean,
+  storage?: Storage,
+): Promise<ClientDocument[]> {
+  const stored = (await storage?.app.get(ClientStore).all(id, isInFile ? 'api' : undefined)) ?? [];
+  return [...new Map([...stored, ...(clients ?? [])].map((client) => [client.client_id, client])).values()];
 }

@@ -2,8 +2,8 @@ import { PING_SIGNING_ALGS, usesSecret } from '../../keys/algorithms.js';
 import { encryptionKeys, fitsSigning } from '../../keys/key.js';
 import type { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { isKeyStrength } from '../../keys/shared-secret.js';
+import { consentKeysOf } from '../../realms/documents/consent-peer.document.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
-import { serverKeysOf } from '../../realms/realm.js';
 import type { Report } from './report.js';
 
 /** Whether the authorization server's keys can be had, and fit the realm's algorithms. */
@@ -12,7 +12,7 @@ export async function checkServerKeys(
   peerKeys: PeerKeyProvider,
   { consent }: RealmDocument,
 ): Promise<void> {
-  const keys = await peerKeys.keysOf(serverKeysOf(consent)).publicKeys.current();
+  const keys = await peerKeys.keysOf(consentKeysOf(consent)).publicKeys.current();
   const verifiable = PING_SIGNING_ALGS.filter((alg) =>
     usesSecret(alg) ? isKeyStrength(consent.shared_secret) : keys.some((key) => fitsSigning(key, alg)),
   );

@@ -4,6 +4,7 @@ import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../algorithms.js';
 import type { KeyRing } from '../own/key-ring.js';
+import type { PeerSecrets } from '../peer/peer-key.provider.js';
 import { aesKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import { type Header, readHeader } from './compact.js';
 import { JoseFault } from './jose-fault.js';
@@ -15,9 +16,9 @@ const OPTIONS = {
 };
 
 /** Opens a compact JWE with one of our keys or the shared secret, inflating it within the limit. */
-export async function decrypt(jwe: string, ring: KeyRing, secret?: string): Promise<string> {
+export async function decrypt(jwe: string, ring: KeyRing, secrets: PeerSecrets = {}): Promise<string> {
   const header = readHeader(jwe);
-  for (const key of keysFor(header, ring, secret)) {
+  for (const key of keysFor(header, ring, secrets)) {
     try {
       return Buffer.from((await compactDecrypt(jwe, key, OPTIONS)).plaintext).toString();
     } catch (error) {
@@ -27,7 +28,11 @@ export async function decrypt(jwe: string, ring: KeyRing, secret?: string): Prom
   throw new JoseFault('decryption', `no key decrypts the JWE (alg ${header.alg}, kid ${quote(header.kid)})`);
 }
 
-function keysFor({ alg, enc = '', kid }: Header, ring: KeyRing, secret?: string): (KeyObject | Uint8Array)[] {
+function keysFor(
+  { alg, enc = '', kid }: Header,
+  ring: KeyRing,
+  { secret, previousSecret }: PeerSecrets,
+): (KeyObject | Uint8Array)[] {
   if (!ENCRYPTION_ALGS.includes(alg) || !CONTENT_ENCRYPTIONS.includes(enc)) {
     throw new JoseFault(
       'algorithm',
@@ -35,7 +40,8 @@ function keysFor({ alg, enc = '', kid }: Header, ring: KeyRing, secret?: string)
     );
   }
   if (!usesSecret(alg)) return ring.decryptionKeys(alg, kid).map((key) => key.object);
-  if (isKeyStrength(secret)) return [aesKey(secret, alg, enc)];
+  const secrets = [secret, previousSecret].filter(isKeyStrength);
+  if (secrets.length > 0) return secrets.map((each) => aesKey(each, alg, enc));
   throw new JoseFault('decryption', `${alg} needs a shared secret of at least ${SHORTEST_KEY_SECRET} octets`);
 }
 

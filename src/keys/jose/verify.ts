@@ -1,16 +1,17 @@
 import { quote } from '../../platform/quote.js';
 import { HMAC_ALGS } from '../algorithms.js';
 import { fitsSigning, type Key } from '../key.js';
-import type { PeerKeys } from '../peer/peer-key.provider.js';
+import type { PeerKeys, PeerSecrets } from '../peer/peer-key.provider.js';
 import { hmacKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import type { Header, SignedJwt } from './compact.js';
 import { JoseFault } from './jose-fault.js';
 import { isSignedBy } from './signature.js';
 
 /** Checks the signature alone. The caller has chosen which algorithms to allow, and checks the claims. */
-export async function verifySignature(jwt: SignedJwt, { publicKeys, secret }: PeerKeys): Promise<void> {
+export async function verifySignature(jwt: SignedJwt, peer: PeerKeys): Promise<void> {
+  const { publicKeys } = peer;
   const { alg, kid } = jwt.header;
-  if (HMAC_ALGS.includes(alg)) return verifyHmac(jwt, secret);
+  if (HMAC_ALGS.includes(alg)) return verifyHmac(jwt, peer);
 
   let keys = await publicKeys.current();
   if (await anyVerifies(jwt, keys)) return;
@@ -29,14 +30,14 @@ export async function verifySignature(jwt: SignedJwt, { publicKeys, secret }: Pe
 }
 
 /** Only the shared secret is ever an HMAC key (RFC 8725 §2.1). */
-async function verifyHmac(jwt: SignedJwt, secret?: string): Promise<void> {
+async function verifyHmac(jwt: SignedJwt, { secret, previousSecret }: PeerSecrets): Promise<void> {
   const { alg } = jwt.header;
-  if (!isKeyStrength(secret)) {
+  const secrets = [secret, previousSecret].filter(isKeyStrength);
+  if (secrets.length === 0) {
     throw new JoseFault('key', `${alg} needs a shared secret of at least ${SHORTEST_KEY_SECRET} octets`);
   }
-  if (!(await isSignedBy(jwt, hmacKey(secret)))) {
-    throw new JoseFault('signature', `the ${alg} signature does not verify with the shared secret`);
-  }
+  for (const each of secrets) if (await isSignedBy(jwt, hmacKey(each))) return;
+  throw new JoseFault('signature', `the ${alg} signature does not verify with the shared secret`);
 }
 
 /** Where either side names no kid, as with a PEM key, every key of the right kind is a candidate. */

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Clock } from '../../platform/clock.js';
+import { Clock, epochSeconds } from '../../platform/clock.js';
 import { LOGGER, type Logger } from '../../platform/logger.js';
 import { Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
 import { importJwk, importPem } from '../key.js';
@@ -10,6 +10,7 @@ import {
   type PeerKeys,
   type PeerKeySource,
   type PublicKeys,
+  secretsOf,
 } from './peer-key.provider.js';
 import { RemoteJwks } from './remote-jwks.js';
 
@@ -33,7 +34,7 @@ export class CachingPeerKeyProvider extends PeerKeyProvider {
     const publicKeys = source.jwks_uri
       ? this.remoteKeys(source.jwks_uri, source.owner)
       : this.inlineKeys(source);
-    return { publicKeys, secret: source.secret };
+    return { publicKeys, ...secretsOf(source, epochSeconds(this.clock.now())) };
   }
 
   private remoteKeys(uri: string, owner: UrlOwner): PublicKeys {

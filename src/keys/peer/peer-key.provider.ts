@@ -9,6 +9,8 @@ export interface PeerKeySource {
   jwks?: JwkSet;
   public_key?: string;
   secret?: string;
+  /** A secret that has been replaced, and is still accepted until `expires_at`, in seconds since 1970. */
+  previous?: { secret: string; expires_at: number };
 }
 
 export interface PublicKeys {
@@ -22,10 +24,20 @@ export const fixedKeys = (keys: Key[]): PublicKeys => ({
   newerThan: () => Promise.resolve(undefined),
 });
 
-export interface PeerKeys {
-  publicKeys: PublicKeys;
+export interface PeerSecrets {
   secret?: string;
+  /** For reading what the other side sends, and never for writing to it. */
+  previousSecret?: string;
 }
+
+export interface PeerKeys extends PeerSecrets {
+  publicKeys: PublicKeys;
+}
+
+export const secretsOf = ({ secret, previous }: PeerKeySource, now: number): PeerSecrets => ({
+  secret,
+  previousSecret: previous && now < previous.expires_at ? previous.secret : undefined,
+});
 
 /** Where the other side's keys come from. The class is the DI token. */
 export abstract class PeerKeyProvider {

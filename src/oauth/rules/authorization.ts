@@ -32,7 +32,7 @@ export const AUTHORIZATION_RULES = {
     'The client may not use this response_type',
   )(
     'RFC 6749 §4.1.2.1',
-    "Add it to the client's `response_types`. One with `code` also needs the grant type `authorization_code`, and one without, `implicit`.",
+    "Add it to the client's `response_types`. One with `code` also needs the grant type `authorization_code`; one with `token`, or without `code`, needs `implicit`.",
   ),
   'response_type.openid': invalid('An id_token needs the openid scope')(
     'OpenID Connect Core §3.1.2.1',
@@ -52,11 +52,11 @@ export const AUTHORIZATION_RULES = {
   ),
   'pkce.required': invalid('Missing parameter: code_challenge')(
     'RFC 9700 §2.1.1',
-    'Use PKCE. It is required of public clients, under `fapi2`, and with PAR under `fapi1-advanced`.',
+    'Use PKCE. It is required of public clients, by `require_pkce`, under `fapi2`, and with PAR under `fapi1-advanced`.',
   ),
   'pkce.method': invalid('The code_challenge_method is not supported')(
     'RFC 7636 §4.3',
-    'Use `S256`. FAPI realms do not take `plain`.',
+    'Use `S256`. FAPI realms and `require_pkce: S256` do not take `plain`.',
   ),
   'pkce.challenge': invalid('Invalid parameter: code_challenge')(
     'RFC 7636 §4.2',
@@ -120,7 +120,11 @@ export const AUTHORIZATION_RULES = {
   ),
   'consent_response.algorithm': badResponse(
     'RFC 8725 §3.1',
-    'Have the consent service use a supported algorithm.',
+    "Have the consent service use a supported algorithm, and the agent's `response.signing_alg` if it has one.",
+  ),
+  'consent_response.encryption_required': badResponse(
+    RCS,
+    "Have the consent service encrypt its responses, or unset the agent's `response.require_encrypted`.",
   ),
   'consent_response.decryption': badResponse(
     'RFC 7516 §5.2',
@@ -146,7 +150,10 @@ export const AUTHORIZATION_RULES = {
     RCS,
     "Return the request's `clientId`, `username` and approval URI unchanged.",
   ),
-  'consent_response.csrf': badResponse(RCS, 'Return the `csrf` of this authorization.'),
+  'consent_response.csrf': badResponse(
+    RCS,
+    "Return the `csrf` of this authorization. Beside a `decision` in the request itself, send the session's id.",
+  ),
   'consent_response.scope': badResponse(RCS, 'Return only scopes that were requested.'),
   'consent_response.save_consent': badResponse(
     RCS,
@@ -204,6 +211,6 @@ export const AUTHORIZATION_RULES = {
   ),
   'cnf_key.invalid': invalid('Invalid parameter: cnf_key')(
     'RFC 7800 §3.2',
-    'Send the base64 of a public JWK, bare or as `{"jwk": ...}`.',
+    'Send the base64 of a public JWK, bare or as `{"jwk": ...}`. A code is redeemed with the key that it was requested with.',
   ),
 };

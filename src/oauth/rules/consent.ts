@@ -12,6 +12,11 @@ const unavailable = answering(503, 'temporarily_unavailable', 'Consent cannot be
 
 export const CONSENT_RULES = {
   'consent_request.parameter': invalid(PING, 'Send `consent_request` or `consent_request_uri`, once.'),
+  'consent_request.prefetch': answering(
+    403,
+    'access_denied',
+    'A consent request cannot be prefetched',
+  )('Fetch, "Sec-Purpose"', 'Nothing: the request has not been opened, and the person still can.'),
   'consent_request.malformed': invalid(
     'RFC 7519 §7.2',
     'Send a signed JWT in compact form, encrypted or not. Check that no gateway cuts the URL short.',

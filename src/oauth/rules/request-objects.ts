@@ -18,7 +18,10 @@ export const REQUEST_OBJECT_RULES = {
   ),
   'request_object.malformed': invalidObject('RFC 9101 §4', 'Send a JWT in compact form.'),
   'request_object.too_large': object('The request object expands past 32768 bytes')(PING, 'Make it smaller.'),
-  'request_object.algorithm': invalidObject('RFC 9101 §6.2', "Use an algorithm from the realm's metadata."),
+  'request_object.algorithm': invalidObject(
+    'RFC 9101 §6.2',
+    "Use an algorithm from the realm's metadata, and the client's `request_object_signing_alg` if it has one.",
+  ),
   'request_object.decryption': invalidObject(
     'RFC 9101 §6.1',
     "Encrypt to the encryption key in the realm's `/jwks`.",

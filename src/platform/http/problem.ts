@@ -22,6 +22,11 @@ export class Problem extends Error {
 
 export const notFound = (what: string): Problem => new Problem(404, 'not_found', `There is no ${what}`);
 
+export const methodNotAllowed = (allowed: string[]): Problem =>
+  new Problem(405, 'method_not_allowed', `This route takes ${allowed.join(' or ')}`, {
+    headers: { allow: allowed.join(', ') },
+  });
+
 /** Something that the answer depends on is out of reach. The cause goes to the log alone. */
 export const unavailable = (code: string, detail: string, cause: string): Problem =>
   new Problem(503, code, detail, { cause, headers: { 'retry-after': '5' } });

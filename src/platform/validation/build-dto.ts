@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import { getMetadataStorage, IS_BOOLEAN, IS_INT, type MetadataStorage } from 'class-validator';
+import { getMetadataStorage, IS_BOOLEAN, IS_IN, IS_INT, type MetadataStorage } from 'class-validator';
 import { isObject, type Json, type JsonObject } from '../json.js';
 import { Dictionary, type Nesting, nestingOf } from './nested.js';
 
@@ -19,7 +19,7 @@ export interface Field {
 }
 
 /** Stands in for a nested value of the wrong shape, which ValidateNested then reports without looking inside it. */
-const MISSHAPEN = false;
+const MISSHAPEN = 0;
 
 const fieldsByType = new Map<Type<object>, ReadonlyMap<string, Field>>();
 const unknownKeys = new WeakMap<object, string[]>();
@@ -65,6 +65,8 @@ function buildField({ constraints, nesting }: Field, value: Json, options: Build
 
   const child = (input: Json) => (isObject(input) ? buildDto(nesting.type, input, options) : MISSHAPEN);
   if (nesting.shape === 'one') return child(value);
+  if (nesting.shape === 'one or false')
+    return value === false || (options.fromText && flagIn(value) === false) ? false : child(value);
   if (nesting.shape === 'list') return Array.isArray(value) ? value.map(child) : MISSHAPEN;
   return isObject(value)
     ? new Dictionary(Object.entries(value).map(([name, item]) => [name, child(item ?? {})]))
@@ -73,8 +75,15 @@ function buildField({ constraints, nesting }: Field, value: Json, options: Build
 
 function fromText(constraints: Constraint[], text: string): unknown {
   const has = (constraint: string) => constraints.some(({ name }) => name === constraint);
-  if (has(IS_INT) && /^\s*\d+\s*$/.test(text)) return Number(text);
-  if (has(IS_BOOLEAN) && /^\s*(true|yes|on|1)\s*$/i.test(text)) return true;
-  if (has(IS_BOOLEAN) && /^\s*(false|no|off|0)\s*$/i.test(text)) return false;
-  return text;
+  if ((has(IS_INT) || has('isEpochSeconds')) && /^\s*\d+\s*$/.test(text)) return Number(text);
+  const allowsFlag = constraints.some(
+    ({ name, constraints: given }) => name === IS_IN && (given[0] as unknown[]).includes(true),
+  );
+  return has(IS_BOOLEAN) || allowsFlag ? (flagIn(text) ?? text) : text;
+}
+
+function flagIn(text: Json): boolean | undefined {
+  if (typeof text !== 'string') return undefined;
+  if (/^\s*(true|yes|on|1)\s*$/i.test(text)) return true;
+  return /^\s*(false|no|off|0)\s*$/i.test(text) ? false : undefined;
 }

@@ -42,6 +42,12 @@ const CENTURY_SECONDS = 100 * 365 * 86_400;
 export const IsSeconds = (minimum = 1, maximum = CENTURY_SECONDS): PropertyDecorator =>
   applyDecorators(IsInt(), Min(minimum), Max(maximum), ApiProperty({ type: 'integer', minimum, maximum }));
 
+/** A time in milliseconds would pass for one far in the future, so it is refused. */
+export const IsEpochSeconds = (): PropertyDecorator =>
+  Passes('isEpochSeconds', (time) =>
+    typeof time === 'number' && time >= 0 && time < 1e11 ? [] : [' must be in seconds since 1970'],
+  );
+
 const urlThat = (holds: (url: URL, written: string) => boolean) => (written: string) => {
   const url = /\s/.test(written) ? undefined : parseHttpUrl(written);
   return url !== undefined && holds(url, written);

@@ -1,19 +1,30 @@
 import { applyDecorators, type Type } from '@nestjs/common';
 import { ApiProperty, getSchemaPath } from '@nestjs/swagger';
-import { IsArray, ValidateNested } from 'class-validator';
+import { IsArray, ValidateIf, ValidateNested } from 'class-validator';
 
 export interface Nesting {
   type: Type<object>;
-  shape: 'one' | 'list' | 'map';
+  shape: 'one' | 'one or false' | 'list' | 'map';
 }
 
 const NESTING = Symbol('nesting');
 
 const nesting = (type: Type<object>, shape: Nesting['shape']) =>
-  applyDecorators(ValidateNested({ each: shape !== 'one' }), Reflect.metadata(NESTING, { type, shape }));
+  applyDecorators(
+    ValidateNested({ each: !shape.startsWith('one') }),
+    Reflect.metadata(NESTING, { type, shape }),
+  );
 
 /** The field holds another DTO. */
 export const Nested = (type: Type<object>): PropertyDecorator => nesting(type, 'one');
+
+/** The field holds another DTO, or `false` to say that there is to be none. */
+export const NestedOrFalse = (type: Type<object>): PropertyDecorator =>
+  applyDecorators(
+    ValidateIf((_dto, value) => value !== false),
+    nesting(type, 'one or false'),
+    ApiProperty({ oneOf: [{ $ref: getSchemaPath(type) }, { type: 'boolean', enum: [false] }] }),
+  );
 
 export const NestedList = (type: Type<object>): PropertyDecorator =>
   applyDecorators(IsArray(), nesting(type, 'list'));

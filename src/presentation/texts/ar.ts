@@ -19,7 +19,8 @@ export const ARABIC: Texts = {
 
   value_yes: 'نعم',
   value_no: 'لا',
-  value_none: 'لا يوجد',
+  value_none: 'تُرك فارغًا',
+  value_open: 'مطلوب، والتفاصيل متروكة مفتوحة',
   field_actions: 'الإجراءات',
   field_locations: 'عنوان الخدمة',
   field_datatypes: 'أنواع البيانات',

@@ -19,7 +19,8 @@ export const GERMAN: Texts = {
 
   value_yes: 'Ja',
   value_no: 'Nein',
-  value_none: 'Keine Angabe',
+  value_none: 'Leer gelassen',
+  value_open: 'Angefragt, Einzelheiten offen',
   field_actions: 'Aktionen',
   field_locations: 'Adresse des Dienstes',
   field_datatypes: 'Datenarten',

@@ -17,7 +17,8 @@ export const ENGLISH = {
 
   value_yes: 'Yes',
   value_no: 'No',
-  value_none: 'None',
+  value_none: 'Left blank',
+  value_open: 'Requested, with the details left open',
   field_actions: 'Actions',
   field_locations: 'Service address',
   field_datatypes: 'Kinds of data',

@@ -19,7 +19,8 @@ export const SPANISH: Texts = {
 
   value_yes: 'Sí',
   value_no: 'No',
-  value_none: 'Sin valor',
+  value_none: 'En blanco',
+  value_open: 'Solicitado, con los detalles por concretar',
   field_actions: 'Acciones',
   field_locations: 'Dirección del servicio',
   field_datatypes: 'Tipos de datos',

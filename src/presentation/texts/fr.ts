@@ -19,7 +19,8 @@ export const FRENCH: Texts = {
 
   value_yes: 'Oui',
   value_no: 'Non',
-  value_none: 'Aucune valeur',
+  value_none: 'Laissé vide',
+  value_open: 'Demandé, détails à préciser',
   field_actions: 'Actions',
   field_locations: 'Adresse du service',
   field_datatypes: 'Types de données',

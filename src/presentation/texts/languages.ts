@@ -1,5 +1,12 @@
 import { LRUCache } from 'lru-cache';
-import { FALLBACK_LOCALE, lookupOrder, normalLocale, truncations } from '../../oauth/locales.js';
+import {
+  FALLBACK_LOCALE,
+  intlLocale,
+  languageOf,
+  lookupOrder,
+  normalLocale,
+  truncations,
+} from '../../oauth/locales.js';
 import { ARABIC } from './ar.js';
 import { GERMAN } from './de.js';
 import { ENGLISH, type Texts } from './en.js';
@@ -70,17 +77,14 @@ export class Languages {
     const regional = lookupOrder(ownLocales).find((locale) => truncations(locale).includes(chosen)) ?? chosen;
     return {
       ...(this.byLocale.get(chosen) ?? this.fallback),
-      locales,
+      locales: downTo(chosen, locales),
       formatLocale: intlLocale(regional).baseName,
     };
   }
 }
 
-/** A tag can have the right shape and still be refused by Intl. Its language alone never is. */
-function intlLocale(locale: string): Intl.Locale {
-  try {
-    return new Intl.Locale(locale);
-  } catch {
-    return new Intl.Locale(locale.replace(/-.*/, ''));
-  }
+/** A text in a language that the reader wants less than the page's own would make a page of two languages. */
+function downTo(chosen: string, locales: string[]): string[] {
+  const last = locales.includes(chosen) ? locales.indexOf(chosen) : locales.length;
+  return locales.filter((locale, index) => index <= last || languageOf(locale) === languageOf(chosen));
 }

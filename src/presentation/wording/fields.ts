@@ -3,7 +3,7 @@ import type { Reader } from '../texts/languages.js';
 import type { DetailField, DetailWording } from './detail-wording.js';
 import { formatAmount, formatDate } from './formats.js';
 import type { ShownField } from './shown.dto.js';
-import { inWords, textFor, visible } from './text.js';
+import { inWords, isBlank, textFor, visible } from './text.js';
 
 type Scalar = Exclude<Json, object>;
 
@@ -30,7 +30,7 @@ export class FieldWriter {
 
   rows(value: Json, place: Place = { path: '', labels: [], items: [] }): ShownField[] {
     if (isScalar(value)) return [this.row(place, [value])];
-    if (Object.keys(value).length === 0) return [this.row(place, [null])];
+    if (Object.keys(value).length === 0) return [this.emptyRow(place)];
     if (isObject(value)) return this.amountRows(value, place) ?? this.memberRows(value, place);
     if (value.every(isScalar)) return [this.row(place, value)];
     return value.flatMap((item, index) => this.rows(item, value.length > 1 ? numbered(place, index) : place));
@@ -81,6 +81,15 @@ export class FieldWriter {
     };
   }
 
+  /** In Open Banking an empty list asks for all that the person will choose, so it must not read as "none". */
+  private emptyRow(place: Place): ShownField {
+    const configured = textFor(this.type?.fields.get(place.path)?.values.get('null'), this.reader);
+    return {
+      ...this.row(place, []),
+      values: [{ text: configured ?? this.reader.texts.value_open, sent: '' }],
+    };
+  }
+
   private text(value: Scalar, { path, parent }: Place): string {
     const { texts } = this.reader;
     const field = this.type?.fields.get(path);
@@ -88,7 +97,7 @@ export class FieldWriter {
       field &&
       (textFor(field.values.get(String(value)), this.reader) ?? this.formatted(value, field, parent));
     if (configured !== undefined) return configured;
-    if (value === null || value === '') return texts.value_none;
+    if (value === null || (typeof value === 'string' && isBlank(value))) return texts.value_none;
     if (typeof value === 'boolean') return value ? texts.value_yes : texts.value_no;
     const sent = String(value);
     return WORD_LISTS.includes(path) && /^[a-z]+(_[a-z]+)*$/.test(sent) ? inWords(sent) : visible(sent);

@@ -20,7 +20,7 @@ export function claimsOverLimit(claims: JsonObject): string | undefined {
   return limit && `claims over the limit of ${limit}`;
 }
 
-/** An empty list or object is shown too, as "None". */
+/** An empty list or object is shown too. */
 function valueCount(value: Json): number {
   if (isScalar(value)) return 1;
   return Object.values(value).reduce<number>((sum, member) => sum + valueCount(member), 0) || 1;

@@ -6,6 +6,7 @@ import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
+import { under, unworkableIn, unworkableInClient } from '../documents/unworkable.js';
 import { keyNeedsOf } from '../key-needs.js';
 import { RealmRegistry } from '../realm.registry.js';
 import { ClientStore } from '../storage/client.store.js';
@@ -51,6 +52,12 @@ export class Administration {
       // A retired realm's clients have left the file. If the body lists clients, those are new ones.
       const continuing = row?.source === 'retired' && Array.isArray(body.clients) ? [] : storedClients;
       const document = readRealmBody(id, body, stored, continuing);
+      checkWorkable([
+        ...unworkableIn(document),
+        ...(document.clients ?? []).flatMap((client, index) =>
+          under(`clients[${index}]`, unworkableInClient(document, client)),
+        ),
+      ]);
       this.checkKeys(document, document.clients ?? storedClients);
 
       await this.writer.putRealm(tx, document, 'api');
@@ -71,6 +78,7 @@ export class Administration {
       const realm = await this.realm(realmId, tx);
       const stored = writable(await this.clients.find(realmId, id, tx), 'client');
       const document = readClientBody(id, body, stored);
+      checkWorkable(unworkableInClient(realm.document, document));
       this.checkKeys(realm.document, [document]);
       await this.writer.changeClients(tx, realmId, { source: 'api', put: [document] });
       return { document, created: !stored };
@@ -99,9 +107,12 @@ export class Administration {
 
   /** A key file may have no key for the realm's algorithms. */
   private checkKeys(realm: RealmDocument, clients: ClientDocument[]): void {
-    const faults = this.ownKeys.faultsFor(realm.id, keyNeedsOf(realm, clients));
-    if (faults.length > 0) throw invalid(faults);
+    checkWorkable(this.ownKeys.faultsFor(realm.id, keyNeedsOf(realm, clients)));
   }
+}
+
+function checkWorkable(faults: string[]): void {
+  if (faults.length > 0) throw invalid(faults);
 }
 
 const idOf = ({ client_id }: ClientDocument) => client_id;

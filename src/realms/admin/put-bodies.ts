@@ -1,6 +1,7 @@
 import { invalid } from '../../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../../platform/json.js';
 import { validDto } from '../../platform/validation/read-dto.js';
+import { agentIn } from '../documents/agent.document.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
 
@@ -40,14 +41,27 @@ function withSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
   const method = client.token_endpoint_auth_method;
   const givesUpSecret =
     method !== stored?.token_endpoint_auth_method && (method === 'private_key_jwt' || method === 'none');
+  const kept = givesUpSecret ? undefined : stored;
   return {
-    client_secret: givesUpSecret ? null : (stored?.client_secret ?? null),
+    client_secret: kept?.client_secret ?? null,
+    ...keptPreviousSecret(client, kept),
     ...withAgentSecret(client, stored),
+  };
+}
+
+/** It goes when the secret changes again: the change may be because the secrets have leaked. */
+function keptPreviousSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
+  const changes = 'client_secret' in client && client.client_secret !== stored?.client_secret;
+  if (changes || 'previous_client_secret' in client || stored?.previous_client_secret === undefined)
+    return {};
+  return {
+    previous_client_secret: stored.previous_client_secret,
+    previous_client_secret_expires_at: stored.previous_client_secret_expires_at ?? null,
   };
 }
 
 function withAgentSecret(body: JsonObject, stored?: RealmDocument | ClientDocument): JsonObject {
   const agent = body.remote_consent_agent;
-  const shared_secret = stored?.remote_consent_agent?.shared_secret ?? null;
+  const shared_secret = agentIn(stored)?.shared_secret ?? null;
   return isObject(agent) ? { ...body, remote_consent_agent: { shared_secret, ...agent } } : body;
 }

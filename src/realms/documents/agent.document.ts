@@ -1,6 +1,11 @@
 import { IsBoolean, IsIn, IsOptional } from 'class-validator';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, PING_SIGNING_ALGS } from '../../keys/algorithms.js';
-import { IsEndpointUrl, IsIdentifier, IsIdentifierMap } from '../../platform/validation/decorators.js';
+import {
+  IsEndpointUrl,
+  IsIdentifier,
+  IsIdentifierMap,
+  IsSeconds,
+} from '../../platform/validation/decorators.js';
 import { Nested } from '../../platform/validation/nested.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
 
@@ -9,6 +14,14 @@ export class AgentRequestDocument {
   @IsBoolean() encrypt: boolean = true;
   @IsIn(ENCRYPTION_ALGS) encryption_alg: string = 'RSA-OAEP-256';
   @IsIn(CONTENT_ENCRYPTIONS) encryption_enc: string = 'A128GCM';
+  @IsSeconds(1, 86_400) lifetime_seconds: number = 180;
+}
+
+/** What the agent's responses must have. */
+export class AgentResponseDocument {
+  /** The one algorithm accepted. By default, any that the agent has a key or a secret for. */
+  @IsOptional() @IsIn(PING_SIGNING_ALGS) signing_alg?: string;
+  @IsBoolean() require_encrypted: boolean = false;
 }
 
 /** Another remote consent service, as the authorization server knows it. */
@@ -17,6 +30,7 @@ export class AgentDocument extends ConsentPeerDocument {
   @IsEndpointUrl() redirect_url!: string;
   @IsOptional() @IsEndpointUrl() push_url?: string;
   @Nested(AgentRequestDocument) request: AgentRequestDocument = new AgentRequestDocument();
+  @Nested(AgentResponseDocument) response: AgentResponseDocument = new AgentResponseDocument();
   @IsIdentifierMap() session_properties: Record<string, string> = {};
 
   conflicts(): string[] {
@@ -25,3 +39,8 @@ export class AgentDocument extends ConsentPeerDocument {
     return this.conflictsWith([this.request.signing_alg, this.request.encryption_alg]);
   }
 }
+
+export const agentIn = (owner?: {
+  remote_consent_agent?: AgentDocument | false;
+}): AgentDocument | undefined =>
+  owner?.remote_consent_agent === false ? undefined : owner?.remote_consent_agent;

@@ -2,23 +2,26 @@ import { IsArray, IsBoolean, IsIn, IsOptional } from 'class-validator';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, SIGNING_ALGS, usesSecret } from '../../keys/algorithms.js';
 import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet, IsPublicPem } from '../../keys/key-checks.js';
-import { encryptionKeys, fitsSigning, importJwk, importPem, type Key } from '../../keys/key.js';
-import { isKeyStrength, missingKeySecret } from '../../keys/shared-secret.js';
+import { mayEncryptTo, mayVerify } from '../../keys/peer/declared-keys.js';
+import { missingKeySecret } from '../../keys/shared-secret.js';
+import type { ListedEntry } from '../../oauth/display-list.js';
 import { TOKEN_GRANT_TYPES } from '../../oauth/grant-types.js';
 import { normalResponseType, RESPONSE_TYPES } from '../../oauth/response-types.js';
 import { parseHttpUrl } from '../../platform/http-url.js';
 import { Example } from '../../platform/openapi/example.js';
 import { atMostOne } from '../../platform/validation/conflicts.js';
 import {
+  IsEpochSeconds,
   IsFilledText,
   IsHttpUrl,
   IsIdentifier,
   IsSeconds,
   IsTextThat,
 } from '../../platform/validation/decorators.js';
-import { Nested } from '../../platform/validation/nested.js';
+import { NestedOrFalse } from '../../platform/validation/nested.js';
 import { AgentDocument } from './agent.document.js';
-import { AreDisplayEntries, IsSecret } from './decorators.js';
+import { IsPkceDemand, IsSecret, type PkceDemand } from './decorators.js';
+import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
 
 export const AUTH_METHODS = [
   'client_secret_basic',
@@ -66,18 +69,28 @@ export class ClientDocument {
   @IsArray() @AreRedirectUris() redirect_uris: string[] = [];
   @IsArray() @IsIn(GRANT_TYPES, { each: true }) grant_types: string[] = ['authorization_code'];
   @IsArray() @AreResponseTypes() response_types: string[] = ['code'];
-  @AreDisplayEntries() scopes: string[] = [];
-  @AreDisplayEntries() default_scopes: string[] = [];
-  @AreDisplayEntries() claims: string[] = [];
+  @AreScopeEntries() scopes: ListedEntry[] = [];
+  @AreNamedEntries() default_scopes: ListedEntry[] = [];
+  /** By default, the realm's. */
+  @IsOptional() @IsIn(['refuse', 'drop']) unknown_scopes?: 'refuse' | 'drop';
+  /** Texts for claims. A client may also request claims that are not listed. */
+  @AreNamedEntries() claims: ListedEntry[] = [];
   @IsArray() @IsIdentifier({ each: true }) default_acr_values: string[] = [];
+  @IsOptional() @IsSeconds(0) default_max_age?: number;
+  @IsPkceDemand() require_pkce: PkceDemand = false;
 
   @IsIn(AUTH_METHODS) token_endpoint_auth_method: AuthMethod = 'client_secret_basic';
+  @IsOptional() @IsIn(SIGNING_ALGS) token_endpoint_auth_signing_alg?: string;
   @IsOptional() @IsSecret() client_secret?: string;
+  @IsOptional() @IsSecret() previous_client_secret?: string;
+  /** Until when the previous secret is accepted too, in seconds since 1970. */
+  @IsOptional() @IsEpochSeconds() previous_client_secret_expires_at?: number;
   @IsOptional() @IsPublicJwkSet() jwks?: JwkSet;
   @IsOptional() @IsHttpUrl() jwks_uri?: string;
   @IsOptional() @IsPublicPem() public_key?: string;
   @IsArray() @IsIdentifier({ each: true }) assertion_issuers: string[] = [];
   @IsArray() @AreRequestUris() request_uris: string[] = [];
+  @IsOptional() @IsIn([...SIGNING_ALGS, 'none']) request_object_signing_alg?: string;
   @IsBoolean() require_signed_request_object: boolean = false;
   @IsBoolean() require_pushed_authorization_requests: boolean = false;
 
@@ -87,7 +100,7 @@ export class ClientDocument {
 
   @IsBoolean() implied_consent: boolean = false;
   @IsOptional() @IsSeconds() saved_lifetime_seconds?: number;
-  @IsOptional() @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
+  @IsOptional() @NestedOrFalse(AgentDocument) remote_consent_agent?: AgentDocument | false;
 
   conflicts(): string[] {
     const {
@@ -104,7 +117,15 @@ export class ClientDocument {
       ),
       ...this.missingCredential(),
       ...this.missingEncryptionKey(),
+      ...this.missingBesidePreviousSecret(),
     ];
+  }
+
+  private missingBesidePreviousSecret(): string[] {
+    if (this.previous_client_secret === undefined) return [];
+    return (['client_secret', 'previous_client_secret_expires_at'] as const)
+      .filter((key) => this[key] === undefined)
+      .map((key) => `${key} is required with previous_client_secret`);
   }
 
   private missingEncryptionKey(): string[] {
@@ -113,15 +134,9 @@ export class ClientDocument {
       return enc
         ? ['authorization_encrypted_response_alg is required with authorization_encrypted_response_enc']
         : [];
-    const hasKey =
-      usesSecret(alg) || this.jwks_uri !== undefined || encryptionKeys(this.inlineKeys(), alg).length > 0;
-    return hasKey ? [] : [`jwks with an encryption key, or jwks_uri, is required for ${alg}`];
-  }
-
-  private inlineKeys(): Key[] {
-    return this.public_key
-      ? [importPem(this.public_key)]
-      : (this.jwks?.keys.map((jwk) => importJwk(jwk, 'public')) ?? []);
+    return usesSecret(alg) || mayEncryptTo(this, alg)
+      ? []
+      : [`jwks with an encryption key, or jwks_uri, is required for ${alg}`];
   }
 
   /** The default method needs no secret here, since a document may exist for its texts alone. */
@@ -129,8 +144,8 @@ export class ClientDocument {
     const method = this.token_endpoint_auth_method;
     if (method === 'client_secret_post' && !this.client_secret)
       return [`client_secret is required for ${method}`];
-    if (method !== 'private_key_jwt' || this.jwks_uri || isKeyStrength(this.client_secret)) return [];
-    const canSign = this.inlineKeys().some((key) => SIGNING_ALGS.some((alg) => fitsSigning(key, alg)));
-    return canSign ? [] : [`jwks with a signing key, jwks_uri or public_key is required for ${method}`];
+    if (method !== 'private_key_jwt' || mayVerify({ ...this, secret: this.client_secret }, SIGNING_ALGS))
+      return [];
+    return [`jwks with a signing key, jwks_uri or public_key is required for ${method}`];
   }
 }

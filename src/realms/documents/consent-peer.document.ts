@@ -2,6 +2,7 @@ import { IsIn, IsOptional } from 'class-validator';
 import { usesSecret } from '../../keys/algorithms.js';
 import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet } from '../../keys/key-checks.js';
+import type { PeerKeySource } from '../../keys/peer/peer-key.provider.js';
 import { missingKeySecret } from '../../keys/shared-secret.js';
 import { atMostOne } from '../../platform/validation/conflicts.js';
 import { IsHttpUrl } from '../../platform/validation/decorators.js';
@@ -24,3 +25,10 @@ export abstract class ConsentPeerDocument {
     return complaints;
   }
 }
+
+export const consentKeysOf = ({ jwks_uri, jwks, shared_secret }: ConsentPeerDocument): PeerKeySource => ({
+  owner: 'operator',
+  jwks_uri,
+  jwks,
+  secret: shared_secret,
+});

@@ -1,12 +1,20 @@
 import { IsArray, IsBoolean, IsIn, IsOptional } from 'class-validator';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, PING_SIGNING_ALGS } from '../../keys/algorithms.js';
-import { IsIdentifier, IsOrigin, IsSeconds } from '../../platform/validation/decorators.js';
+import { isErrorUri } from '../../oauth/refusal.js';
+import { parseHttpUrl } from '../../platform/http-url.js';
+import { IsIdentifier, IsOrigin, IsSeconds, IsTextThat } from '../../platform/validation/decorators.js';
 import { Nested } from '../../platform/validation/nested.js';
 import { ThemeDocument } from '../../presentation/page/theme.document.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
 import { AreScopeNames } from './decorators.js';
 
 const DAY_SECONDS = 86_400;
+
+const IsErrorUri = () =>
+  IsTextThat(
+    'be an http or https URL in ASCII, without credentials, spaces, quotes or backslashes',
+    (uri) => isErrorUri(uri) && parseHttpUrl(uri) !== undefined,
+  );
 
 export class ConsentResponseDocument {
   @IsIn(PING_SIGNING_ALGS) signing_alg: string = 'RS256';
@@ -22,6 +30,10 @@ export class ConsentDocument extends ConsentPeerDocument {
   @IsIn(ENCRYPTION_ALGS) request_encryption_alg: string = 'RSA-OAEP-256';
   @Nested(ConsentResponseDocument) response: ConsentResponseDocument = new ConsentResponseDocument();
   @IsArray() @IsOrigin({ each: true }) approval_origins: string[] = [];
+  /** Sent with `invalid_authorization_details`. */
+  @IsOptional() @IsErrorUri() error_uri?: string;
+  /** The names, from `resourceOwnerSessionProperties`, that a front end of your own gets. */
+  @IsArray() @IsIdentifier({ each: true }) session_properties: string[] = [];
 
   @AreScopeNames() required_scopes: string[] = ['openid'];
   @IsIn(['show', 'hide']) undescribed_scopes: 'show' | 'hide' = 'show';

@@ -1,7 +1,7 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { IsArray } from 'class-validator';
-import { isScopeToken, parseDisplayEntry } from '../../oauth/display-entry.js';
+import { IsArray, IsIn } from 'class-validator';
+import { isScopeToken } from '../../oauth/display-entry.js';
 import { IsFilledText, IsTextThat } from '../../platform/validation/decorators.js';
 
 export const AreScopeNames = (): PropertyDecorator =>
@@ -12,14 +12,13 @@ export const AreScopeNames = (): PropertyDecorator =>
     }),
   );
 
-export const AreDisplayEntries = (): PropertyDecorator =>
+/** RFC 7636: whether a request for a code needs a challenge, and whether that must be hashed. */
+export type PkceDemand = boolean | 'S256';
+
+export const IsPkceDemand = (): PropertyDecorator =>
   applyDecorators(
-    IsArray(),
-    IsTextThat(
-      'be name, name|text, name|locale|text or name|, with no spaces or quotes in the name',
-      (entry) => parseDisplayEntry(entry) !== undefined,
-      { each: true },
-    ),
+    IsIn([false, true, 'S256']),
+    ApiProperty({ oneOf: [{ type: 'boolean' }, { type: 'string', enum: ['S256'] }] }),
   );
 
 /** Stored encrypted, and never returned. */

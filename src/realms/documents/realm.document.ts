@@ -2,6 +2,7 @@ import { ApiExtraModels } from '@nestjs/swagger';
 import { IsArray, IsBoolean, IsIn, IsOptional, Matches } from 'class-validator';
 import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet } from '../../keys/key-checks.js';
+import type { ListedEntry } from '../../oauth/display-list.js';
 import { Example } from '../../platform/openapi/example.js';
 import { textThat } from '../../platform/validation/complaints.js';
 import { atMostOne, repeats } from '../../platform/validation/conflicts.js';
@@ -18,8 +19,9 @@ import { type ProfileName, PROFILES } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
 import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
-import { AreDisplayEntries } from './decorators.js';
+import { IsPkceDemand, type PkceDemand } from './decorators.js';
 import { DetailTypeDocument } from './detail-type.document.js';
+import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
 
 const IsRealmId = () =>
   Matches(/^[a-z\d][\w-]{0,63}$/i, {
@@ -63,10 +65,14 @@ export class RealmDocument {
   /** Zero for never. */
   @IsSeconds(0) key_rotation_seconds: number = 90 * 86_400;
 
-  @AreDisplayEntries() supported_scopes: string[] = [];
-  @AreDisplayEntries() default_scopes: string[] = [];
-  @AreDisplayEntries() supported_claims: string[] = [];
+  @AreScopeEntries() supported_scopes: ListedEntry[] = [];
+  @AreNamedEntries() default_scopes: ListedEntry[] = [];
+  @IsIn(['refuse', 'drop']) unknown_scopes: 'refuse' | 'drop' = 'refuse';
+  @AreNamedEntries() supported_claims: ListedEntry[] = [];
   @IsBoolean() claims_parameter_supported: boolean = true;
+  @IsPkceDemand() require_pkce: PkceDemand = false;
+  /** Whether `/authorizations` offers to remember a consent, and reuses one. */
+  @IsBoolean() save_consent_enabled: boolean = true;
 
   @IsIdentifier() default_journey: string = 'Login';
   @IsIdentifierMap(acrKey) acr_journeys: Record<string, string> = {};

@@ -46,6 +46,11 @@ export class ClientStore {
     return { rows: await this.decode(rows), more };
   }
 
+  /** All of a realm's clients, or those from one source. */
+  async all(realm_id: string, source?: Source): Promise<ClientDocument[]> {
+    return this.decode(await this.clients.findBy({ realm_id, ...(source && { source }) }));
+  }
+
   async changedSince(
     realm_id: string,
     revision: string,

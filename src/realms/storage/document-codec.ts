@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { SecretBox } from '../../keys/secret-box.js';
 import type { JsonObject } from '../../platform/json.js';
 import { buildDto } from '../../platform/validation/build-dto.js';
+import { agentIn } from '../documents/agent.document.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
 import type { ClientRow, DocumentRow, RealmRow } from './realm.entity.js';
@@ -28,7 +29,11 @@ export class DocumentCodec {
     const place = clientPlace(realmId, client.client_id);
     return this.encode(
       publicClient(client),
-      { client_secret: client.client_secret, ...agentSecretOf(client) },
+      {
+        client_secret: client.client_secret,
+        previous_client_secret: client.previous_client_secret,
+        ...agentSecretOf(client),
+      },
       place,
     );
   }
@@ -49,6 +54,7 @@ export class DocumentCodec {
     const document = buildDto(ClientDocument, row.document as JsonObject);
     const secrets = await this.secretsOf(row, clientPlace(row.realm_id, row.client_id));
     document.client_secret = secrets.client_secret;
+    document.previous_client_secret = secrets.previous_client_secret;
     restoreAgentSecret(document, secrets);
     return document;
   }
@@ -73,7 +79,7 @@ const clientPlace = (realmId: string, clientId: string) =>
   `secrets of client ${clientId} of realm ${realmId}`;
 
 const agentSecretOf = (document: RealmDocument | ClientDocument) => ({
-  agent_secret: document.remote_consent_agent?.shared_secret,
+  agent_secret: agentIn(document)?.shared_secret,
 });
 
 function restoreAgentSecret(
@@ -98,6 +104,6 @@ export const publicRealm = (realm: RealmDocument): object => ({
 });
 
 export const publicClient = (client: ClientDocument): object => ({
-  ...without(client, 'client_secret'),
+  ...without(client, 'client_secret', 'previous_client_secret'),
   ...publicAgent(client),
 });

@@ -13,6 +13,7 @@ const KINDS: Partial<Record<RuleId, ErrorKind>> = {
   'consent_request.page_expired': 'expired',
   'consent_request.unknown_uri': 'expired',
   'consent_decision.unknown_request': 'expired',
+  'consent_request.prefetch': 'unavailable',
   'consent_request.replayed': 'used',
   'consent_decision.already_made': 'used',
   'consent_decision.browser': 'browser',

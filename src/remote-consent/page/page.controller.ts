@@ -14,6 +14,7 @@ import { BrowserBinding } from './browser-binding.js';
 import { DecisionForm } from './decision-form.js';
 import { ErrorPageFilter } from './error-page.filter.js';
 import { Pages } from './pages.js';
+import { checkNotPrefetch } from './prefetch.js';
 
 @Controller('realms/:realm/consent')
 @ApiTags('Public')
@@ -37,6 +38,7 @@ export class PageController {
     @Req() http: FastifyRequest,
     @Res() reply: FastifyReply,
   ): Promise<void> {
+    checkNotPrefetch(http.headers);
     const { request, holder, view, answer, handoff } = await this.flow.open(
       realm,
       readReference(http.query as object),

@@ -35,6 +35,8 @@ export interface ConsentRequest {
   claims: JsonObject;
   save_consent_enabled: boolean;
   authorization_details?: AuthorizationDetail[];
+  /** Those that the realm's `consent.session_properties` names. */
+  session_properties?: JsonObject;
   /** Invalid details do not refuse the request: they are answered, with a signed error. */
   invalid_details?: RefusalDocument;
   /** Of the documents that it was read by. */
@@ -89,6 +91,7 @@ export function readContent(
     scopes: readScopes(optional('scopes', 'an object whose keys are the scopes', isObject)),
     claims: checkClaims(optional('claims', 'an object', isObject)),
     save_consent_enabled: optional('save_consent_enabled', 'a boolean', isBoolean) ?? false,
+    session_properties: readSessionProperties(realm, claims.resourceOwnerSessionProperties),
     ...readDetails(scopePolicy, realm, claims.authorization_details),
   };
 }
@@ -110,6 +113,13 @@ function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {
     if (!isIdentifier(name)) throw wrongClaim(`each key of scopes must be ${IDENTIFIER}`);
     return isString(text) && !isBlank(text) && text !== name ? { name, description: text } : { name };
   });
+}
+
+/** The others are not kept: a session may hold anything. */
+function readSessionProperties({ consent }: Realm, sent: Json | undefined): JsonObject | undefined {
+  if (consent.session_properties.length === 0) return undefined;
+  const all = isObject(sent) ? Object.entries(sent) : [];
+  return Object.fromEntries(all.filter(([name]) => consent.session_properties.includes(name)));
 }
 
 function checkClaims(claims: JsonObject = {}): JsonObject {

@@ -64,7 +64,7 @@ export class RequestVerifier {
 
 async function decryptRequest(realm: Realm, token: string): Promise<string> {
   try {
-    return await decrypt(token, realm.keys, realm.consent.shared_secret);
+    return await decrypt(token, realm.keys, realm.serverKeys);
   } catch (error) {
     if (!(error instanceof JoseFault) || !['algorithm', 'decryption'].includes(error.kind)) throw error;
     const advice = `the agent's "Consent request Encryption Algorithm" should be ${realm.consent.request_encryption_alg}, as in consent.request_encryption_alg`;

@@ -2,6 +2,7 @@ import { Controller, Get, Param } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { JwkSet } from '../../keys/jwk-set.dto.js';
 import { Access } from '../../platform/http/access.js';
+import { OpenPreflight, OpenToAnyOrigin } from '../../platform/http/cors.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import type { Receipt } from './receipts.dto.js';
@@ -22,8 +23,16 @@ export class ReceiptsController {
   /** Every key that verifies receipts */
   @ApiTags('Public')
   @Get('realms/:realm/receipt-keys')
+  @OpenToAnyOrigin()
   @Access('public')
   keys(@CurrentRealm() realm: Realm): Promise<JwkSet> {
     return this.receipts.verificationKeys(realm);
+  }
+
+  /** The preflight of a browser app */
+  @ApiTags('Public')
+  @OpenPreflight('realms/:realm/receipt-keys')
+  preflight(): void {
+    // The headers are the whole answer.
   }
 }

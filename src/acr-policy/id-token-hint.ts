@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { readSignedJwt } from '../../keys/jose/compact.js';
-import { refusing } from '../../keys/jose/jose-fault.js';
-import { verifySignature } from '../../keys/jose/verify.js';
-import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
-import { hasAudience } from '../../oauth/jwt-claims.js';
-import type { Parameters } from '../../oauth/parameters.js';
-import { Refusal } from '../../oauth/refusal.js';
-import { quote } from '../../platform/quote.js';
-import type { Client } from '../../realms/client.js';
-import type { Realm } from '../../realms/realm.js';
+import { readSignedJwt } from '../keys/jose/compact.js';
+import { refusing } from '../keys/jose/jose-fault.js';
+import { verifySignature } from '../keys/jose/verify.js';
+import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
+import { hasAudience } from '../oauth/jwt-claims.js';
+import type { Parameters } from '../oauth/parameters.js';
+import { Refusal } from '../oauth/refusal.js';
+import { quote } from '../platform/quote.js';
+import type { Client } from '../realms/client.js';
+import type { Realm } from '../realms/realm.js';
 
 @Injectable()
 export class IdTokenHints {

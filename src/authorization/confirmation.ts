@@ -1,0 +1,40 @@
+import { importJwk, UnusableKey, withoutEmptyMembers } from '../keys/key.js';
+import { type GrantType, REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
+import type { Parameters } from '../oauth/parameters.js';
+import { Refusal } from '../oauth/refusal.js';
+import { canonicalJson } from '../platform/canonical-json.js';
+import { isObject, type Json, JsonError, type JsonObject, parseJson } from '../platform/json.js';
+
+/** Ping's `cnf_key`, as the `cnf` claim of RFC 7800 for the token. */
+export function readConfirmation(params: Parameters): { jwk: Json } | undefined {
+  const encoded = params.text('cnf_key');
+  if (encoded === undefined) return undefined;
+  if (params.has('client_secret'))
+    throw new Refusal('cnf_key.with_secret', 'the request has both cnf_key and client_secret');
+  try {
+    // A + that the client did not escape arrives as a space.
+    const decoded = parseJson(Buffer.from(encoded.replaceAll(' ', '+'), 'base64').toString());
+    const jwk = (isObject(decoded) ? decoded.jwk : undefined) ?? decoded;
+    importJwk(jwk, 'public');
+    return { jwk: withoutEmptyMembers(jwk as JsonObject) };
+  } catch (error) {
+    throw error instanceof JsonError || error instanceof UnusableKey
+      ? new Refusal('cnf_key.invalid', `cnf_key, decoded, ${error.message}`)
+      : error;
+  }
+}
+
+/** The token request's own key, or else the one that its grant carries. A code cannot be moved to another key. */
+export function confirmationAtToken(
+  params: Parameters,
+  grantType: GrantType,
+  grant?: JsonObject,
+): { jwk: Json } | undefined {
+  const sent = readConfirmation(params);
+  const granted =
+    REDEEMING_GRANT_TYPES.includes(grantType) && isObject(grant?.cnf) ? grant.cnf.jwk : undefined;
+  if (!isObject(granted)) return sent;
+  if (sent && grantType === 'authorization_code' && canonicalJson(sent.jwk) !== canonicalJson(granted))
+    throw new Refusal('cnf_key.invalid', "cnf_key is not that of the code's authorization request");
+  return sent ?? { jwk: granted };
+}
