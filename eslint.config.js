@@ -10,7 +10,7 @@ const LAYERS = [
   ['remote-consent'],
   ['saved-consent'],
   ['client-authentication'],
-  ['acr-policy'],
+  ['sender-constraint', 'acr-policy'],
   ['scope-policy'],
   ['request-objects'],
   ['realms'],

@@ -4,6 +4,7 @@ import { ReceiptKeys1797732000000 } from './1797732000000-receipt-keys.js';
 import { UsedAssertions1797735600000 } from './1797735600000-used-assertions.js';
 import { Authorizations1797739200000 } from './1797739200000-authorizations.js';
 import { IncarnationsAndRevocations1797760800000 } from './1797760800000-incarnations-and-revocations.js';
+import { UsedProofs1797847200000 } from './1797847200000-used-proofs.js';
 
 /** Oldest first. A released migration is never edited: a change to the schema is a new one. */
 export const MIGRATIONS = [
@@ -13,4 +14,5 @@ export const MIGRATIONS = [
   UsedAssertions1797735600000,
   Authorizations1797739200000,
   IncarnationsAndRevocations1797760800000,
+  UsedProofs1797847200000,
 ];

@@ -13,6 +13,7 @@ import { RemoteConsentModule } from './remote-consent/remote-consent.module.js';
 import { RequestObjectsModule } from './request-objects/request-objects.module.js';
 import { SavedConsentModule } from './saved-consent/saved-consent.module.js';
 import { ScopePolicyModule } from './scope-policy/scope-policy.module.js';
+import { SenderConstraintModule } from './sender-constraint/sender-constraint.module.js';
 
 /** What exists before the application does, and outlasts it. */
 export interface Surroundings {
@@ -27,6 +28,7 @@ export interface Surroundings {
     RemoteConsentModule,
     SavedConsentModule,
     ClientAuthenticationModule,
+    SenderConstraintModule,
     RequestObjectsModule,
     AcrPolicyModule,
     ScopePolicyModule,

@@ -3,36 +3,22 @@
 import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { json, notes, token } from './back-channel.js';
+import { consentry, consentryKeys } from './consentry.js';
 import { loginPage, messagePage, passesJourney } from './pages.js';
-import { lookUp, mint, publicKey } from './tokens.js';
+import { mint, publicKey } from './tokens.js';
 
-const { ISSUER, CONSENTRY_URL = 'http://127.0.0.1:8080', SERVICE_TOKEN } = process.env;
+const { ISSUER, MTLS_URL, SERVICE_TOKEN } = process.env;
 if (!ISSUER || !SERVICE_TOKEN) throw new Error('Set ISSUER and SERVICE_TOKEN');
 
 const sessions = new Map();
 /** The `authenticate` actions that are waiting for a login, by authorization id. */
 const logins = new Map();
 
-async function consentry(path, body) {
-  const response = await fetch(`${CONSENTRY_URL}/v1/realms/example${path}`, {
-    method: body ? 'POST' : 'GET',
-    headers: { authorization: `Bearer ${SERVICE_TOKEN}`, 'content-type': 'application/json' },
-    body: JSON.stringify(body),
-  });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.detail);
-  return answer;
-}
-
 const html = (body, status = 200) => ({
   status,
   headers: { 'content-type': 'text/html; charset=utf-8' },
   body,
-});
-const json = (value, status = 200) => ({
-  status,
-  headers: { 'content-type': 'application/json' },
-  body: JSON.stringify(value),
 });
 const toBrowser = (response) =>
   response.html ? html(response.html) : { status: 303, headers: { location: response.redirect_to } };
@@ -99,29 +85,19 @@ async function approve({ query, body, session }) {
   );
 }
 
-async function token({ body, headers }) {
-  const { grant, spend } = lookUp(new URLSearchParams(body));
-  const decision = await consentry('/token-requests/evaluate', {
-    params: body,
-    authorization: headers.authorization,
-    grant,
-  });
-  if (!decision.allowed)
-    return json({ error: decision.error, error_description: decision.error_description }, decision.status);
-  // Passwords, assertions and the like would be this server's to check, and it checks none.
-  if (!grant) return json({ error: 'unsupported_grant_type' }, 400);
-  if (!spend()) return json({ error: 'invalid_grant' }, 400);
-  return json(await mint(ISSUER, grant, 'token id_token refresh_token', decision));
-}
-
 async function discovery() {
+  const decided = await consentry('/metadata');
   const own = {
     authorization_endpoint: `${ISSUER}/authorize`,
     jwks_uri: `${ISSUER}/jwks`,
     subject_types_supported: ['public'],
+    mtls_endpoint_aliases: MTLS_URL && {
+      ...decided.mtls_endpoint_aliases,
+      token_endpoint: `${MTLS_URL}/access_token`,
+    },
   };
   return json({
-    ...(await consentry('/metadata')),
+    ...decided,
     ...own,
     id_token_signing_alg_values_supported: [publicKey.alg],
   });
@@ -129,8 +105,7 @@ async function discovery() {
 
 /** Clients also need Consentry's keys: to verify JARM responses, and to encrypt request objects. */
 async function jwks() {
-  const { keys } = await (await fetch(`${CONSENTRY_URL}/realms/example/jwks`)).json();
-  return json({ keys: [publicKey, ...keys] });
+  return json({ keys: [publicKey, ...(await consentryKeys())] });
 }
 
 const routes = new Map([
@@ -141,6 +116,7 @@ const routes = new Map([
   ['POST /login', login],
   ['POST /authorizeWithConsent', approve],
   ['POST /access_token', token],
+  ['GET /api/notes', notes],
 ]);
 
 async function handle(request) {
@@ -148,7 +124,7 @@ async function handle(request) {
   const route = routes.get(`${request.method} ${pathname}`);
   const session = sessions.get(/(?:^|; )session=([^;]+)/.exec(request.headers.cookie ?? '')?.[1]);
   return route
-    ? route({ query, session, headers: request.headers, body: await text(request) })
+    ? route({ path: pathname, query, session, headers: request.headers, body: await text(request) })
     : html(messagePage('Not found.'), 404);
 }
 

@@ -1,8 +1,8 @@
 // The token minter. It stores each grant just as Consentry gave it, and hands it back at the token request.
-import { exportJWK, generateKeyPair, SignJWT } from 'jose';
+import { exportJWK, generateKeyPair, jwtVerify, SignJWT } from 'jose';
 import { createHash, randomBytes } from 'node:crypto';
 
-const HEADER = { alg: 'RS256', kid: 'example-server' };
+const HEADER = { alg: 'PS256', kid: 'example-server' };
 const LIFE_SECONDS = { code: 60, refresh_token: 86_400, access_token: 600 };
 
 const pair = await generateKeyPair(HEADER.alg);
@@ -17,11 +17,19 @@ function store(kind, grant) {
   return handle;
 }
 
-/** Finds the grant behind a code or a refresh token. `spend` is true once. */
+/** Finds the grant behind a code or a refresh token. `spend` is true once, but FAPI 2.0 has bound refresh tokens last. */
 export function lookUp(form) {
   const kind = { authorization_code: 'code', refresh_token: 'refresh_token' }[form.get('grant_type')];
-  return { grant: grants[kind]?.get(form.get(kind)), spend: () => grants[kind]?.delete(form.get(kind)) };
+  const grant = grants[kind]?.get(form.get(kind));
+  const lasts = kind === 'refresh_token' && Boolean(grant?.cnf?.jkt ?? grant?.cnf?.['x5t#S256']);
+  return { grant, spend: () => lasts || grants[kind]?.delete(form.get(kind)) };
 }
+
+export const readAccessToken = (issuer, token) =>
+  jwtVerify(token, pair.publicKey, { issuer, typ: 'at+jwt' }).then(
+    ({ payload }) => payload,
+    () => undefined,
+  );
 
 const leftHalfHash = (value) =>
   value && createHash('sha256').update(value).digest().toString('base64url', 0, 16);
@@ -38,7 +46,7 @@ function sign(issuer, typ, claims) {
 /** Mints those of `code`, `token`, `id_token` and `refresh_token` that `wanted` lists, on terms that may be narrower. */
 export async function mint(issuer, grant, wanted, terms = grant) {
   const { subject: sub, client_id, nonce, acr, amr, auth_time, state } = grant;
-  const { scopes, authorization_details, resource: aud, cnf } = terms;
+  const { scopes, authorization_details, resource: aud, cnf, token_type = 'Bearer' } = terms;
   const wants = (kind) => wanted.split(' ').includes(kind);
   const minted = {};
   if (wants('code')) minted.code = store('code', grant);
@@ -55,7 +63,7 @@ export async function mint(issuer, grant, wanted, terms = grant) {
     });
     Object.assign(minted, {
       access_token,
-      token_type: 'Bearer',
+      token_type,
       expires_in: LIFE_SECONDS.access_token,
       scope,
     });

@@ -56,6 +56,8 @@ export class Grant {
   state?: string;
   code_challenge?: string;
   @ApiProperty({ enum: ['S256', 'plain'] }) code_challenge_method?: string;
+  /** The code must be redeemed with a DPoP proof by this key. */
+  dpop_jkt?: string;
   /** From `cnf_key`: the key that the access token is to be bound to (RFC 7800). */
   @AnyObject() cnf?: object;
 }

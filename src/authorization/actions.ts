@@ -28,6 +28,7 @@ export function grantOf(
     redirect_uri_defaulted: params.has('redirect_uri') ? undefined : true,
     ...request.challenge,
     cnf: request.cnf,
+    dpop_jkt: request.dpopJkt,
   };
 }
 

@@ -9,6 +9,7 @@ import { RemoteConsentModule } from '../remote-consent/remote-consent.module.js'
 import { RequestObjectsModule } from '../request-objects/request-objects.module.js';
 import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
 import { ScopePolicyModule } from '../scope-policy/scope-policy.module.js';
+import { SenderConstraintModule } from '../sender-constraint/sender-constraint.module.js';
 import { AuthorizationFlow } from './authorization-flow.js';
 import { AuthorizationRow } from './authorization.entity.js';
 import { AuthorizationStore } from './authorization.store.js';
@@ -30,6 +31,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
     RemoteConsentModule,
     SavedConsentModule,
     ClientAuthenticationModule,
+    SenderConstraintModule,
     RequestObjectsModule,
     AcrPolicyModule,
     ScopePolicyModule,

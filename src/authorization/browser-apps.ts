@@ -22,7 +22,7 @@ export class BrowserApps {
     void reply.headers({
       'access-control-allow-methods': 'POST',
       'access-control-allow-headers':
-        reply.request.headers['access-control-request-headers'] ?? 'Authorization',
+        reply.request.headers['access-control-request-headers'] ?? 'Authorization, DPoP',
       'access-control-max-age': '600',
     });
   }
@@ -46,7 +46,7 @@ function share(reply: FastifyReply, allowed: () => ReadonlySet<string>): void {
   else for (const name of Object.keys(headers)) void reply.removeHeader(name);
 }
 
-const EXPOSED_HEADERS = 'Retry-After, WWW-Authenticate, X-Request-Id';
+const EXPOSED_HEADERS = 'DPoP-Nonce, Retry-After, WWW-Authenticate, X-Request-Id';
 
 function cached<Key extends object>(
   cache: WeakMap<Key, ReadonlySet<string>>,

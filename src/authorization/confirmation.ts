@@ -4,9 +4,12 @@ import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { canonicalJson } from '../platform/canonical-json.js';
 import { isObject, type Json, JsonError, type JsonObject, parseJson } from '../platform/json.js';
+import { Client } from '../realms/client.js';
+import { Realm } from '../realms/realm.js';
+import { mustBind } from '../sender-constraint/token-binding.js';
 
 /** Ping's `cnf_key`, as the `cnf` claim of RFC 7800 for the token. */
-export function readConfirmation(params: Parameters): { jwk: Json } | undefined {
+function readConfirmation(params: Parameters): { jwk: Json } | undefined {
   const encoded = params.text('cnf_key');
   if (encoded === undefined) return undefined;
   if (params.has('client_secret'))
@@ -22,6 +25,21 @@ export function readConfirmation(params: Parameters): { jwk: Json } | undefined 
       ? new Refusal('cnf_key.invalid', `cnf_key, decoded, ${error.message}`)
       : error;
   }
+}
+
+/** A conflict is refused now, before the person is asked for a code that could not be redeemed. */
+export function confirmationAtAuthorization(
+  realm: Realm,
+  client: Client,
+  params: Parameters,
+): { jwk: Json } | undefined {
+  const cnf = readConfirmation(params);
+  if (cnf && (mustBind(realm, client) || params.has('dpop_jkt')))
+    throw new Refusal(
+      'sender_constraint.conflict',
+      'cnf_key is given, and the token is to be bound by DPoP or to a certificate',
+    );
+  return cnf;
 }
 
 /** The token request's own key, or else the one that its grant carries. A code cannot be moved to another key. */

@@ -3,13 +3,13 @@ import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../keys/algorithms.js';
 import { DisplayList } from '../oauth/display-list.js';
 import { PROMPTS } from '../oauth/prompt.js';
+import { words } from '../oauth/words.js';
 import { Access } from '../platform/http/access.js';
 import { PublicUrl } from '../platform/http/public-url.js';
 import { CurrentRealm } from '../realms/current-realm.js';
-import { AUTH_METHODS } from '../realms/documents/client.document.js';
 import { Realm } from '../realms/realm.js';
+import { proofAlgsOf } from '../sender-constraint/dpop/proof.js';
 import { challengeMethodsOf } from './pkce.js';
-import { responseTypesOf } from './request/response-type.js';
 import { RESPONSE_MODES } from './response/destination.js';
 import { grantTypesOf } from './token/grant-rules.js';
 
@@ -33,6 +33,11 @@ export class MetadataController {
     const { document, profile } = realm;
     const takesUnsigned = !profile.fapi && document.request_objects.processing === 'oidc';
     const ifAny = (names: string[]) => (names.length > 0 ? names : undefined);
+    const responseTypes = profile.responseTypes.filter(
+      (type) => !document.require_sender_constraint || !words(type).includes('token'),
+    );
+    const onlyJarm = profile.signsMessages && profile.fapi === 2;
+    const mtlsPar = this.publicUrl.mtlsAliasOf(`/realms/${realm.id}/par`);
     return {
       issuer: realm.issuer,
       token_endpoint: realm.tokenEndpoint,
@@ -47,11 +52,11 @@ export class MetadataController {
       ui_locales_supported: realm.languages.tags,
       prompt_values_supported: PROMPTS,
 
-      response_types_supported: responseTypesOf(realm),
-      response_modes_supported: RESPONSE_MODES,
+      response_types_supported: responseTypes,
+      response_modes_supported: RESPONSE_MODES.filter((mode) => !onlyJarm || mode.endsWith('jwt')),
       grant_types_supported: [
         ...grantTypesOf(realm),
-        ...(responseTypesOf(realm).includes('token') ? ['implicit'] : []),
+        ...(profile.responseTypes.includes('token') ? ['implicit'] : []),
       ],
       code_challenge_methods_supported: challengeMethodsOf(realm),
       authorization_response_iss_parameter_supported: true,
@@ -59,13 +64,16 @@ export class MetadataController {
       authorization_encryption_alg_values_supported: ENCRYPTION_ALGS,
       authorization_encryption_enc_values_supported: CONTENT_ENCRYPTIONS,
 
-      token_endpoint_auth_methods_supported: profile.fapi ? ['private_key_jwt'] : AUTH_METHODS,
+      token_endpoint_auth_methods_supported: profile.authMethods,
       token_endpoint_auth_signing_alg_values_supported: profile.signingAlgs,
+      tls_client_certificate_bound_access_tokens: true,
+      mtls_endpoint_aliases: mtlsPar && { pushed_authorization_request_endpoint: mtlsPar },
+      dpop_signing_alg_values_supported: proofAlgsOf(realm),
 
       request_parameter_supported: true,
       request_uri_parameter_supported: !realm.requiresPar,
       require_request_uri_registration: true,
-      require_signed_request_object: profile.name === 'fapi1-advanced',
+      require_signed_request_object: profile.signsMessages,
       request_object_signing_alg_values_supported: [
         ...profile.signingAlgs,
         ...(takesUnsigned ? ['none'] : []),

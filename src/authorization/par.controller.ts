@@ -1,7 +1,6 @@
-import { Body, Controller, Get, Headers, HttpCode, Options, Res } from '@nestjs/common';
+import { Body, Controller, Get, HttpCode, Options, Req, Res } from '@nestjs/common';
 import { ApiParam, ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
-import type { IncomingHttpHeaders } from 'node:http';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import { ClientAuthenticator } from '../client-authentication/client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
@@ -16,6 +15,8 @@ import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { PushedRequest } from '../request-objects/request-objects.dto.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
+import { boundByProof } from '../sender-constraint/dpop/dpop-jkt.js';
+import { SenderConstraints } from '../sender-constraint/sender-constraints.js';
 import { BrowserApps } from './browser-apps.js';
 import { DECISION_PARAMETERS } from './consent/early-decision.js';
 import { verifiedRedirectUri } from './request/redirect-uri.js';
@@ -27,6 +28,7 @@ import { RequestChecker } from './request/request-checker.js';
 export class ParController {
   constructor(
     private readonly authenticator: ClientAuthenticator,
+    private readonly senderConstraints: SenderConstraints,
     private readonly requestObjects: RequestObjects,
     private readonly acrPolicy: AcrPolicy,
     private readonly checker: RequestChecker,
@@ -40,31 +42,40 @@ export class ParController {
   @TakesForm({ client_id: 'myClient', response_type: 'code', scope: 'openid' })
   async push(
     @CurrentRealm() realm: Realm,
-    @Headers() { authorization }: IncomingHttpHeaders,
+    @Req() { raw, headers: { authorization } }: FastifyRequest,
     @Body() form: unknown,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<PushedRequest> {
     this.browserApps.letAnyRead(realm, reply);
     if (!(form instanceof URLSearchParams)) throw new Refusal('par.malformed', 'the body is not a form');
     const sent = Parameters.read(form);
+    const { dpop, certificate } = this.senderConstraints.evidenceIn(raw);
+    const path = `/realms/${realm.id}/par`;
+    const urls = [this.publicUrl.of(path), this.publicUrl.mtlsAliasOf(path)].filter(
+      (url) => url !== undefined,
+    );
     const verified = await this.authenticator.verify(realm, {
       params: sent,
       authorization,
-      endpoint: this.publicUrl.of(`/realms/${realm.id}/par`),
+      endpoints: urls,
+      certificate,
     });
     const { client } = verified;
     this.browserApps.letOnlyRead(client, reply);
+    const proof = await this.senderConstraints.verifyProof(realm, dpop, { method: 'POST', urls });
 
     const resolved = await this.requestObjects.resolvePush(
       realm,
       client,
       sent.without(...CREDENTIAL_PARAMETERS),
     );
-    const params = resolved.params.without(...DECISION_PARAMETERS);
+    const params = boundByProof(resolved.params.without(...DECISION_PARAMETERS), proof);
     verifiedRedirectUri(realm, client, params);
     this.checker.check(realm, client, params, { rules: 'par', signed: resolved.signed });
     await this.acrPolicy.hintedSubject(realm, client, params);
 
+    const nonce = await this.senderConstraints.spend(realm, proof);
+    if (nonce) void reply.header('dpop-nonce', nonce);
     await this.authenticator.spend(realm, verified, params);
     return this.requestObjects.push(realm, client, { ...resolved, params });
   }

@@ -15,7 +15,7 @@ const VERIFIER = /^[\w.~-]{43,128}$/;
 const S256_CHALLENGE = /^[\w-]{43}$/;
 
 export const challengeMethodsOf = (realm: Realm, client?: Client): string[] =>
-  realm.profile.fapi || [realm, client].some((each) => each?.document.require_pkce === 'S256')
+  realm.profile.fapi !== undefined || [realm, client].some((each) => each?.document.require_pkce === 'S256')
     ? ['S256']
     : ['S256', 'plain'];
 
@@ -30,7 +30,7 @@ export function readChallenge(realm: Realm, client: Client, params: Parameters, 
       'code_challenge_method is sent': params.has('code_challenge_method'),
       'the client is public': client.isPublic,
       'require_pkce is set': isDemanded(realm, client),
-      [`the profile is ${realm.profile.name}`]: realm.profile.fapi && pushed,
+      [`the profile is ${realm.profile.name}`]: realm.profile.fapi !== undefined && pushed,
     };
     const reason = Object.keys(reasons).find((text) => reasons[text]);
     if (reason) throw new Refusal('pkce.required', `code_challenge is absent, and ${reason}`);

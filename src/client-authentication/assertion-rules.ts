@@ -36,12 +36,12 @@ export function checkAssertion(
   client: Client,
   jwt: SignedJwt,
   now: number,
-  endpoint?: string,
+  endpoints: string[],
 ): AssertionId | undefined {
   const { claims } = jwt;
   checkPurpose(jwt);
   checkIssuer(client, claims);
-  checkAudience(realm, claims, endpoint);
+  checkAudience(realm, claims, endpoints);
   const exp = checkExpiry(realm, claims, now);
   checkBegun(claims, now, realm.skewAheadSeconds, {
     type: 'client_assertion.claims',
@@ -71,15 +71,15 @@ function checkIssuer({ id, document }: Client, { iss }: JsonObject): void {
 function checkAudience(
   { issuer, tokenEndpoint, profile, document }: Realm,
   claims: JsonObject,
-  endpoint?: string,
+  endpoints: string[],
 ): void {
   const refuse = (expected: string) =>
     new Refusal('client_assertion.audience', `aud is ${quote(claims.aud)}; expected ${expected}`);
-  if (profile.name === 'fapi2') {
-    if (claims.aud !== issuer) throw refuse(`the string ${quote(issuer)} (fapi2)`);
+  if (profile.fapi === 2) {
+    if (claims.aud !== issuer) throw refuse(`the string ${quote(issuer)} (${profile.name})`);
     return;
   }
-  const accepted = [issuer, tokenEndpoint, ...(endpoint ? [endpoint] : []), ...document.additional_audiences];
+  const accepted = [issuer, tokenEndpoint, ...endpoints, ...document.additional_audiences];
   if (!hasAudience(claims, accepted)) throw refuse(`one of ${accepted.map(quote).join(', ')}`);
 }
 

@@ -9,7 +9,7 @@ import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import { Authenticated, ClientRequestBody } from './client-authentication.dto.js';
-import { ClientAuthenticator } from './client-authenticator.js';
+import { ClientAuthenticator, clientRequestIn } from './client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from './credentials.js';
 
 @Controller('v1/realms/:realm')
@@ -22,13 +22,11 @@ export class ClientAuthenticationController {
 
   /** Authenticate a client */
   @Evaluation('client-authentication', [Authenticated])
-  async authenticate(
-    @CurrentRealm() realm: Realm,
-    @Body() { params: raw, authorization, endpoint, grant }: ClientRequestBody,
-  ): Promise<Authenticated> {
-    const params = Parameters.read(raw);
-    const verified = await this.authenticator.verify(realm, { params, authorization, endpoint });
-    const granted = isStringList(grant?.scopes) ? grant.scopes : undefined;
+  async authenticate(@CurrentRealm() realm: Realm, @Body() body: ClientRequestBody): Promise<Authenticated> {
+    const request = clientRequestIn(body);
+    const { params } = request;
+    const verified = await this.authenticator.verify(realm, request);
+    const granted = isStringList(body.grant?.scopes) ? body.grant.scopes : undefined;
     await this.authenticator.spend(
       realm,
       verified,

@@ -18,6 +18,8 @@ export class ClientRequestBody {
   @IsOptional() @IsString() authorization?: string;
   /** The URL that the client called. */
   @IsOptional() @IsString() endpoint?: string;
+  /** The certificate that it connected with and any chain, leaf first: as PEM, or as a gateway sent it. */
+  @IsOptional() @IsString() client_certificate?: string;
   /** The grant that the server stored with the code or the refresh token. It may have members of the server's own. */
   @IsOptional() @IsObject() @AnyObject() grant?: JsonObject;
 }

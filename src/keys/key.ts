@@ -1,5 +1,6 @@
 import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { isObject, type JsonObject, own } from '../platform/json.js';
+import { sha256 } from '../platform/secrets.js';
 import {
   CURVE_OF_ALG,
   ECDH_ALGS,
@@ -17,6 +18,8 @@ export interface KeyLabels {
   kid?: string;
   use?: string;
   alg?: string;
+  /** The SHA-256 thumbprint of the certificate that it came in, if any. */
+  certificate?: string;
   /** `RSA`, or the name of the curve. */
   kind: string;
 }
@@ -31,7 +34,7 @@ export class UnusableKey extends Error {}
 const SMALLEST_RSA_BITS = 2048;
 const NIST_CURVES = Object.values(CURVE_OF_ALG);
 
-/** Certificates in `x5c` are not read: Ping's have often expired, and trust comes from where the set is. */
+/** Certificates in `x5c` are not checked: Ping's have often expired, and trust comes from where the set is. */
 export function importJwk(written: unknown, half: 'public' | 'private'): Key {
   if (!isObject(written)) throw new UnusableKey('is not a JSON Web Key');
   const jwk = withoutEmptyMembers(written);
@@ -55,13 +58,15 @@ export const labelsOf = (jwk: JsonObject): KeyLabels => ({
   kid: textOf(jwk.kid),
   alg: textOf(jwk.alg),
   use: textOf(jwk.use) ?? useOf(jwk),
+  certificate: thumbprintOf(Array.isArray(jwk.x5c) ? jwk.x5c[0] : undefined),
 });
 
 export function importPem(pem: string): Key {
   if (pem.includes('PRIVATE KEY')) throw new UnusableKey('is a private key; give the public key alone');
   if (pem.split('-----BEGIN').length > 2) throw new UnusableKey('holds more than one certificate or key');
   const lines = pem.split(/(-----(?:BEGIN|END) [A-Z ]+-----|\n)/).flatMap((line) => line.trim() || []);
-  return importKey(() => createPublicKey(lines.join('\n')), 'PEM certificate or public key');
+  const key = importKey(() => createPublicKey(lines.join('\n')), 'PEM certificate or public key');
+  return { ...key, certificate: thumbprintOf(/BEGIN CERTIFICATE-----([^-]*)/.exec(pem)?.[1]) };
 }
 
 function importKey(create: () => KeyObject, expected: string): Key {
@@ -88,6 +93,9 @@ function importKey(create: () => KeyObject, expected: string): Key {
 }
 
 const textOf = (value: unknown) => (typeof value === 'string' && value !== '' ? value : undefined);
+
+const thumbprintOf = (base64: unknown) =>
+  typeof base64 === 'string' ? sha256(Buffer.from(base64, 'base64')) : undefined;
 
 function useOf({ key_ops: operations, alg }: JsonObject): Use | undefined {
   if (Array.isArray(operations) && operations.length > 0) {

@@ -25,6 +25,8 @@ export class RefusalDocument {
   error_description!: string;
   /** The realm's `consent.error_uri`, with `invalid_authorization_details`. */
   error_uri?: string;
+  /** With `use_dpop_nonce`. Send it to the client as the header `DPoP-Nonce`. */
+  dpop_nonce?: string;
   @ApiProperty({
     enum: Object.keys(RULES),
     enumName: 'Rule',

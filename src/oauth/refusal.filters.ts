@@ -15,6 +15,7 @@ export function logRefusal(
 export function reportRefusal(refusal: Refusal, reply: FastifyReply): void {
   logRefusal(reply, refusal);
   if (refusal.status === 401) void reply.header('www-authenticate', 'Basic realm="consentry"');
+  if (refusal.extras.dpop_nonce) void reply.header('dpop-nonce', refusal.extras.dpop_nonce);
   if (refusal.status === 503) void reply.header('retry-after', '5');
   void reply.status(refusal.status);
 }

@@ -26,6 +26,11 @@ export const LIMITS = {
   hostCharacters: 1024,
   /** Reading an RSA exponent takes time by the square of its length. OpenSSL verifies with none that is over 512. */
   rsaExponentCharacters: 1024,
+  /** A client's certificates as text, in whatever form a gateway wrote them. */
+  certificateChainBytes: 48 * KIB,
+  certificatesInChain: 8,
+  subjectNameCharacters: 2 * KIB,
+  dpopProofBytes: 8 * KIB,
   /** A subject and a client id share one index entry, which Postgres caps at about 2,700 bytes. */
   identifierBytes: 1024,
 } as const;

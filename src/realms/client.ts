@@ -1,4 +1,5 @@
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
+import { usesCertificate } from '../oauth/auth-methods.js';
 import { DisplayList } from '../oauth/display-list.js';
 import { Agent } from './agent.js';
 import type { ClientDocument } from './documents/client.document.js';
@@ -25,6 +26,11 @@ export class Client {
     this.claims = DisplayList.of(claims);
     this.keys = clientKeysOf(document);
     this.agent = document.remote_consent_agent && new Agent(document.remote_consent_agent);
+  }
+
+  /** Whether a request names it and no more: it is public, or its certificate vouches for it. */
+  get sendsIdAlone(): boolean {
+    return this.isPublic || usesCertificate(this.document.token_endpoint_auth_method);
   }
 
   get isPublic(): boolean {

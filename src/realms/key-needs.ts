@@ -3,7 +3,7 @@ import type { KeyNeeds } from '../keys/own/key-ring.js';
 import { agentIn } from './documents/agent.document.js';
 import type { ClientDocument } from './documents/client.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { PROFILES } from './profiles.js';
+import { profileOf } from './profiles.js';
 
 /** A realm that answers with HMAC still needs a key pair, for the receipts that third parties verify. */
 function mainAlgOf({ consent: { response } }: RealmDocument): string {
@@ -12,7 +12,7 @@ function mainAlgOf({ consent: { response } }: RealmDocument): string {
 
 /** The client's choice, or the realm's main algorithm, as far as the profile allows. */
 export function jarmAlgOf(realm: RealmDocument, client?: ClientDocument): string {
-  const allowed: readonly string[] = PROFILES[realm.profile].signingAlgs;
+  const allowed = profileOf(realm).signingAlgs;
   return (
     [client?.authorization_signed_response_alg, mainAlgOf(realm)].find(
       (alg) => alg && allowed.includes(alg),

@@ -1,6 +1,7 @@
 import type { KeyRing } from '../keys/own/key-ring.js';
 import type { KeySchedule } from '../keys/own/key-schedule.js';
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
+import { Certificate } from '../keys/x509/certificate.js';
 import { DisplayList } from '../oauth/display-list.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
@@ -10,8 +11,9 @@ import type { Client } from './client.js';
 import { DetailType } from './detail-type.js';
 import { consentKeysOf } from './documents/consent-peer.document.js';
 import type { ConsentDocument } from './documents/consent.document.js';
+import { authoritiesIn } from './documents/mtls.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { type ProfileName, PROFILES } from './profiles.js';
+import { type Profile, profileOf } from './profiles.js';
 import type { Revisions } from './storage/realm.store.js';
 
 /** A realm's document, keys and clients, compiled for the hot path. A change to the document makes a new Realm. */
@@ -24,7 +26,9 @@ export class Realm {
   readonly idTokenKeys: PeerKeySource;
   readonly requiresPar: boolean;
   readonly agent?: Agent;
-  readonly profile: (typeof PROFILES)[ProfileName];
+  readonly profile: Profile;
+  /** The authorities of `tls_client_auth`. */
+  readonly trustedCas: Certificate[];
   /** How far ahead a client's `iat` or `nbf` may be. */
   readonly skewAheadSeconds: number;
   readonly acrJourneys: ReadonlyMap<string, string>;
@@ -54,11 +58,12 @@ export class Realm {
     this.approvalEndpoint = document.approval_endpoint ?? `${base}/authorizeWithConsent`;
     const { jwks, jwks_uri } = (document.jwks ?? document.jwks_uri) ? document : consent;
     this.idTokenKeys = { owner: 'operator', jwks, jwks_uri };
-    this.requiresPar = document.par.required || document.profile === 'fapi2';
+    this.profile = profileOf(document);
+    this.requiresPar = document.par.required || this.profile.fapi === 2;
+    this.trustedCas = document.mtls.trusted_cas.flatMap(authoritiesIn);
     this.agent = document.remote_consent_agent && new Agent(document.remote_consent_agent);
-    this.profile = PROFILES[document.profile];
     // FAPI 2.0 §5.3.2.1: up to 10 s must pass, and over 60 s must not.
-    this.skewAheadSeconds = document.profile === 'fapi2' ? Math.min(Math.max(skew, 10), 60) : skew;
+    this.skewAheadSeconds = this.profile.fapi === 2 ? Math.min(Math.max(skew, 10), 60) : skew;
     this.acrJourneys = new Map(Object.entries(document.acr_journeys));
     this.consent = consent;
     this.serverKeys = consentKeysOf(consent);

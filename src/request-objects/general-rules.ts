@@ -6,8 +6,8 @@ import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import type { RequestObject } from './request-object.js';
 
-/** FAPI 1.0 Advanced §5.2.2, clauses 13 and 17. */
-const FAPI1_SECONDS = 3600;
+/** FAPI 1.0 Advanced §5.2.2, clauses 13 and 17. FAPI 2.0 Message Signing has the same. */
+const FAPI_SECONDS = 3600;
 
 /** The rules for every request object, in order. */
 export function checkGeneralRules(realm: Realm, client: Client, object: RequestObject, now: number): void {
@@ -45,7 +45,7 @@ function checkTimes(realm: Realm, claims: JsonObject, now: number): void {
     max_lifetime_seconds = Infinity,
     max_age_seconds = Infinity,
   } = realm.document.request_objects;
-  const cap = realm.profile.name === 'fapi1-advanced' ? FAPI1_SECONDS : Infinity;
+  const cap = realm.profile.signsMessages ? FAPI_SECONDS : Infinity;
   const [longestLife, greatestAge] = [Math.min(max_lifetime_seconds, cap), Math.min(max_age_seconds, cap)];
   // A limit needs its claim, or leaving the claim out would escape it.
   const exp = readTime(claims, 'exp', require_exp || longestLife < Infinity);

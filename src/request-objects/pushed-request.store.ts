@@ -12,6 +12,7 @@ import { sift } from '../platform/database/sift.js';
 import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
+import { longestPushSeconds } from '../realms/profiles.js';
 import type { Realm } from '../realms/realm.js';
 import { PushedRequestRow } from './pushed-request.entity.js';
 import type { PushedRequest } from './request-objects.dto.js';
@@ -56,8 +57,9 @@ export class PushedRequestStore {
 
   async push(realm: Realm, client: Client, { params, signed }: Pushed): Promise<PushedRequest> {
     const { par, authorization_lifetime_seconds } = realm.document;
+    const expires_in = Math.min(par.lifetime_seconds, longestPushSeconds(realm.profile));
     const id = randomToken();
-    const expiresAt = addSeconds(this.clock.now(), par.lifetime_seconds);
+    const expiresAt = addSeconds(this.clock.now(), expires_in);
     await this.pushes.add({
       id,
       realm_id: realm.id,
@@ -68,7 +70,7 @@ export class PushedRequestStore {
       expires_at: expiresAt,
       keep_until: addSeconds(expiresAt, authorization_lifetime_seconds),
     });
-    return { request_uri: URN + id, expires_in: par.lifetime_seconds };
+    return { request_uri: URN + id, expires_in };
   }
 
   async read(realm: Realm, client: Client, uri: string): Promise<Pushed & { revision: number }> {

@@ -7,7 +7,7 @@ import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
-import { checkPushed, checkSigned } from './delivery.js';
+import { checkPushed, checkScopeInside, checkSigned } from './delivery.js';
 import { checkGeneralRules } from './general-rules.js';
 import { isPushedUri, PushedRequestStore } from './pushed-request.store.js';
 import { openRequestObject, type RequestObject } from './request-object.js';
@@ -42,7 +42,7 @@ export class RequestObjects {
     if (uri && isPushedUri(uri)) return { rules: 'par', ...(await this.pushed.read(realm, client, uri)) };
     checkPushed(realm, client, false);
 
-    const token = uri ? await this.requestUris.fetch(client, uri) : byValue;
+    const token = uri ? await this.requestUris.fetch(realm, client, uri) : byValue;
     if (token === undefined) return { rules: null, ...withoutObject(realm, client, params) };
     const object = await this.open(realm, client, token);
     const rules = ruleSetFor(realm, client, object, params);
@@ -55,8 +55,10 @@ export class RequestObjects {
 
   /** For a route that is given a request's parameters, or only some of them, and may find them in a request object. */
   async effective(realm: Realm, client: Client, params: Parameters): Promise<Parameters> {
-    const isElsewhere = params.has('request') || params.has('request_uri');
-    return isElsewhere ? (await this.resolve(realm, client, params)).params : params;
+    if (!params.has('request') && !params.has('request_uri')) return params;
+    const resolved = await this.resolve(realm, client, params);
+    this.checkDelivery(realm, client, resolved);
+    return resolved.params;
   }
 
   /** For a request that an authenticated client is pushing. `params` is without its credentials. */
@@ -70,9 +72,10 @@ export class RequestObjects {
   }
 
   /** The client or the realm may have become stricter since the request was resolved. */
-  checkDelivery(realm: Realm, client: Client, { rules, signed }: Pick<Resolved, 'rules' | 'signed'>): void {
+  checkDelivery(realm: Realm, client: Client, { rules, signed, params }: Resolved): void {
     checkPushed(realm, client, rules === 'par');
     checkSigned(realm, client, signed);
+    checkScopeInside(realm, params);
   }
 
   push(realm: Realm, client: Client, request: Omit<Resolved, 'rules'>): Promise<PushedRequest> {

@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { isPlainHttp } from '../oauth/loopback.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock } from '../platform/clock.js';
-import { FetchError, Fetcher } from '../platform/outbound/fetcher.js';
+import { Fetcher, FetchError } from '../platform/outbound/fetcher.js';
 import { quote } from '../platform/quote.js';
 import type { Client } from '../realms/client.js';
+import { Realm } from '../realms/realm.js';
 
 const FRESH_MS = 5 * 60_000;
 const CACHE_CHARACTERS = 8_000_000;
@@ -33,13 +35,15 @@ export class RequestUris {
     });
   }
 
-  async fetch({ document }: Client, uri: string): Promise<string> {
+  async fetch({ profile }: Realm, { document }: Client, uri: string): Promise<string> {
     if (!document.request_uris.some((registered) => withoutFragment(registered) === withoutFragment(uri))) {
       throw new Refusal(
         'request_uri.unregistered',
         `${quote(withoutFragment(uri))} is not among the client's request_uris`,
       );
     }
+    if (profile.fapi && isPlainHttp(uri))
+      throw new Refusal('request_uri.insecure', `request_uri is http, and the profile is ${profile.name}`);
     try {
       return (await this.fetcher.waitFor(uri, () => this.cache.fetch(uri))) ?? '';
     } catch (error) {

@@ -19,7 +19,7 @@ export function ruleSetFor(
 ): 'oidc' | 'jar' {
   const { profile, document } = realm;
   if (
-    profile.fapi ||
+    profile.fapi !== undefined ||
     document.request_objects.processing === 'jar' ||
     client.document.require_signed_request_object
   )

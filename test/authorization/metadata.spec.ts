@@ -53,7 +53,11 @@ describe('metadata', () => {
 
   it('follows the profile', async () => {
     const fapi = {
-      token_endpoint_auth_methods_supported: ['private_key_jwt'],
+      token_endpoint_auth_methods_supported: [
+        'private_key_jwt',
+        'tls_client_auth',
+        'self_signed_tls_client_auth',
+      ],
       code_challenge_methods_supported: ['S256'],
     };
     expect(await metadataOf('fapi1')).toMatchObject({

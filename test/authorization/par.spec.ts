@@ -176,7 +176,7 @@ it('fapi1-advanced takes only a signed object with S256', async () => {
     'response_type.unsupported',
   );
   expectRefusal(await pushObject({ ...PKCE, redirect_uri: undefined }, {}, fapi1), 'redirect_uri.missing');
-  expect((await pushObject(PKCE, {}, fapi1)).status).toBe(201);
+  expect((await pushObject({ ...PKCE, response_mode: 'jwt', nonce: 'n' }, {}, fapi1)).status).toBe(201);
 });
 
 describe('a pushed request', () => {

@@ -180,10 +180,10 @@ describe('the OIDC rules', () => {
     });
   });
 
-  it('let the scope inside differ', async () => {
+  it('let the scope inside differ, and keep openid', async () => {
     expect((await byValue(signed({ scope: 'write' }))).json).toMatchObject({
       rules: 'oidc',
-      params: { scope: 'write' },
+      params: { scope: 'openid write' },
     });
   });
 

@@ -1,39 +1,25 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { connect as connectPlainly } from 'node:net';
 import { join } from 'node:path';
 import { connect } from 'node:tls';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { freePort } from '../../src/platform/free-port.js';
-import { tempFolder } from '../support/files.js';
 import { serve } from '../support/loopback-server.js';
-import { tlsIdentity } from '../support/tls-identity.js';
+import { startNginx } from './nginx.js';
 
 const [JWT, TOKEN] = ['eyJhbGciOiJSUzI1NiJ9.eyJzdWIiOiJhIn0.c2ln', `consent-${'T'.repeat(43)}`];
 const PAGE = '/consentry/realms/alpha/consent';
 const QUERY = `consent_request=${JWT}&consent_request_uri=${TOKEN}`;
 
-/** The shipped example, inside a main configuration that logs all it can. */
 async function startGateway(upstream, level) {
-  const [folder, port, { cert, key }] = [tempFolder(), await freePort(), tlsIdentity('localhost')];
-  const example = readFileSync('examples/nginx.conf', 'utf8')
-    .replace(/127\.0\.0\.1:808[12]/g, upstream)
-    .replace('listen 443', `listen 127.0.0.1:${port}`)
-    .replace(/\/etc\/consentry|\/var\/log\/nginx/g, folder);
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
-    (kind) => `${kind}_temp_path ${kind};`,
-  );
-  const main = `daemon off; master_process off; pid nginx.pid; error_log error.log ${level}; events {}
-    http { access_log access.log; ${temporary.join('')}\n${example} }`;
-  for (const [name, text] of Object.entries({ 'nginx.conf': main, 'tls.crt': cert, 'tls.key': key }))
-    writeFileSync(join(folder, name), text);
-  const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], {
-    stdio: 'inherit',
-    env: { PATH: `${process.env.PATH}:/usr/sbin` },
-  });
-  onTestFinished(() => void nginx.kill());
-  await vi.waitFor(() => once(connectPlainly(port, '127.0.0.1').end(), 'connect'), 10_000);
+  const port = await freePort();
+  const addresses = {
+    '127.0.0.1:8081': upstream,
+    '127.0.0.1:8082': upstream,
+    'listen 443': `listen 127.0.0.1:${port}`,
+  };
+  const { folder, cert } = await startNginx(['nginx.conf'], addresses, port, level);
 
   return {
     async statusOf(line, header = 'X-None: 1', tls = true) {

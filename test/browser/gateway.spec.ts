@@ -1,18 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { afterAll, expect, it, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { freePort } from '../../src/platform/free-port.js';
-import { certificateOf } from '../support/certificate.js';
 import { consentAt } from '../support/consent.js';
-import { tempFolder } from '../support/files.js';
-import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
 import { startService } from '../support/service.js';
 import { newTab, press } from './chromium.js';
+import { startNginx } from './nginx.js';
 
 const ping = await startPing(async (request, response) =>
   response.end(new URLSearchParams(await text(request)).get('consent_response')),
@@ -23,29 +18,15 @@ const one = await startService([ping.realm('alpha')], { PUBLIC_URL });
 const two = await one.sibling();
 const alpha = consentAt(one, ping, 'alpha');
 
-// The shipped example, with this test's ports and files.
-const folder = tempFolder();
-const key = keyPair();
-const example = readFileSync('examples/nginx.conf', 'utf8')
-  .replace('127.0.0.1:8081', new URL(one.url).host)
-  .replace('127.0.0.1:8082', new URL(two.url).host)
-  .replace('listen 443', `listen 127.0.0.1:${port}`)
-  .replace(/\/etc\/consentry|\/var\/log\/nginx/g, folder);
-const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
-  .map((kind) => `${kind}_temp_path ${kind};`)
-  .join('');
-writeFileSync(
-  join(folder, 'nginx.conf'),
-  `daemon off; master_process off; pid nginx.pid; events {} http { ${temporary}\n${example} }`,
+const { folder } = await startNginx(
+  ['nginx.conf'],
+  {
+    '127.0.0.1:8081': new URL(one.url).host,
+    '127.0.0.1:8082': new URL(two.url).host,
+    'listen 443': `listen 127.0.0.1:${port}`,
+  },
+  port,
 );
-writeFileSync(join(folder, 'tls.crt'), certificateOf(key));
-writeFileSync(join(folder, 'tls.key'), key.privateKey.export({ type: 'pkcs8', format: 'pem' }));
-const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], {
-  stdio: 'inherit',
-  env: { PATH: `${process.env.PATH}:/usr/sbin` },
-});
-afterAll(() => void nginx.kill());
-await vi.waitFor(() => once(connect(port, '127.0.0.1').end(), 'connect'), 10_000);
 
 it('completes consent behind nginx, which ends TLS, strips a prefix and spreads the steps over two instances', async () => {
   const tab = await newTab({ ignoreHTTPSErrors: true });

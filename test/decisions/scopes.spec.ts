@@ -134,7 +134,7 @@ describe('the display', () => {
       userinfo: { email: null, team: null, birthdate: null },
     });
     const displayIn = async (ui_locales, realm = 'alpha') =>
-      shown((await evaluate({ claims, ui_locales }, 'app', realm)).json.claims_display);
+      shown((await evaluate({ scope: 'openid', claims, ui_locales }, 'app', realm)).json.claims_display);
     expect(await displayIn('en')).toEqual({
       email: 'Client email',
       team: 'Team',

@@ -104,7 +104,6 @@ it('lets no table grow without bound: in time, the sweeper leaves only documents
   expect(await tablesInUse()).toEqual([
     'clients',
     'consent_event_feeds',
-    'incarnations',
     'migrations',
     'realm_keys',
     'realms',

@@ -13,6 +13,7 @@ const NEEDED = {
   '.name': 'other',
   '.redirect_url': 'https://other.example.com/consent',
   '.shared_secret': SHARED_SECRET,
+  '.jwks_uri': 'https://other.example.com/jwks',
   // Valid for a realm and for a field of a detail alike.
   '.path': '/amount',
 };

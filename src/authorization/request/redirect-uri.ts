@@ -3,6 +3,7 @@ import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
+import { allowsRedirectTo } from '../../realms/profiles.js';
 import type { Realm } from '../../realms/realm.js';
 
 export function verifiedRedirectUri(
@@ -17,11 +18,15 @@ export function verifiedRedirectUri(
     const why = profile.fapi ? `${profile.name} has no default` : `the client has ${registered.length}`;
     throw new Refusal('redirect_uri.missing', `redirect_uri is absent, and ${why}`);
   }
-  if (
-    registered.some((uri) => withoutLoopbackPort(uri) === withoutLoopbackPort(asked)) &&
-    URL.canParse(asked)
-  )
-    return asked;
+  // FAPI 1.0 Baseline §5.2.2 wants an exact match, of the port too.
+  const comparable = (uri: string) => (profile.fapi === 1 ? uri : withoutLoopbackPort(uri));
+  if (registered.some((uri) => comparable(uri) === comparable(asked)) && URL.canParse(asked)) {
+    if (allowsRedirectTo(profile, asked)) return asked;
+    throw new Refusal(
+      'redirect_uri.insecure',
+      `redirect_uri is ${quote(asked)}, and the profile is ${profile.name}`,
+    );
+  }
   throw new Refusal(
     'redirect_uri.unregistered',
     `redirect_uri is ${quote(asked)}; expected one of ${quote(registered)}`,

@@ -8,9 +8,11 @@ import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import { RequestObjects, type Resolved } from '../../request-objects/request-objects.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
-import { readConfirmation } from '../confirmation.js';
+import { readDpopJkt } from '../../sender-constraint/dpop/dpop-jkt.js';
+import { confirmationAtAuthorization } from '../confirmation.js';
 import { type Challenge, readChallenge } from '../pkce.js';
 import { checkResponseMode } from '../response/destination.js';
+import { checkConfidential, checkResponseSigned, checkTiedToBrowser } from './fapi-rules.js';
 import { checkCompanions, checkResponseType } from './response-type.js';
 import { readTargets, type Targets } from './targets.js';
 
@@ -22,6 +24,7 @@ export interface AuthorizationRequest {
   targets: Targets;
   challenge: Challenge;
   cnf?: { jwk: Json };
+  dpopJkt?: string;
   requirements: Requirements;
   state?: string;
   nonce?: string;
@@ -42,19 +45,24 @@ export class RequestChecker {
   ) {}
 
   check(realm: Realm, client: Client, params: Parameters, arrival: Arrival): AuthorizationRequest {
-    this.requestObjects.checkDelivery(realm, client, arrival);
+    checkConfidential(realm, client);
+    this.requestObjects.checkDelivery(realm, client, { ...arrival, params });
     const responseType = checkResponseType(realm, client, params);
     checkResponseMode(client, params);
     const scopes = this.scopePolicy.resolve(realm, client, params);
     checkCompanions(responseType, scopes, params);
+    const challenge = responseType.includes('code')
+      ? readChallenge(realm, client, params, arrival.rules === 'par')
+      : {};
+    checkResponseSigned(realm, responseType, params);
+    checkTiedToBrowser(realm, scopes, params);
     return {
       responseType,
       scopes,
       claims: this.scopePolicy.claimsAskedIn(realm, client, params),
-      cnf: readConfirmation(params),
-      challenge: responseType.includes('code')
-        ? readChallenge(realm, client, params, arrival.rules === 'par')
-        : {},
+      cnf: confirmationAtAuthorization(realm, client, params),
+      dpopJkt: readDpopJkt(params, responseType),
+      challenge,
       targets: readTargets(this.scopePolicy, realm, params),
       requirements: this.acrPolicy.requirementsOf(realm, client, params, arrival.hinted_subject),
       state: params.text('state'),

@@ -1,19 +1,16 @@
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { normalResponseType, RESPONSE_TYPES } from '../../oauth/response-types.js';
+import { normalResponseType } from '../../oauth/response-types.js';
 import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
-
-const FAPI_RESPONSE_TYPES = { 'fapi1-advanced': ['code', 'code id_token'], fapi2: ['code'] };
-
-export const responseTypesOf = ({ profile }: Realm): string[] =>
-  profile.fapi ? FAPI_RESPONSE_TYPES[profile.name] : RESPONSE_TYPES;
+import { mustBind } from '../../sender-constraint/token-binding.js';
 
 /** Returns its words. */
-export function checkResponseType(realm: Realm, { id, document }: Client, params: Parameters): string[] {
+export function checkResponseType(realm: Realm, client: Client, params: Parameters): string[] {
+  const { id, document } = client;
   const type = normalResponseType(params.required('response_type'));
-  const supported = responseTypesOf(realm);
+  const supported = realm.profile.responseTypes;
   if (!supported.includes(type))
     throw new Refusal(
       'response_type.unsupported',
@@ -29,6 +26,11 @@ export function checkResponseType(realm: Realm, { id, document }: Client, params
   const lacking = grantTypesFor(parts).find((grantType) => !document.grant_types.includes(grantType));
   if (lacking)
     throw new Refusal('response_type.not_allowed', `${quote(id)} does not have the grant type ${lacking}`);
+  if (parts.includes('token') && mustBind(realm, client))
+    throw new Refusal(
+      'response_type.not_allowed',
+      `the tokens of ${quote(id)} must be bound, and one that goes through the browser cannot be`,
+    );
   return parts;
 }
 

@@ -12,8 +12,8 @@ export interface Targets {
   resource?: string[];
 }
 
-/** A fragment, or what RFC 3986 has in no URI. The URL parser alone would pass over spaces and line breaks. */
-const BARRED = /[^\w.~:/?[\]@!$&'()*+,;=%-]|%(?![\da-f]{2})/i;
+/** A fragment, or what not even an international URI (RFC 3987) has. The URL parser alone would pass over spaces. */
+const BARRED = /[#\p{Z}\p{C}"<>\\^`{|}]|%(?![\da-f]{2})/iu;
 
 export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Parameters): Targets {
   const details = scopePolicy.detailsIn(realm, params);

@@ -30,7 +30,7 @@ export interface TokenRequest {
 
 /** FAPI 2.0 §5.3.2.1 bars the password grant. */
 export const grantTypesOf = ({ profile }: Realm): GrantType[] =>
-  TOKEN_GRANT_TYPES.filter((type) => type !== 'password' || profile.name !== 'fapi2');
+  TOKEN_GRANT_TYPES.filter((type) => type !== 'password' || profile.fapi !== 2);
 
 export function checkGrantType({ realm, client, params }: TokenRequest): GrantType {
   const { id, document } = client;

@@ -1,11 +1,13 @@
 import { Body, Controller } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { ClientAuthenticator } from '../../client-authentication/client-authenticator.js';
+import { ClientAuthenticator, clientRequestIn } from '../../client-authentication/client-authenticator.js';
 import { Evaluation } from '../../oauth/evaluation.js';
-import { Parameters } from '../../oauth/parameters.js';
+import { Refusal } from '../../oauth/refusal.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import { SenderConstraints } from '../../sender-constraint/sender-constraints.js';
+import { heldBy } from '../../sender-constraint/token-binding.js';
 import { confirmationAtToken } from '../confirmation.js';
 import { checkGrantType, GRANT_RULES } from './grant-rules.js';
 import { readStoredGrant } from './stored-grant.js';
@@ -16,6 +18,7 @@ import { TokenAnswer, TokenRequestBody } from './token-requests.dto.js';
 export class TokenRequestsController {
   constructor(
     private readonly authenticator: ClientAuthenticator,
+    private readonly senderConstraints: SenderConstraints,
     private readonly scopePolicy: ScopePolicy,
   ) {}
 
@@ -23,19 +26,38 @@ export class TokenRequestsController {
   @Evaluation('evaluate', [TokenAnswer])
   async evaluate(@CurrentRealm() realm: Realm, @Body() body: TokenRequestBody): Promise<TokenAnswer> {
     const grant = body.grant && readStoredGrant(body.grant);
-    const params = Parameters.read(body.params);
-    const verified = await this.authenticator.verify(realm, {
-      params,
-      authorization: body.authorization,
-      endpoint: body.endpoint,
-    });
+    const sent = clientRequestIn(body);
+    const verified = await this.authenticator.verify(realm, sent);
+    const [{ client }, { params, certificate, endpoints }] = [verified, sent];
 
-    const request = { realm, client: verified.client, params, grant, scopePolicy: this.scopePolicy };
+    const request = { realm, client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
-    const cnf = confirmationAtToken(params, grant_type, body.grant);
+    const ownKey = confirmationAtToken(params, grant_type, body.grant);
     const terms = GRANT_RULES[grant_type](request);
+    const { cnf, proof } = await this.senderConstraints.bind(
+      realm,
+      client,
+      { dpop: body.dpop, certificate },
+      endpoints[0] ?? realm.tokenEndpoint,
+      heldBy(client, grant_type, body.grant),
+    );
+    if (cnf && ownKey)
+      throw new Refusal(
+        'sender_constraint.conflict',
+        `cnf_key is given, and the token is also to have ${Object.keys(cnf).join()}`,
+      );
 
+    const dpop_nonce = await this.senderConstraints.spend(realm, proof);
     await this.authenticator.spend(realm, verified, params, grant?.scopes);
-    return { allowed: true, client_id: verified.client.id, grant_type, ...terms, cnf };
+    const token_type = cnf && 'jkt' in cnf ? 'DPoP' : 'Bearer';
+    return {
+      allowed: true,
+      client_id: client.id,
+      grant_type,
+      ...terms,
+      cnf: cnf ?? ownKey,
+      token_type,
+      dpop_nonce,
+    };
   }
 }

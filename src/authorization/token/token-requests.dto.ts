@@ -12,7 +12,10 @@ import { Example } from '../../platform/openapi/example.js';
   ...EXAMPLE_CLIENT_REQUEST,
   grant: { client_id: 'myClient', scopes: ['openid'] },
 })
-export class TokenRequestBody extends ClientRequestBody {}
+export class TokenRequestBody extends ClientRequestBody {
+  /** Its DPoP header. The proof must be for `endpoint`, or else for the realm's token endpoint. */
+  @IsOptional() @IsString() dpop?: string;
+}
 
 /** The members of a grant that the token request is checked against. */
 export class StoredGrant {
@@ -45,11 +48,15 @@ export class TokenTerms {
   client_id: 'myClient',
   grant_type: 'authorization_code',
   scopes: ['openid'],
+  token_type: 'Bearer',
 })
 export class TokenAnswer extends TokenTerms {
   @Always(true) allowed!: true;
   client_id!: string;
   grant_type!: string;
-  /** The key that the token is to be bound to (RFC 7800). */
+  /** The key that the access token is to be bound to (RFC 7800). Store it in the `grant` of a refresh token too. */
   @AnyObject() cnf?: object;
+  token_type!: 'Bearer' | 'DPoP';
+  /** Send it to the client as the header `DPoP-Nonce`, for its next proof. */
+  dpop_nonce?: string;
 }

@@ -31,6 +31,10 @@ export async function doctor(options: Options): Promise<void> {
   report.ok('Every setting and file is valid');
   if (!new PublicUrl(settings).secure)
     report.note('PUBLIC_URL is not https, which is fit only for trying things out');
+  if (settings.CLIENT_CERT_HEADER)
+    report.note(
+      `The header ${settings.CLIENT_CERT_HEADER} is believed. The gateway must strip it from what clients send, on every host, or anyone can pass for a client`,
+    );
 
   report.heading('Database');
   const examined = await report.attempt(() =>
@@ -75,7 +79,12 @@ async function examineRealms(
   for (const document of documents) {
     const { id, consent } = document;
     report.heading(`Realm ${id}`);
-    checkDocuments(report, document, await clientsOf(document, realms?.includes(document) ?? false, storage));
+    checkDocuments(
+      report,
+      settings,
+      document,
+      await clientsOf(document, realms?.includes(document) ?? false, storage),
+    );
     if (consent.jwks_uri ?? consent.jwks ?? consent.shared_secret) {
       await report.attempt(() => checkServerKeys(report, peerKeys, document));
       report.heading(`Ping's remote consent agent for ${id}`);

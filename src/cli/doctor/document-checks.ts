@@ -1,34 +1,57 @@
-import { isLoopbackUri } from '../../oauth/loopback.js';
+import { usesCertificate } from '../../oauth/auth-methods.js';
+import { isPlainHttp } from '../../oauth/loopback.js';
+import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
 import { ClientDocument } from '../../realms/documents/client.document.js';
+import { misfitsOf } from '../../realms/documents/misfits.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
 import { unworkableIn, unworkableInClient } from '../../realms/documents/unworkable.js';
+import { profileOf } from '../../realms/profiles.js';
 import { Report } from './report.js';
 
 const MOST_NAMED = 10;
 
 /** What can be told from a realm's documents alone. */
-export function checkDocuments(report: Report, realm: RealmDocument, clients: ClientDocument[]): void {
-  const faults = [
-    ...unworkableIn(realm),
-    ...clients.flatMap((client) =>
-      unworkableInClient(realm, client).map((fault) => `Client ${quote(client.client_id)}: ${fault}`),
-    ),
-  ];
+export function checkDocuments(
+  report: Report,
+  settings: Settings,
+  realm: RealmDocument,
+  clients: ClientDocument[],
+): void {
+  const faults = [...unworkableIn(realm), ...clients.flatMap((client) => faultsOfClient(realm, client))];
   for (const fault of faults) report.fault(fault);
   if (faults.length === 0)
     report.ok(`Its settings, and those of its ${clients.length} client(s), fit together`);
 
-  for (const setting of ['redirect_uris', 'request_uris'] as const) {
-    const ids = clients
-      .filter((client) => client[setting].some(isPlainHttp))
-      .map(({ client_id }) => quote(client_id));
+  const note = (text: string, applies: (client: ClientDocument) => boolean) => {
+    const ids = clients.filter(applies).map(({ client_id }) => quote(client_id));
     const others = ids.length > MOST_NAMED ? ` and ${ids.length - MOST_NAMED} more` : '';
-    if (ids.length > 0)
-      report.note(
-        `${setting} has an http URL, which the network can read and change, in ${ids.slice(0, MOST_NAMED).join(', ')}${others}`,
-      );
-  }
+    if (ids.length > 0) report.note(`${text} ${ids.slice(0, MOST_NAMED).join(', ')}${others}`);
+  };
+  for (const setting of ['redirect_uris', 'request_uris'] as const)
+    note(`${setting} has an http URL, which the network can read and change, in`, (client) =>
+      client[setting].some(isPlainHttp),
+    );
+  if (!settings.CLIENT_CERT_HEADER)
+    note('CLIENT_CERT_HEADER is not set, so /par cannot authenticate', (client) =>
+      usesCertificate(client.token_endpoint_auth_method),
+    );
+  if (!profileOf(realm).fapi) return;
+  note(
+    'FAPI wants the approval of the person, so it must have been given elsewhere for the implied_consent of',
+    (client) => client.implied_consent,
+  );
+  if (!realm.require_sender_constraint)
+    report.note(
+      'FAPI wants sender-constrained tokens: set require_sender_constraint, unless your server binds them itself',
+    );
 }
 
-const isPlainHttp = (uri: string) => /^http:/i.test(uri) && !isLoopbackUri(uri);
+function faultsOfClient(realm: RealmDocument, client: ClientDocument): string[] {
+  const misfits = misfitsOf(realm, client).map(
+    (misfit) => `it does not fit ${realm.profile}, since ${misfit}`,
+  );
+  return [...unworkableInClient(realm, client), ...misfits].map(
+    (fault) => `Client ${quote(client.client_id)}: ${fault}`,
+  );
+}

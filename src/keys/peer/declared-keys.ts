@@ -20,6 +20,9 @@ export function mayEncryptTo(source: Declared, alg: string): boolean {
   return source.jwks_uri !== undefined || encryptionKeys(inlineLabels(source), alg).length > 0;
 }
 
+export const mayHaveCertificate = (source: Declared): boolean =>
+  source.jwks_uri !== undefined || inlineLabels(source).some(({ certificate }) => certificate !== undefined);
+
 /** A JWK is not imported for this, since a start asks about thousands. */
 const inlineLabels = ({ public_key, jwks }: Declared): KeyLabels[] =>
   public_key ? [importPem(public_key)] : (jwks?.keys ?? []).map((jwk) => labelsOf(jwk as JsonObject));

@@ -18,6 +18,10 @@ export const AUTHORIZATION_RULES = {
     'RFC 9700 §4.1.3',
     "Add it to the client's `redirect_uris`, character for character.",
   ),
+  'redirect_uri.insecure': invalid('The redirect_uri must use https')(
+    'FAPI 1.0 Baseline §5.2.2; FAPI 2.0 §5.3.2.2',
+    "Use https. FAPI 2.0 also takes a native app's own scheme, and http to `127.0.0.1` or `[::1]`.",
+  ),
   'response_type.unsupported': answering(
     400,
     'unsupported_response_type',
@@ -32,7 +36,7 @@ export const AUTHORIZATION_RULES = {
     'The client may not use this response_type',
   )(
     'RFC 6749 §4.1.2.1',
-    "Add it to the client's `response_types`. One with `code` also needs the grant type `authorization_code`; one with `token`, or without `code`, needs `implicit`.",
+    "Add it to the client's `response_types`. One with `code` also needs the grant type `authorization_code`; one with `token`, or without `code`, needs `implicit`. A client whose tokens must be bound cannot have `token`.",
   ),
   'response_type.openid': invalid('An id_token needs the openid scope')(
     'OpenID Connect Core §3.1.2.1',
@@ -45,6 +49,10 @@ export const AUTHORIZATION_RULES = {
   'response_mode.insecure': invalid('Tokens cannot be returned in the query')(
     'JARM §2.3.1',
     'Use a fragment or `form_post`, or an encrypted `query.jwt`.',
+  ),
+  'response_mode.jarm_required': invalid('The response_mode must be jwt')(
+    'FAPI 1.0 Advanced §5.2.2; FAPI 2.0 Message Signing',
+    'Send `response_mode=jwt`. Under `fapi1-advanced`, `response_type=code id_token` will do too.',
   ),
   'response_mode.encryption_key': unavailable(
     'JARM §2.2',

@@ -5,6 +5,7 @@ import { CONSENT_RULES } from './consent.js';
 import { PARAMETER_RULES } from './parameters.js';
 import { POLICY_RULES } from './policy.js';
 import { REQUEST_OBJECT_RULES } from './request-objects.js';
+import { SENDER_CONSTRAINT_RULES } from './sender-constraint.js';
 
 /** Every reason to refuse. The ids are public: programs match them, so they are never renamed. */
 export const RULES = {
@@ -12,6 +13,7 @@ export const RULES = {
   ...AUTHORIZATION_DETAILS_RULES,
   ...PARAMETER_RULES,
   ...CLIENT_AUTHENTICATION_RULES,
+  ...SENDER_CONSTRAINT_RULES,
   ...POLICY_RULES,
   ...REQUEST_OBJECT_RULES,
   ...AUTHORIZATION_RULES,

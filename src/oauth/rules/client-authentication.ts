@@ -12,6 +12,14 @@ export const CLIENT_AUTHENTICATION_RULES = {
     'invalid_client',
     'The client is not known',
   )('RFC 6749 §4.1.2.1', 'Register the client in this realm.'),
+  'client.profile': answering(
+    400,
+    'unauthorized_client',
+    'The client may not use this server',
+  )(
+    'FAPI 1.0 Advanced §5.2.2; FAPI 2.0 §5.3.2.1',
+    'Make it a confidential client: a FAPI realm has no public ones.',
+  ),
   'client_authentication.missing': failed(
     'RFC 6749 §2.3',
     'Send credentials, or `client_id` for a public client.',
@@ -39,7 +47,7 @@ export const CLIENT_AUTHENTICATION_RULES = {
   ),
   'client_authentication.profile': failed(
     'FAPI 1.0 Advanced §5.2.2; FAPI 2.0 §5.3.2.1',
-    'Use `private_key_jwt` in a FAPI realm.',
+    'Use `private_key_jwt` or mutual TLS in a FAPI realm.',
   ),
   'client_authentication.secret': failed('RFC 6749 §2.3.1', "Send the client's current secret."),
   'client_assertion.type': failed(

@@ -10,7 +10,7 @@ const invalid = (description: string) => answering(400, 'invalid_request', descr
 export const REQUEST_OBJECT_RULES = {
   'request_object.required': invalid('A signed request object is required')(
     'RFC 9101 §10.5',
-    'Send `request` or `request_uri`: `fapi1-advanced` and `require_signed_request_object` demand it.',
+    'Send `request` or `request_uri`: `fapi1-advanced`, `fapi2-message-signing` and `require_signed_request_object` demand it.',
   ),
   'request_object.ambiguous': invalid('Send request or request_uri, not both')(
     'OpenID Connect Core §6',
@@ -76,11 +76,15 @@ export const REQUEST_OBJECT_RULES = {
   ),
   'request_object.lifetime': object('The request object is too old or lives too long')(
     'FAPI 1.0 Advanced §5.2.2',
-    "Keep within the realm's `request_objects.max_lifetime_seconds` and `max_age_seconds`, or 60 minutes under `fapi1-advanced`.",
+    "Keep within the realm's `request_objects.max_lifetime_seconds` and `max_age_seconds`, or 60 minutes under `fapi1-advanced` and `fapi2-message-signing`.",
   ),
   'request_object.client_id': object('The client_id in the request object is missing or different')(
     'RFC 9101 §6.3',
     'Put the same `client_id` inside and outside.',
+  ),
+  'request_object.scope': object('The request object has no scope')(
+    'FAPI 1.0 Advanced §5.2.3',
+    'Put `scope` in the request object. Under `fapi1-advanced`, neither a parameter beside it nor a default counts.',
   ),
   'request_object.response_type': invalid(
     'response_type must be sent outside the request object, and match it',
@@ -92,6 +96,10 @@ export const REQUEST_OBJECT_RULES = {
   'request_uri.unregistered': invalidUri('The request_uri is not registered')(
     'OpenID Connect Core §6.2',
     "Add it to the client's `request_uris`.",
+  ),
+  'request_uri.insecure': invalidUri('The request_uri must use https')(
+    'RFC 9101 §5.2',
+    'Serve it by https in a FAPI realm.',
   ),
   'request_uri.fetch': invalidUri('The request_uri could not be fetched')(
     'RFC 9101 §5.2.3',

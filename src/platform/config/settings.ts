@@ -16,7 +16,7 @@ import type { Environment } from './env-file.js';
 const SHORTEST_SECRET = 32;
 
 /** Each of these is one of a few words, in any letter case. */
-const WORDS = ['LOG_LEVEL', 'KEY_PROVIDER'];
+const WORDS = ['LOG_LEVEL', 'KEY_PROVIDER', 'CLIENT_CERT_FORMAT'];
 
 const isHost = (host: string) => isIP(host) !== 0 || /^[a-z\d]([\w.-]*[a-z\d])?$/i.test(host);
 
@@ -69,6 +69,12 @@ export class Settings {
   @AreTokens() ADMIN_TOKENS: string[] = [];
   @AreTokens() SERVICE_TOKENS: string[] = [];
   @IsCommaSeparated('host names or IP addresses without ports', isHost) OUTBOUND_ALLOWED_HOSTS: string[] = [];
+
+  @IsOptional()
+  @IsTextThat('be the name of a header', (name) => /^[\w-]+$/.test(name))
+  CLIENT_CERT_HEADER?: string;
+  @IsIn(['certificate', 'xfcc']) CLIENT_CERT_FORMAT: 'certificate' | 'xfcc' = 'certificate';
+  @IsOptional() @IsBaseUrl() MTLS_PUBLIC_URL?: string;
 
   // Other programs share these, so their form is judged only when a fetch needs them.
   @IsOptional() @IsString() HTTPS_PROXY?: string;

@@ -1,3 +1,4 @@
+import { KEY_PAIR_METHODS } from '../../oauth/auth-methods.js';
 import { invalid } from '../../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../../platform/json.js';
 import { validDto } from '../../platform/validation/read-dto.js';
@@ -36,11 +37,13 @@ function named(body: JsonObject, key: string, id: string): JsonObject {
   return { ...body, [key]: id };
 }
 
+const METHODS_WITHOUT_SECRET: unknown[] = [...KEY_PAIR_METHODS, 'none'];
+
 /** A client that moves to a key pair loses its secret, which would otherwise go on working as an HMAC key. */
 function withSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
   const method = client.token_endpoint_auth_method;
   const givesUpSecret =
-    method !== stored?.token_endpoint_auth_method && (method === 'private_key_jwt' || method === 'none');
+    method !== stored?.token_endpoint_auth_method && METHODS_WITHOUT_SECRET.includes(method);
   const kept = givesUpSecret ? undefined : stored;
   return {
     client_secret: kept?.client_secret ?? null,

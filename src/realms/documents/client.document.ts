@@ -1,9 +1,12 @@
 import { IsArray, IsBoolean, IsIn, IsOptional } from 'class-validator';
+import ipaddr from 'ipaddr.js';
+import { isIP } from 'node:net';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, SIGNING_ALGS, usesSecret } from '../../keys/algorithms.js';
 import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet, IsPublicPem } from '../../keys/key-checks.js';
-import { mayEncryptTo, mayVerify } from '../../keys/peer/declared-keys.js';
+import { mayEncryptTo, mayHaveCertificate, mayVerify } from '../../keys/peer/declared-keys.js';
 import { missingKeySecret } from '../../keys/shared-secret.js';
+import { AUTH_METHODS, type AuthMethod } from '../../oauth/auth-methods.js';
 import type { ListedEntry } from '../../oauth/display-list.js';
 import { TOKEN_GRANT_TYPES } from '../../oauth/grant-types.js';
 import { normalResponseType, RESPONSE_TYPES } from '../../oauth/response-types.js';
@@ -22,15 +25,16 @@ import { NestedOrFalse } from '../../platform/validation/nested.js';
 import { AgentDocument } from './agent.document.js';
 import { IsPkceDemand, IsSecret, type PkceDemand } from './decorators.js';
 import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
+import { IsDistinguishedName } from './mtls.document.js';
 
-export const AUTH_METHODS = [
-  'client_secret_basic',
-  'client_secret_post',
-  'client_secret_jwt',
-  'private_key_jwt',
-  'none',
+/** RFC 8705 §2.1.2. */
+const CERTIFICATE_NAMES = [
+  'tls_client_auth_subject_dn',
+  'tls_client_auth_san_dns',
+  'tls_client_auth_san_uri',
+  'tls_client_auth_san_ip',
+  'tls_client_auth_san_email',
 ] as const;
-export type AuthMethod = (typeof AUTH_METHODS)[number];
 
 const AreResponseTypes = () =>
   IsTextThat(
@@ -89,6 +93,17 @@ export class ClientDocument {
   @IsOptional() @IsHttpUrl() jwks_uri?: string;
   @IsOptional() @IsPublicPem() public_key?: string;
   @IsArray() @IsIdentifier({ each: true }) assertion_issuers: string[] = [];
+
+  @IsOptional() @IsDistinguishedName() tls_client_auth_subject_dn?: string;
+  @IsOptional() @IsIdentifier() tls_client_auth_san_dns?: string;
+  @IsOptional() @IsIdentifier() tls_client_auth_san_uri?: string;
+  @IsOptional()
+  @IsTextThat('be an IPv4 or IPv6 address', (text) => isIP(text) !== 0 && ipaddr.isValid(text))
+  tls_client_auth_san_ip?: string;
+  @IsOptional() @IsIdentifier() tls_client_auth_san_email?: string;
+  @IsBoolean() tls_client_certificate_bound_access_tokens: boolean = false;
+  @IsBoolean() dpop_bound_access_tokens: boolean = false;
+
   @IsArray() @AreRequestUris() request_uris: string[] = [];
   @IsOptional() @IsIn([...SIGNING_ALGS, 'none']) request_object_signing_alg?: string;
   @IsBoolean() require_signed_request_object: boolean = false;
@@ -110,6 +125,10 @@ export class ClientDocument {
     } = this;
     return [
       ...atMostOne(this, ['jwks', 'jwks_uri', 'public_key']),
+      ...atMostOne(this, [...CERTIFICATE_NAMES]),
+      ...(this.dpop_bound_access_tokens && this.tls_client_certificate_bound_access_tokens
+        ? ['dpop_bound_access_tokens cannot be set together with tls_client_certificate_bound_access_tokens']
+        : []),
       ...missingKeySecret(
         'client_secret',
         this.client_secret,
@@ -144,6 +163,12 @@ export class ClientDocument {
     const method = this.token_endpoint_auth_method;
     if (method === 'client_secret_post' && !this.client_secret)
       return [`client_secret is required for ${method}`];
+    if (method === 'tls_client_auth' && CERTIFICATE_NAMES.every((key) => this[key] === undefined))
+      return [`${CERTIFICATE_NAMES.join(' or ')} is required for ${method}`];
+    if (method === 'self_signed_tls_client_auth' && !mayHaveCertificate(this))
+      return [
+        `jwks with a certificate in x5c, jwks_uri, or a certificate as public_key is required for ${method}`,
+      ];
     if (method !== 'private_key_jwt' || mayVerify({ ...this, secret: this.client_secret }, SIGNING_ALGS))
       return [];
     return [`jwks with a signing key, jwks_uri or public_key is required for ${method}`];

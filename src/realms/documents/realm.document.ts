@@ -15,13 +15,14 @@ import {
   IsSeconds,
 } from '../../platform/validation/decorators.js';
 import { Dictionary, Nested, NestedList, NestedMap } from '../../platform/validation/nested.js';
-import { type ProfileName, PROFILES } from '../profiles.js';
+import { PROFILE_NAMES, type ProfileName } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
 import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
 import { IsPkceDemand, type PkceDemand } from './decorators.js';
 import { DetailTypeDocument } from './detail-type.document.js';
 import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
+import { MtlsDocument } from './mtls.document.js';
 
 const IsRealmId = () =>
   Matches(/^[a-z\d][\w-]{0,63}$/i, {
@@ -47,13 +48,17 @@ export class ParDocument {
   @IsSeconds(1, 3600) lifetime_seconds: number = 90;
 }
 
+export class DpopDocument {
+  @IsBoolean() require_nonce: boolean = false;
+}
+
 @ApiExtraModels(DetailTypeDocument)
 @Example<RealmDocument>({ id: 'alpha', issuer: 'https://as.example.com/am/oauth2/realms/root/realms/alpha' })
 export class RealmDocument {
   @IsRealmId() id!: string;
   @IsOptional() @IsRealmPath() path?: string;
   @IsBaseUrl() issuer!: string;
-  @IsIn(Object.keys(PROFILES)) profile: ProfileName = 'ping';
+  @IsIn(PROFILE_NAMES) profile: ProfileName = 'ping';
   @IsOptional() @IsHttpUrl() token_endpoint?: string;
   @IsOptional() @IsEndpointUrl() approval_endpoint?: string;
   /** The keys that sign the server's ID tokens. */
@@ -80,6 +85,10 @@ export class RealmDocument {
 
   @Nested(RequestObjectsDocument) request_objects: RequestObjectsDocument = new RequestObjectsDocument();
   @Nested(ParDocument) par: ParDocument = new ParDocument();
+  @Nested(MtlsDocument) mtls: MtlsDocument = new MtlsDocument();
+  @Nested(DpopDocument) dpop: DpopDocument = new DpopDocument();
+  /** Every access token must be bound, by DPoP or to a certificate. */
+  @IsBoolean() require_sender_constraint: boolean = false;
   @NestedMap(DetailTypeDocument) authorization_details_types: Dictionary<DetailTypeDocument> =
     new Dictionary();
   @Nested(ConsentDocument) consent: ConsentDocument = new ConsentDocument();

@@ -3,7 +3,7 @@ import { mayEncryptTo, mayVerify } from '../../keys/peer/declared-keys.js';
 import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
 import { CONFIDENTIAL_GRANT_TYPES } from '../../oauth/grant-types.js';
 import { clientKeysOf } from '../client.js';
-import { PROFILES } from '../profiles.js';
+import { longestPushSeconds, profileOf } from '../profiles.js';
 import { agentIn } from './agent.document.js';
 import { ClientDocument } from './client.document.js';
 import { consentKeysOf } from './consent-peer.document.js';
@@ -20,6 +20,9 @@ export function unworkableIn(realm: RealmDocument): string[] {
     ...(realm.jwks && !mayVerify(realm, SIGNING_ALGS)
       ? ['jwks has no signing key, so no id_token_hint can be verified']
       : []),
+    ...(realm.par.lifetime_seconds > longestPushSeconds(profileOf(realm))
+      ? [`par.lifetime_seconds must be under 600 in a ${realm.profile} realm`]
+      : []),
     ...inAgentOf(realm, realm),
   ];
 }
@@ -28,6 +31,9 @@ export function unworkableInClient(realm: RealmDocument, client: ClientDocument)
   return [
     ...inAssertions(realm, client),
     ...inRequestObjects(realm, client),
+    ...(client.token_endpoint_auth_method === 'tls_client_auth' && realm.mtls.trusted_cas.length === 0
+      ? ["token_endpoint_auth_method is tls_client_auth, which needs the realm's mtls.trusted_cas"]
+      : []),
     ...inGrants(client),
     ...inAgentOf(realm, client),
   ];
@@ -87,7 +93,8 @@ function inAssertions(realm: RealmDocument, client: ClientDocument): string[] {
 function inRequestObjects(realm: RealmDocument, client: ClientDocument): string[] {
   const { request_object_signing_alg: alg, require_signed_request_object: required } = client;
   if (alg === 'none') {
-    const mustSign = required || PROFILES[realm.profile].fapi || realm.request_objects.processing === 'jar';
+    const mustSign =
+      required || profileOf(realm).fapi !== undefined || realm.request_objects.processing === 'jar';
     return mustSign ? ['request_object_signing_alg cannot be none where the JAR rules always apply'] : [];
   }
   if (alg !== undefined) return inChosenAlg(realm, client, 'request_object_signing_alg', alg);
@@ -97,7 +104,7 @@ function inRequestObjects(realm: RealmDocument, client: ClientDocument): string[
 }
 
 function inChosenAlg(realm: RealmDocument, client: ClientDocument, setting: string, alg: string): string[] {
-  const { name, signingAlgs } = PROFILES[realm.profile];
+  const { name, signingAlgs } = profileOf(realm);
   if (narrowedTo(signingAlgs, alg).length === 0)
     return [`${setting} must be one of ${signingAlgs.join(', ')} in a ${name} realm`];
   return mayVerify(clientKeysOf(client), [alg])

@@ -1,0 +1,64 @@
+import { secretsOf } from '../keys/peer/peer-key.provider.js';
+import type { Credentials as IdAndSecret } from '../oauth/basic-credentials.js';
+import { Refusal } from '../oauth/refusal.js';
+import { quote } from '../platform/quote.js';
+import { sameSecret } from '../platform/secrets.js';
+import { Client } from '../realms/client.js';
+import { Realm } from '../realms/realm.js';
+import type { Credentials, SecretMethod } from './credentials.js';
+
+// Finds the client that a request names, and holds it to its registered method.
+
+export function clientWithSecret(
+  realm: Realm,
+  kind: SecretMethod,
+  readings: IdAndSecret[],
+  now: number,
+): Client {
+  // Compared before the client is looked at, so that an unknown one takes as long as a wrong secret.
+  const match = readings.find(({ id, secret }) => isSecretOf(realm.clients.get(id), secret, now));
+  const named = match ?? readings.find(({ id }) => realm.clients.has(id));
+  // Go's library and others send the id of a client that has no secret as Basic credentials with an empty one.
+  const isIdAlone = named?.secret === '' && realm.clients.get(named.id)?.sendsIdAlone;
+  const client = clientUsing(realm, named?.id, isIdAlone ? 'none' : kind);
+  if (match ?? isIdAlone) return client;
+  const cause = client.document.client_secret ? 'the secret is wrong' : 'no client_secret is registered';
+  throw new Refusal('client_authentication.secret', `${cause} for ${quote(client.id)}`);
+}
+
+function isSecretOf(client: Client | undefined, given: string, now: number): boolean {
+  const { secret, previousSecret } = client ? secretsOf(client.keys, now) : {};
+  const matches = [secret, previousSecret].filter((expected) => sameSecret(given, expected ?? ''));
+  return matches.some((expected) => expected !== undefined);
+}
+
+/** An unknown id that came with a secret is not quoted: people swap the two. */
+export function clientUsing(
+  { clients, profile }: Realm,
+  id: string | undefined,
+  kind: Credentials['kind'],
+): Client {
+  const client = id === undefined ? undefined : clients.get(id);
+  if (!client)
+    throw new Refusal(
+      'client_authentication.unknown_client',
+      `the realm has no client ${id === undefined ? 'of that id' : quote(id)}`,
+    );
+
+  const registered = client.document.token_endpoint_auth_method;
+  const due = client.sendsIdAlone ? 'none' : registered.endsWith('_jwt') ? 'assertion' : registered;
+  if (kind !== due) {
+    const used = { assertion: 'an assertion', none: 'no credential' }[kind as string] ?? kind;
+    throw new Refusal(
+      'client_authentication.method',
+      `${quote(id)} used ${used}; it is registered for ${registered}`,
+    );
+  }
+  if (!profile.authMethods.includes(registered)) {
+    throw new Refusal(
+      'client_authentication.profile',
+      `${quote(id)} uses ${registered}; ${profile.name} allows ${profile.authMethods.join(', ')}`,
+    );
+  }
+  return client;
+}

@@ -1,0 +1,68 @@
+import { AsnParser } from '@peculiar/asn1-schema';
+import { Certificate as AsnCertificate } from '@peculiar/asn1-x509';
+import { type KeyObject, X509Certificate } from 'node:crypto';
+import { LIMITS } from '../../platform/limits.js';
+import { sha256 } from '../../platform/secrets.js';
+import { type DistinguishedName, formatName, nameFrom } from './distinguished-name.js';
+
+/** Its message completes a sentence about the certificate or the chain. */
+export class UnusableCertificate extends Error {}
+
+/** Node reads a certificate and checks signatures. The names and extensions that it gives only as text are read apart. */
+export class Certificate {
+  readonly x509: X509Certificate;
+  /** RFC 8705 §3.1. */
+  readonly thumbprint: string;
+  private parsed?: AsnCertificate;
+
+  constructor(der: Buffer) {
+    this.x509 = reading(() => new X509Certificate(der));
+    if (!this.x509.raw.equals(der))
+      throw new UnusableCertificate('has something other than one certificate in a part');
+    this.thumbprint = sha256(der);
+  }
+
+  get content(): AsnCertificate['tbsCertificate'] {
+    return (this.parsed ??= reading(() => AsnParser.parse(this.x509.raw, AsnCertificate))).tbsCertificate;
+  }
+
+  get publicKey(): KeyObject {
+    return reading(() => this.x509.publicKey);
+  }
+
+  get subject(): DistinguishedName {
+    return nameFrom(this.content.subject);
+  }
+
+  extension<T>(oid: string, type: new () => T): T | undefined {
+    const found = this.content.extensions?.find(({ extnID }) => extnID === oid);
+    return found && reading(() => AsnParser.parse(found.extnValue, type));
+  }
+
+  /** It is bounded and escaped, so it can go into a log as it is. */
+  toString(): string {
+    return formatName(this.subject).slice(0, LIMITS.subjectNameCharacters).toWellFormed();
+  }
+}
+
+function reading<T>(read: () => T): T {
+  try {
+    return read();
+  } catch {
+    throw new UnusableCertificate('has a part that is not an X.509 certificate');
+  }
+}
+
+/** PEM's own lines, Traefik's commas and RFC 9440's colons. Form encoding has written the spaces in the first as `+`. */
+const BETWEEN_CERTIFICATES = /-----(?:BEGIN|END)[ +]CERTIFICATE-----|[,:]/;
+
+/** Reads certificates in base64, with or without PEM's lines. */
+export function certificatesIn(text: string, most = Infinity): Certificate[] {
+  const parts = text.split(BETWEEN_CERTIFICATES).flatMap((part) => part.replace(/\s+/g, '') || []);
+  const distinct = [...new Set(parts)];
+  if (distinct.length > most)
+    throw new UnusableCertificate(`has more than the limit of ${most} certificates`);
+  if (distinct.length === 0 || !distinct.every((part) => /^[A-Za-z\d+/]+={0,2}$/.test(part)))
+    throw new UnusableCertificate('is not certificates in PEM or base64');
+  return distinct.map((part) => new Certificate(Buffer.from(part, 'base64')));
+}

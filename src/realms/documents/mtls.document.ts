@@ -1,0 +1,40 @@
+import { IsArray } from 'class-validator';
+import { Certificate, certificatesIn, UnusableCertificate } from '../../keys/x509/certificate.js';
+import { MalformedName, parseName } from '../../keys/x509/name-parser.js';
+import { LIMITS } from '../../platform/limits.js';
+import { type Complaints, notText } from '../../platform/validation/complaints.js';
+import { Passes } from '../../platform/validation/decorators.js';
+
+/** A bundle from a certificate authority often has a line about each certificate before it. */
+export const authoritiesIn = (pem: string): Certificate[] =>
+  certificatesIn(pem.match(/-----BEGIN [^-]+-----[^-]*-----END [^-]+-----/g)?.join('') ?? pem);
+
+const authorities: Complaints = (pem) => {
+  if (typeof pem !== 'string') return [notText(pem)];
+  try {
+    const other = authoritiesIn(pem).find(({ x509 }) => !x509.ca);
+    return other ? [` has a certificate that is not an authority's: ${other.toString()}`] : [];
+  } catch (error) {
+    if (error instanceof UnusableCertificate) return [` ${error.message}`];
+    throw error;
+  }
+};
+
+export class MtlsDocument {
+  /** The authorities of `tls_client_auth`, as PEM. An item may hold several. */
+  @IsArray() @Passes('areAuthorities', authorities, { each: true }) trusted_cas: string[] = [];
+}
+
+export const IsDistinguishedName = (): PropertyDecorator =>
+  Passes('isDistinguishedName', (name) => {
+    if (typeof name !== 'string') return [notText(name)];
+    if (name.length > LIMITS.subjectNameCharacters)
+      return [` is over the limit of ${LIMITS.subjectNameCharacters} characters`];
+    try {
+      parseName(name);
+      return [];
+    } catch (error) {
+      if (error instanceof MalformedName) return [` ${error.message}`];
+      throw error;
+    }
+  });

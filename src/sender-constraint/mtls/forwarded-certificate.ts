@@ -1,0 +1,46 @@
+import type { IncomingMessage } from 'node:http';
+import { unescape } from 'node:querystring';
+import { Certificate, certificatesIn, UnusableCertificate } from '../../keys/x509/certificate.js';
+import { Settings } from '../../platform/config/settings.js';
+import { own } from '../../platform/json.js';
+import { LIMITS } from '../../platform/limits.js';
+import { certificatesInXfcc, looksLikeXfcc } from './xfcc.js';
+
+/** What a gateway says that the client connected with. The gateway has seen the client prove that it has the key. */
+export interface Forwarded {
+  /** One for each time that the header was sent. */
+  values: string[];
+  format: Settings['CLIENT_CERT_FORMAT'];
+  /** RFC 9440 has the intermediate certificates in a header of their own. */
+  intermediates?: string[];
+}
+
+export type Chain = [leaf: Certificate, ...others: Certificate[]];
+
+/** Apache writes `(null)` for a client that has no certificate, and other gateways write nothing. */
+const isNone = (value: string) => ['', '(null)'].includes(value.trim());
+
+/** For a field of a body, which may be in any gateway's form. */
+export const forwardedAs = (text = ''): Forwarded | undefined =>
+  isNone(text) ? undefined : { values: [text], format: looksLikeXfcc(text) ? 'xfcc' : 'certificate' };
+
+export function forwardedIn(request: IncomingMessage, settings: Settings): Forwarded | undefined {
+  const name = settings.CLIENT_CERT_HEADER?.toLowerCase();
+  const values = name === undefined ? undefined : own(request.headersDistinct, name);
+  if (!values || values.every(isNone)) return undefined;
+  const intermediates = name === 'client-cert' ? request.headersDistinct['client-cert-chain'] : undefined;
+  return { values, format: settings.CLIENT_CERT_FORMAT, intermediates };
+}
+
+export function readChain({ values, format, intermediates = [] }: Forwarded): Chain {
+  const [value = '', ...repeats] = values;
+  if (repeats.length > 0)
+    throw new UnusableCertificate(
+      "is sent more than once, so the gateway has not stripped the client's own header",
+    );
+  if ([value, ...intermediates].join().length > LIMITS.certificateChainBytes)
+    throw new UnusableCertificate(`is over the limit of ${LIMITS.certificateChainBytes} bytes`);
+  const text = [format === 'xfcc' ? certificatesInXfcc(value) : value, ...intermediates].join();
+  // Not decoded as a form, which would turn the + of base64 into a space.
+  return certificatesIn(unescape(text), LIMITS.certificatesInChain) as Chain;
+}
