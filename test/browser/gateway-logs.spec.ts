@@ -19,7 +19,7 @@ async function startGateway(upstream, level) {
     '127.0.0.1:8082': upstream,
     'listen 443': `listen 127.0.0.1:${port}`,
   };
-  const { folder, cert } = await startNginx(['nginx.conf'], addresses, port, level);
+  const { nginx, folder, cert } = await startNginx(['nginx.conf'], addresses, port, level);
 
   return {
     async statusOf(line, header = 'X-None: 1', tls = true) {

@@ -28,12 +28,11 @@ export async function startNginx(examples, replacements, port, level = 'error') 
     http { access_log access.log; ${temporary.join('')}\n${sites} }`;
   for (const [name, text] of Object.entries({ 'nginx.conf': main, 'tls.crt': cert, 'tls.key': key }))
     writeFileSync(join(folder, name), text);
-  started.push(
-    spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], {
-      stdio: 'inherit',
-      env: { PATH: `${process.env.PATH}:/usr/sbin` },
-    }),
-  );
+  const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], {
+    stdio: 'inherit',
+    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  });
+  started.push(nginx);
   await vi.waitFor(() => once(connect(port, '127.0.0.1').end(), 'connect'), 10_000);
-  return { folder, cert };
+  return { nginx, folder, cert };
 }
