@@ -20,6 +20,7 @@ realms:
     consent:
       jwks_uri: ${BANK_ISSUER}/consent_agents/jwk_uri
       required_scopes: [openid, payments]
+      # lookup: { url: https://bank.internal/consent-lookup, secret: whsec_…, claims: [openbanking_intent_id] }
       saved_by: service
       saved_lifetime_seconds: 7776000 # 90 days
       theme:
@@ -29,7 +30,30 @@ realms:
         privacy_policy_url: https://bank.example/privacy
         terms_url: https://bank.example/terms
 
+    # Ping describes each client in its request. These documents only add a logo and links to the page.
+    clients:
+      - client_id: quick-checkout
+        logo: data:image/svg+xml;base64,PHN2ZyB4bWxucz0iaHR0cDovL3d3dy53My5vcmcvMjAwMC9zdmciIHZpZXdCb3g9IjAgMCA1MiA1MiI+PHBhdGggZD0iTTAgMGg1MnY1MkgweiIgZmlsbD0iIzViM2ZkMSIvPjxwYXRoIGQ9Ik0yOSAxMEwxNSAyOWgxMGwtMiAxMyAxNC0xOUgyN3oiIGZpbGw9IiNmZmYiLz48L3N2Zz4=
+        client_uri: https://checkout.example
+        policy_uri: https://checkout.example/privacy
+      - client_id: budget-planner
+        logo: data:image/svg+xml;base64,PHN2ZyB4bWxucz0iaHR0cDovL3d3dy53My5vcmcvMjAwMC9zdmciIHZpZXdCb3g9IjAgMCA1MiA1MiI+PHBhdGggZD0iTTAgMGg1MnY1MkgweiIgZmlsbD0iIzFjN2M1NCIvPjxwYXRoIGQ9Ik0xMyAyOGg2djExaC02em0xMC03aDZ2MThoLTZ6bTEwLThoNnYyNmgtNnoiIGZpbGw9IiNmZmYiLz48L3N2Zz4=
+        client_uri: https://planner.example
+        policy_uri: https://planner.example/privacy
+        tos_uri: https://planner.example/terms
+
     authorization_details_types:
+      standing_orders:
+        optional: true
+        schema:
+          { type: object, additionalProperties: false, properties: { type: { const: standing_orders } } }
+        title:
+          en: Your standing orders
+          de: Ihre Daueraufträge
+          fr: Vos virements permanents
+          es: Sus órdenes permanentes
+          ar: أوامر الدفع المستديمة الخاصة بك
+
       account_information:
         schema:
           type: object

@@ -34,7 +34,6 @@ export class ConsentAction extends ConsentView {
   id!: string;
   redirect_to!: string;
   csrf!: string;
-  resource?: string[];
 }
 
 /** All that the authorization server mints from. It stores this with a code, and sends it back at the token request. */

@@ -1,14 +1,21 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import { logRefusal } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
+import { ifAny } from '../platform/if-any.js';
 import type { BrowserResponse, ErrorAction, Grant } from './actions.dto.js';
 import type { Person, Turn } from './authorization.js';
+
+export interface Granted {
+  scopes: string[];
+  details?: AuthorizationDetail[];
+}
 
 export function grantOf(
   { client, destination, params, request }: Turn,
   person: Person,
-  scopes: string[],
+  { scopes, details }: Granted,
 ): Grant {
   const { subject, acr, amr, auth_time } = person;
   const { claims, nonce, state } = request;
@@ -17,7 +24,8 @@ export function grantOf(
     client_id: client.id,
     scopes,
     claims,
-    ...request.targets,
+    authorization_details: ifAny(details),
+    resource: request.targets.resource,
     acr,
     amr,
     auth_time,

@@ -2,6 +2,7 @@ import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import type { JsonObject } from '../platform/json.js';
 import type { ConsentView } from '../presentation/consent-view.dto.js';
+import type { Lookup } from '../remote-consent/lookup/lookup-answer.js';
 import type { Resolved } from '../request-objects/request-objects.js';
 import type { AuthorizationRequest } from './request/request-checker.js';
 import type { Addressee } from './response/response-encoder.js';
@@ -23,6 +24,7 @@ export interface ConsentAsked {
   csrf: string;
   approval_uri: string;
   view: ConsentView;
+  lookup?: Lookup;
   /** The name of the other consent service that was asked, or else the id of the request on our own page. */
   agent?: string;
   page_request_id?: string;

@@ -7,6 +7,7 @@ import { LIMITS } from '../platform/limits.js';
 import { Example } from '../platform/openapi/example.js';
 import { IsFilledText, IsSeconds, Passes } from '../platform/validation/decorators.js';
 import { Nested } from '../platform/validation/nested.js';
+import { PicksBody } from '../remote-consent/picks.dto.js';
 
 @Example<StartBody>({ params: 'client_id=myClient&response_type=code&scope=openid' })
 export class StartBody {
@@ -29,7 +30,7 @@ const IsFormValue = () =>
 
 /** A consent response, or the fields of the authorization server's own consent form. */
 @Example<ConsentBody>({ session: EXAMPLE_SESSION, decision: 'allow', csrf: 's1' })
-export class ConsentBody {
+export class ConsentBody extends PicksBody {
   @IsDefined() @Nested(Session) session!: Session;
   @IsOptional() @IsString() consent_response?: string;
   @IsOptional() @IsFormValue() decision?: string | boolean;

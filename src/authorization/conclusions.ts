@@ -6,7 +6,7 @@ import { Incarnations } from '../realms/storage/incarnations.js';
 import { alreadyUsed } from '../request-objects/pushed-request.store.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import type { Action } from './actions.dto.js';
-import { AnsweredRefusal, grantOf } from './actions.js';
+import { AnsweredRefusal, type Granted, grantOf } from './actions.js';
 import type { Person, Turn } from './authorization.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { ResponseEncoder } from './response/response-encoder.js';
@@ -25,7 +25,8 @@ export class Conclusions {
     private readonly transactions: Transactions,
   ) {}
 
-  async issue(turn: Turn, person: Person, scopes: string[], record?: Recording): Promise<Action> {
+  async issue(turn: Turn, person: Person, granted: Granted, record?: Recording): Promise<Action> {
+    const { scopes } = granted;
     const { realm, authorization } = turn;
     await this.transactions.run(async (tx) => {
       await this.checkCurrent(tx, turn);
@@ -37,7 +38,7 @@ export class Conclusions {
         throw alreadyUsed();
       await record?.(tx);
     });
-    return { action: 'issue', allowed: true, id: authorization.id, grant: grantOf(turn, person, scopes) };
+    return { action: 'issue', allowed: true, id: authorization.id, grant: grantOf(turn, person, granted) };
   }
 
   /** Ends the authorization, and returns the refusal to throw. */

@@ -6,6 +6,7 @@ import { PROMPTS } from '../oauth/prompt.js';
 import { words } from '../oauth/words.js';
 import { Access } from '../platform/http/access.js';
 import { PublicUrl } from '../platform/http/public-url.js';
+import { ifAny } from '../platform/if-any.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { proofAlgsOf } from '../sender-constraint/dpop/proof.js';
@@ -32,7 +33,6 @@ export class MetadataController {
   metadata(@CurrentRealm() realm: Realm): object {
     const { document, profile } = realm;
     const takesUnsigned = !profile.fapi && document.request_objects.processing === 'oidc';
-    const ifAny = (names: string[]) => (names.length > 0 ? names : undefined);
     const responseTypes = profile.responseTypes.filter(
       (type) => !document.require_sender_constraint || !words(type).includes('token'),
     );

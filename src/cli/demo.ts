@@ -2,9 +2,12 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { StandInBank } from '../demo/stand-in-bank.js';
 import { StandInServer } from '../demo/stand-in-server.js';
 import { freePort } from '../platform/free-port.js';
 import { createLogger } from '../platform/logger.js';
+import { validDto } from '../platform/validation/read-dto.js';
+import { LookupDocument } from '../realms/documents/lookup.document.js';
 import { readConfiguration } from './configuration.js';
 import { runService, stopSignal } from './service.js';
 
@@ -15,6 +18,7 @@ export async function demo(): Promise<void> {
   const stopped = stopSignal();
   const port = await freePort();
   const standIn = await StandInServer.start(`http://127.0.0.1:${port}/realms/bank`);
+  const bank = await StandInBank.start();
   const dataDir = await mkdtemp(join(tmpdir(), 'consentry-demo-'));
   try {
     const configuration = await readConfiguration({
@@ -23,11 +27,13 @@ export async function demo(): Promise<void> {
       CONFIG_FILE: EXAMPLE_REALM,
       BANK_ISSUER: standIn.issuer,
     });
+    for (const { consent } of configuration.realms ?? [])
+      consent.lookup = validDto(LookupDocument, bank.settings);
     await runService(configuration, createLogger('warn', process.stderr), stopped, () => {
       console.log(`The demo is running. Open ${standIn.url} and press Ctrl-C when you are done.`);
     });
   } finally {
-    await standIn.stop();
+    await Promise.all([standIn.stop(), bank.stop()]);
     await rm(dataDir, { recursive: true, force: true });
   }
 }

@@ -16,7 +16,9 @@ const BUDGET_APP = {
   scopes: { openid: null, email: null, accounts: null, offline_access: null },
 };
 
-const PAYMENT = {
+export const INTENT = 'PDC-58923-0417';
+
+export const PAYMENT = {
   type: 'payment_initiation',
   instructedAmount: { currency: 'EUR', amount: '123.50' },
   creditorName: 'Merchant A',
@@ -33,7 +35,50 @@ const CHECKOUT = {
   authorization_details: [PAYMENT],
 };
 
+const byIntent = (value: string) => ({
+  ...CHECKOUT,
+  authorization_details: undefined,
+  claims: { id_token: { openbanking_intent_id: { value, essential: true } } },
+});
+
+const TO_CHECKOUT = { redirect_uri: 'https://checkout.example/callback' };
+const TO_PLANNER = { redirect_uri: 'https://planner.example/callback' };
+
 export const SCENARIOS: Scenario[] = [
+  {
+    id: 'intent',
+    title: 'An Open Banking intent',
+    about:
+      'The request has only an id. The bank says what it stands for, and you choose an account to pay from.',
+    parameters: TO_CHECKOUT,
+    claims: byIntent(INTENT),
+  },
+  {
+    id: 'accounts',
+    title: 'A choice of accounts',
+    about: 'The accounts that you tick are written into the details that go back. One part can be left out.',
+    parameters: TO_PLANNER,
+    claims: {
+      ...BUDGET_APP,
+      scopes: { openid: null },
+      authorization_details: [
+        {
+          type: 'account_information',
+          actions: ['read_balances', 'read_transactions'],
+          accounts: [],
+          validUntil: '2027-06-30',
+        },
+        { type: 'standing_orders' },
+      ],
+    },
+  },
+  {
+    id: 'expired-intent',
+    title: 'An intent that has expired',
+    about: 'The bank refuses it in its own words, and the way back is a denial.',
+    parameters: TO_CHECKOUT,
+    claims: byIntent('PDC-00000-0000'),
+  },
   {
     id: 'scopes',
     title: 'Scopes',
@@ -43,11 +88,8 @@ export const SCENARIOS: Scenario[] = [
   {
     id: 'payment',
     title: 'A payment',
-    about: 'Authorization details (RFC 9396) and an Open Banking intent id.',
-    claims: {
-      ...CHECKOUT,
-      claims: { id_token: { openbanking_intent_id: { value: 'PDC-58923-0417', essential: true } } },
-    },
+    about: 'Authorization details (RFC 9396) in the request itself.',
+    claims: CHECKOUT,
   },
   {
     id: 'pushed',

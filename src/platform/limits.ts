@@ -13,6 +13,8 @@ export const LIMITS = {
   scopes: 500,
   claims: 500,
   authorizationDetails: 100,
+  choices: 20,
+  optionsInChoice: 500,
   /** The labels of all rows that details or claims make on a page, together. */
   labelCharacters: 256 * KIB,
   /** The values that details or claims put on a page. A thousand payments of nine fields each fit. */

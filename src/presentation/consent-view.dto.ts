@@ -9,15 +9,30 @@ export type ViewText =
   | 'scope_required'
   | 'claims_heading'
   | 'nothing_listed'
+  | 'detail_include'
+  | 'choice_one'
+  | 'choice_many'
+  | 'resource_heading'
+  | 'return_to'
+  | 'refusal_heading'
+  | 'refusal_back'
   | 'remember'
   | 'caution'
   | 'allow'
   | 'deny';
 
+export class Link {
+  text!: string;
+  url!: string;
+}
+
 export class ShownClient {
   id!: string;
   name!: string;
   description!: string | null;
+  /** A `data:` URI. The history leaves it out. */
+  logo?: string;
+  links?: Link[];
 }
 
 export class ShownScope extends Described {
@@ -29,9 +44,25 @@ export class ShownClaim extends Described {
   fields!: ShownField[];
 }
 
-export class Link {
-  text!: string;
-  url!: string;
+export class ShownOption {
+  id!: string;
+  label!: string;
+  description?: string;
+  /** It is ticked at first. */
+  selected!: boolean;
+  /** Why it cannot be chosen. */
+  unavailable?: string;
+}
+
+/** A question of the bank's, such as which accounts to share. */
+export class ShownChoice {
+  id!: string;
+  label!: string;
+  /** `many` is one or more. */
+  select!: 'one' | 'many';
+  /** The index of the authorization detail that it completes. If that is left out, it needs no answer. */
+  detail?: number;
+  options!: ShownOption[];
 }
 
 /**
@@ -49,6 +80,15 @@ export class ConsentView {
   hidden_scopes!: string[];
   claims!: ShownClaim[];
   authorization_details!: ShownDetail[];
+  /** What the bank says that the request stands for. */
+  resolved_details?: ShownDetail[];
+  choices?: ShownChoice[];
+  /** Why the bank will not have the request. Show it in place of the question; the only decision is then a denial. */
+  refusal?: string;
+  /** Where the access can be used. */
+  resource?: string[];
+  /** Where the person will be sent back to, if that is certain. */
+  return_host?: string;
   save_consent_enabled!: boolean;
   links!: Link[];
   /** Those that have a place on this page. */

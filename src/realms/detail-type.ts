@@ -5,9 +5,11 @@ import { type CompiledSchema, compileSchema } from './json-schema.js';
 /** A type of authorization detail, compiled for the hot path: its wording, and its schema if it has one. */
 export class DetailType extends DetailWording {
   readonly schema?: CompiledSchema;
+  readonly optional: boolean;
 
   constructor(document: DetailTypeDocument) {
     super(document);
+    this.optional = document.optional;
     this.schema = document.schema && compileSchema(document.schema);
   }
 }

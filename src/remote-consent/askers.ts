@@ -8,6 +8,8 @@ import { type ConsentRequest, mayRemember } from './request/consent-request.js';
 export interface Asker {
   /** Whether the decision goes into the history as it is made here. If not, the asker records it. */
   readonly recordedHere: boolean;
+  /** Whether the bank is asked when the page is opened. If not, the asker has done so. */
+  readonly looksUpHere: boolean;
   /** Whether a saved consent may answer in the person's place. */
   maySkipPage(realm: Realm, request: ConsentRequest): boolean;
   signer(realm: Realm): Signer;
@@ -19,6 +21,7 @@ export interface Asker {
 /** Ping, or another authorization server that sends signed consent requests. */
 const PING: Asker = {
   recordedHere: true,
+  looksUpHere: true,
 
   // Ping asks only when it has no saved consent itself, so where it owns them, skipping would undo its revocations.
   maySkipPage: ({ consent }, request) =>
@@ -31,10 +34,10 @@ const PING: Asker = {
   wantsEncryption: ({ consent: { response } }, { encrypted }) =>
     response.encrypt === 'always' || (response.encrypt === 'auto' && encrypted),
 
-  responseClaims: ({ consent }, request, { granted, save }) => ({
+  responseClaims: ({ consent }, request, { granted, details, save }) => ({
     claims: request.claims,
     // Newer Ping releases put the details that are returned here in the token.
-    authorization_details: granted && request.authorization_details,
+    authorization_details: granted && (details ?? request.authorization_details),
     // A server that saved it too would stop asking, and a revocation here would never take effect.
     save_consent:
       save && consent.saved_by === 'authorization_server' && request.remembering?.by !== 'service',
@@ -47,10 +50,11 @@ const PING: Asker = {
  */
 const OUR_AUTHORIZATION: Asker = {
   recordedHere: false,
+  looksUpHere: false,
   maySkipPage: () => false,
   signer: ({ keys }) => keys.main,
   wantsEncryption: () => false,
-  responseClaims: (_realm, _request, { save }) => ({ save_consent: save }),
+  responseClaims: (_realm, _request, { save, picks }) => ({ save_consent: save, ...picks }),
 };
 
 export const askerOf = ({ ours }: ConsentRequest): Asker => (ours ? OUR_AUTHORIZATION : PING);

@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
+import { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
+import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import { AnswerWriter } from './answer-writer.js';
 import { askerOf } from './askers.js';
-import { type Choice, type Outcome, outcomeOf } from './choice.js';
+import { type Choice, type Outcome, outcomeOf, transactionOf } from './choice.js';
 import { ConsentIntake, type Visitor } from './consent-intake.js';
 import { type Answer, ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
 import { type ConsentRequest, mayRemember, questionOf } from './request/consent-request.js';
@@ -28,6 +30,7 @@ export class ConsentFlow {
     private readonly intake: ConsentIntake,
     private readonly store: ConsentRequestStore,
     private readonly responder: Responder,
+    private readonly scopePolicy: ScopePolicy,
     private readonly ledger: ConsentLedger,
     private readonly writer: AnswerWriter,
     private readonly clock: Clock,
@@ -42,14 +45,14 @@ export class ConsentFlow {
     realm: Realm,
     id: string,
     holder: string,
-    choice: Choice,
+    choiceOn: (view: ConsentView) => Choice,
   ): Promise<Step & { handoff: Handoff }> {
     const opened = await this.find(realm, id);
     if (opened.holder !== holder)
       throw new Refusal('consent_decision.browser', 'the request was opened by another browser');
     return {
       ...opened,
-      handoff: this.firstAnswer(opened) ?? (await this.record(realm, opened, choice)),
+      handoff: this.firstAnswer(opened) ?? (await this.record(realm, opened, choiceOn(opened.view))),
     };
   }
 
@@ -77,17 +80,19 @@ export class ConsentFlow {
     if (request.invalid_details) return this.commit(realm, request, { save: false });
 
     const question = questionOf(request);
-    const outcome = outcomeOf(question.requested.scopes, view, {
-      ...choice,
-      save: choice.save && mayRemember(request),
-    });
+    const outcome = outcomeOf(
+      question.requested.scopes,
+      { ...request, view },
+      { ...choice, save: choice.save && mayRemember(request) },
+      (detail) => this.scopePolicy.checkDetails(realm, [detail]),
+    );
     if (!askerOf(request).recordedHere) return this.commit(realm, request, outcome);
     const decision = {
       ...question,
       realm,
       granted: outcome.granted && { ...question.requested, scopes: outcome.granted },
       save: outcome.save,
-      authorization_details: request.authorization_details,
+      transaction: transactionOf(request, outcome),
       shown: view,
       shown_lifetime_seconds: request.remembering?.seconds,
     };
@@ -130,7 +135,7 @@ export class ConsentFlow {
     }
   }
 
-  private async find(realm: Realm, id: string): Promise<OpenedRequest> {
+  async find(realm: Realm, id: string): Promise<OpenedRequest> {
     const opened = await this.store.findOpened(realm.id, id);
     if (!opened) throw unknownRequest();
     return opened;

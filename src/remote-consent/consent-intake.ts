@@ -2,8 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
+import { askerOf } from './askers.js';
 import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
 import { viewOf } from './consent-view.js';
+import type { Lookup } from './lookup/lookup-answer.js';
+import { Lookups, needsLookup } from './lookup/lookups.js';
 import { ApprovalParameters } from './request/approval-uri.js';
 import type { ConsentRequest } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
@@ -20,9 +23,13 @@ export interface Visitor {
 /** Takes requests in by either channel, and gives each to the first visitor who opens it in time. */
 @Injectable()
 export class ConsentIntake {
+  /** The lookups in progress, so that a double click makes one call. */
+  private readonly asking = new Map<string, Promise<Lookup | undefined>>();
+
   constructor(
     private readonly verifier: RequestVerifier,
     private readonly store: ConsentRequestStore,
+    private readonly lookups: Lookups,
     private readonly clock: Clock,
   ) {}
 
@@ -39,8 +46,8 @@ export class ConsentIntake {
     const request = await this.resolve(realm, reference);
     const expired = this.verifier.expiry(realm, request);
     if (!expired) {
-      const opened = this.firstOpening(realm, request, visitor);
-      if (await this.store.open(realm.id, opened)) return opened;
+      const opened = await this.firstOpening(realm, request, visitor);
+      if (opened && (await this.store.open(realm.id, opened))) return opened;
     }
     // Once a request has arrived in time, its holder may reload it after `exp`.
     const earlier = await this.store.findOpened(realm.id, request.id);
@@ -58,19 +65,38 @@ export class ConsentIntake {
     return request;
   }
 
-  private firstOpening(realm: Realm, request: ConsentRequest, visitor: Visitor): OpenedRequest {
-    const reader = realm.languages.readerFor(
-      new ApprovalParameters(request.approval_uri).uiLocales,
-      visitor.locales,
-    );
+  /** Undefined for a request that is known to have been opened, about which the bank must not be asked again. */
+  private async firstOpening(
+    realm: Realm,
+    sent: ConsentRequest,
+    visitor: Visitor,
+  ): Promise<OpenedRequest | undefined> {
+    // If the bank has been asked already, the page keeps to the language of its words.
+    const wanted = sent.lookup ? [sent.lookup.locale] : new ApprovalParameters(sent.approval_uri).uiLocales;
+    const reader = realm.languages.readerFor(wanted, visitor.locales);
+    let { lookup } = sent;
+    if (askerOf(sent).looksUpHere && !sent.invalid_details && needsLookup(realm, sent)) {
+      lookup = await this.askOnce(realm, sent, reader.language);
+      if (!lookup) return undefined;
+    }
+    const remembering = { by: realm.consent.saved_by, seconds: realm.savedLifetimeSeconds(sent.client_id) };
+    const request = { ...sent, lookup, remembering };
     return {
-      request: {
-        ...request,
-        remembering: { by: realm.consent.saved_by, seconds: realm.savedLifetimeSeconds(request.client_id) },
-      },
+      request,
       holder: visitor.holders[0],
       view: viewOf(realm, request, reader),
       decide_by: addSeconds(this.clock.now(), realm.consent.page_lifetime_seconds),
     };
+  }
+
+  private askOnce(realm: Realm, request: ConsentRequest, locale: string): Promise<Lookup | undefined> {
+    const key = `${realm.id} ${request.id}`;
+    const ask = async () =>
+      (await this.store.isUnopened(realm.id, request.id))
+        ? this.lookups.ask(realm, request, locale)
+        : undefined;
+    let answer = this.asking.get(key);
+    if (!answer) this.asking.set(key, (answer = ask().finally(() => this.asking.delete(key))));
+    return answer;
   }
 }

@@ -40,7 +40,7 @@ const ID = /^[\w-]{43}$/;
 @OwnsTable()
 export class ConsentRequestStore {
   readonly lifecycle: Lifecycle<ConsentRequestRow>;
-  private readonly lookups = new Batcher((keys: Key[]) => findBatch(this.requests, keys));
+  private readonly reads = new Batcher((keys: Key[]) => findBatch(this.requests, keys));
   private readonly openings = new Batcher((rows: Opening[]) =>
     winners(rows, keyOf, (distinct) => this.claim(distinct)),
   );
@@ -109,8 +109,14 @@ export class ConsentRequestStore {
     });
   }
 
+  /** False also for a request whose person has been erased. */
+  async isUnopened(realm_id: string, id: string): Promise<boolean> {
+    const row = await this.reads.add({ realm_id, id });
+    return !row || (row.request !== null && row.holder === null);
+  }
+
   async findOpened(realm_id: string, id: string): Promise<OpenedRequest | undefined> {
-    const row = ID.test(id) ? await this.lookups.add({ realm_id, id }) : undefined;
+    const row = ID.test(id) ? await this.reads.add({ realm_id, id }) : undefined;
     if (!row?.request || !row.holder || !row.view || !row.decide_by) return undefined;
     const { request, holder, view, decide_by, response, decided_at } = row;
     return {

@@ -1,30 +1,18 @@
 import { requestedClaims } from '../oauth/requested-claims.js';
+import { ifAny } from '../platform/if-any.js';
 import type { Json } from '../platform/json.js';
 import type { ConsentView, ViewText } from '../presentation/consent-view.dto.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { fill } from '../presentation/texts/placeholders.js';
 import { Descriptions } from '../presentation/wording/descriptions.js';
-import { showDetail } from '../presentation/wording/details.js';
 import { FieldWriter } from '../presentation/wording/fields.js';
 import { formatDuration } from '../presentation/wording/formats.js';
 import { isBlank, isolated, visible } from '../presentation/wording/text.js';
 import type { Realm } from '../realms/realm.js';
-import { type ConsentRequest, mayRemember } from './request/consent-request.js';
+import { mayRemember, type RequestContent } from './request/consent-request.js';
+import { transactionView } from './transaction-view.js';
 
-type Asked = Pick<
-  ConsentRequest,
-  | 'subject'
-  | 'client_id'
-  | 'client_name'
-  | 'client_description'
-  | 'scopes'
-  | 'claims'
-  | 'authorization_details'
-  | 'save_consent_enabled'
-  | 'approval_uri'
->;
-
-export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentView {
+export function viewOf(realm: Realm, request: RequestContent, reader: Reader): ConsentView {
   const { theme, required_scopes } = realm.consent;
   const client = realm.clients.get(request.client_id);
   const descriptions = new Descriptions(realm, client, reader);
@@ -32,7 +20,8 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
     name,
     description: descriptions.ofScope(name, description),
   }));
-  const link = (text: string, url?: string) => (url ? [{ text, url }] : []);
+  const { texts } = reader;
+  const { client_uri, policy_uri, tos_uri } = client?.document ?? {};
 
   const content = {
     language: reader.language,
@@ -43,6 +32,11 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
       id: request.client_id,
       name: shown(request.client_name) ?? client?.document.client_name ?? visible(request.client_id),
       description: shown(request.client_description) ?? null,
+      links: ifAny([
+        ...link(texts.client_website, client_uri),
+        ...link(texts.client_privacy_policy, policy_uri),
+        ...link(texts.client_terms, tos_uri),
+      ]),
     },
     scopes: scopes.flatMap(({ name, description }) =>
       description === undefined ? [] : { name, description, required: required_scopes.includes(name) },
@@ -53,17 +47,22 @@ export function viewOf(realm: Realm, request: Asked, reader: Reader): ConsentVie
       const fields = value === undefined ? [] : new FieldWriter(reader).rows(value as Json);
       return description === undefined ? [] : { name, description, fields };
     }),
-    authorization_details: (request.authorization_details ?? []).map((detail) =>
-      showDetail(detail, realm.detailTypes.get(detail.type), reader),
-    ),
+    ...transactionView(realm, request, reader),
+    resource: ifAny(request.resource?.map(visible)),
+    return_host: request.return_host,
     save_consent_enabled: mayRemember(request),
-    links: [
-      ...link(reader.texts.privacy_policy, theme.privacy_policy_url),
-      ...link(reader.texts.terms, theme.terms_url),
-    ],
+    links: [...link(texts.privacy_policy, theme.privacy_policy_url), ...link(texts.terms, theme.terms_url)],
   };
   return { ...content, texts: textsOf(realm, content, reader) };
 }
+
+/** A logo is large and says nothing that the name does not, so it is added when a view is sent, and never stored. */
+export const withLogo = (realm: Realm, view: ConsentView): ConsentView => ({
+  ...view,
+  client: { ...view.client, logo: realm.clients.get(view.client.id)?.document.logo },
+});
+
+const link = (text: string, url?: string) => (url ? [{ text, url }] : []);
 
 const shown = (text = '') => (isBlank(text) ? undefined : visible(text.trim()));
 
@@ -71,7 +70,14 @@ const shown = (text = '') => (isBlank(text) ? undefined : visible(text.trim()));
 const OPAQUE_SUBJECT = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 function textsOf(realm: Realm, view: Omit<ConsentView, 'texts'>, reader: Reader): ConsentView['texts'] {
-  const { scopes, claims, subject } = view;
+  const {
+    scopes,
+    claims,
+    subject,
+    authorization_details: details,
+    resolved_details = [],
+    choices = [],
+  } = view;
   const needed: Record<ViewText, boolean> = {
     heading: true,
     signed_in_as: !OPAQUE_SUBJECT.test(subject),
@@ -79,7 +85,14 @@ function textsOf(realm: Realm, view: Omit<ConsentView, 'texts'>, reader: Reader)
     scopes_hint: scopes.some(({ required }) => !required),
     scope_required: scopes.some(({ required }) => required),
     claims_heading: claims.length > 0,
-    nothing_listed: scopes.length + claims.length + view.authorization_details.length === 0,
+    nothing_listed: [scopes, claims, details, resolved_details, choices].every((list) => list.length === 0),
+    detail_include: details.some(({ optional }) => optional),
+    choice_one: choices.some(({ select }) => select === 'one'),
+    choice_many: choices.some(({ select }) => select === 'many'),
+    resource_heading: view.resource !== undefined,
+    return_to: view.return_host !== undefined,
+    refusal_heading: view.refusal !== undefined,
+    refusal_back: view.refusal !== undefined,
     remember: view.save_consent_enabled,
     caution: true,
     allow: true,
@@ -92,6 +105,7 @@ function textsOf(realm: Realm, view: Omit<ConsentView, 'texts'>, reader: Reader)
   const values: Record<string, string | undefined> = {
     client: isolated(view.client.name, reader),
     subject: isolated(visible(subject), reader),
+    host: view.return_host && isolated(view.return_host, reader),
     duration: lifetime ? formatDuration(lifetime, reader.formatLocale) : undefined,
   };
   const keys = (Object.keys(needed) as ViewText[]).filter((key) => needed[key]);

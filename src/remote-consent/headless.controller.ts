@@ -9,17 +9,11 @@ import { sha256 } from '../platform/secrets.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { ConsentFlow } from './consent-flow.js';
-import {
-  ConsentToAsk,
-  Decided,
-  DecisionBody,
-  type HeadlessBody,
-  InvalidDetails,
-  OpenBody,
-} from './headless.dto.js';
+import { withLogo } from './consent-view.js';
+import { ConsentToAsk, Decided, DecisionBody, InvalidDetails, OpenBody } from './headless.dto.js';
 import { readReference } from './request/reference.js';
 
-const holderOf = ({ browser_id = '' }: HeadlessBody) => sha256(`headless ${browser_id}`);
+const holderOf = ({ browser_id = '' }: { browser_id?: string }) => sha256(`headless ${browser_id}`);
 
 /** Consent for a team with its own front end. */
 @Controller('v1/realms/:realm/consent-requests')
@@ -44,7 +38,7 @@ export class HeadlessController {
       allowed: true,
       expires_at: decide_by,
       session_properties: request.session_properties,
-      ...view,
+      ...withLogo(realm, view),
     };
     return { id: request.id, ...result, ...handoff };
   }
@@ -56,8 +50,14 @@ export class HeadlessController {
     @Param('id') id: string,
     @Body() body: DecisionBody,
   ): Promise<Decided | InvalidDetails> {
-    const choice = { allow: body.decision, scopes: body.scopes, save: body.save_consent };
-    const { request, handoff } = await this.flow.decide(realm, id, holderOf(body), choice);
+    const choice = {
+      allow: body.decision,
+      scopes: body.scopes,
+      save: body.save_consent,
+      choices: body.choices,
+      declined_details: body.declined_details,
+    };
+    const { request, handoff } = await this.flow.decide(realm, id, holderOf(body), () => choice);
     return { ...(request.invalid_details ?? { allowed: true }), ...handoff };
   }
 }

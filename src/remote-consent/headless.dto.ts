@@ -8,6 +8,7 @@ import { Example } from '../platform/openapi/example.js';
 import { type Complaints, notText } from '../platform/validation/complaints.js';
 import { IsIdentifier, Passes } from '../platform/validation/decorators.js';
 import { ConsentView } from '../presentation/consent-view.dto.js';
+import { PicksBody } from './picks.dto.js';
 
 const wordsOrList: Complaints = (value) => {
   if (typeof value === 'string') return [];
@@ -17,13 +18,10 @@ const wordsOrList: Complaints = (value) => {
   );
 };
 
-export class HeadlessBody {
+@Example<OpenBody>({ consent_request_uri: 'consent-…', locales: ['de'] })
+export class OpenBody {
   /** The front end's own name for the browser. With it, a request belongs to the first browser, as on the page. */
   @IsOptional() @IsIdentifier() browser_id?: string;
-}
-
-@Example<OpenBody>({ consent_request_uri: 'consent-…', locales: ['de'] })
-export class OpenBody extends HeadlessBody {
   @IsOptional() @IsString() consent_request?: string;
   @IsOptional() @IsString() consent_request_uri?: string;
 
@@ -34,7 +32,9 @@ export class OpenBody extends HeadlessBody {
 }
 
 @Example<DecisionBody>({ decision: true, scopes: ['read'], save_consent: true })
-export class DecisionBody extends HeadlessBody {
+export class DecisionBody extends PicksBody {
+  /** The one that opened the request. */
+  @IsOptional() @IsIdentifier() browser_id?: string;
   @IsBoolean() decision!: boolean;
   /** The ticked ones. */
   @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes: string[] = [];

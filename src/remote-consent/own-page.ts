@@ -4,15 +4,23 @@ import { PublicUrl } from '../platform/http/public-url.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
-import type { ConsentRequest } from './request/consent-request.js';
+import type { Lookup } from './lookup/lookup-answer.js';
+import { Lookups } from './lookup/lookups.js';
+import type { ConsentRequest, RequestContent } from './request/consent-request.js';
 
 /** The page, for our own authorizations. It is a pushed request that never leaves the database, so it needs no JWT. */
 @Injectable()
 export class OwnPage {
   constructor(
     private readonly store: ConsentRequestStore,
+    private readonly lookups: Lookups,
     private readonly publicUrl: PublicUrl,
   ) {}
+
+  /** It comes before the offer, since the server may show a page of its own instead. */
+  lookUp(realm: Realm, content: RequestContent, locale: string): Promise<Lookup | undefined> {
+    return this.lookups.ask(realm, content, locale);
+  }
 
   async offer(
     realm: Realm,

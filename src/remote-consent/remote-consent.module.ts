@@ -13,6 +13,7 @@ import { ConsentIntake } from './consent-intake.js';
 import { ConsentRequestRow } from './consent-request.entity.js';
 import { ConsentRequestStore } from './consent-request.store.js';
 import { HeadlessController } from './headless.controller.js';
+import { Lookups } from './lookup/lookups.js';
 import { OwnPage } from './own-page.js';
 import { BrowserBinding } from './page/browser-binding.js';
 import { PageController } from './page/page.controller.js';
@@ -36,6 +37,7 @@ import { Responder } from './responder.js';
     AnswerWriter,
     ConsentIntake,
     ConsentRequestStore,
+    Lookups,
     RequestVerifier,
     Responder,
     BrowserBinding,

@@ -1,4 +1,3 @@
-import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import { addSeconds } from '../platform/clock.js';
 import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
@@ -12,7 +11,7 @@ import {
   type Permissions,
 } from './coverage.js';
 import type { NewEvent } from './history/event.store.js';
-import type { ShownElsewhere } from './history/history.dto.js';
+import { EventFacts, type ShownElsewhere } from './history/history.dto.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 
 export interface Question {
@@ -21,12 +20,18 @@ export interface Question {
   requested: Permissions;
 }
 
+/** What was asked and chosen beyond scopes and claims. It goes into the event, and is never saved. */
+export type TransactionFacts = Pick<
+  EventFacts,
+  'authorization_details' | 'granted_authorization_details' | 'resolved_details' | 'choices'
+>;
+
 export interface Decision extends Question {
   realm: Realm;
   /** Absent for a denial. */
   granted?: Permissions;
   save: boolean;
-  authorization_details?: AuthorizationDetail[];
+  transaction: TransactionFacts;
   shown: ConsentView | ShownElsewhere;
   /** How long a saved consent lasted when the person was asked. It may since have become shorter, but not longer. */
   shown_lifetime_seconds?: number;
@@ -53,7 +58,7 @@ export const refusesAny = ({ requested, granted }: Decision): boolean =>
   !granted || !covers(granted, requested);
 
 export function effectOf(decision: Decision, stored: SavedConsent | undefined, now: Date): Effect {
-  const { realm, requested, granted, save, authorization_details, shown } = decision;
+  const { realm, requested, granted, save, transaction, shown } = decision;
   const parties = partiesOf(realm, decision);
   const lifetime = Math.min(
     realm.savedLifetimeSeconds(decision.client_id) ?? Infinity,
@@ -74,7 +79,7 @@ export function effectOf(decision: Decision, stored: SavedConsent | undefined, n
     requested_claims: requested.claims,
     withdrawn_scopes: missingScopes(after, before?.scopes ?? []),
     withdrawn_claims: missingClaims(after, before?.claims ?? []),
-    authorization_details,
+    ...transaction,
     save_consent: save,
     expires_at: save ? after?.expires_at : undefined,
     shown,

@@ -15,8 +15,10 @@ import type { Realm } from '../../realms/realm.js';
 import { viewOf } from '../../remote-consent/consent-view.js';
 import { OwnPage } from '../../remote-consent/own-page.js';
 import { readContent } from '../../remote-consent/request/consent-request.js';
+import { returnHostOf } from '../../remote-consent/request/return-host.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
+import { mayRememberIn } from './remembering.js';
 
 const OWN_REQUEST_LIFE_SECONDS = 180;
 /** It leaves room for the browser's other headers. */
@@ -37,25 +39,35 @@ export class ConsentAsker {
   ) {}
 
   async ask(turn: Turn, session: Session): Promise<{ asked: ConsentAsked; redirect_to: string }> {
-    const { realm, client, request } = turn;
+    const { realm, client, request, destination } = turn;
     const claims = consentClaims(turn, session);
-    const content = readContent(this.scopePolicy, realm, {
-      ...claims,
-      resourceOwnerSessionProperties: session.properties,
-    });
-    const { csrf, approval_uri } = content;
-    const view = viewOf(realm, content, realm.languages.readerFor(request.uiLocales));
+    const agent = agentFor(realm, client);
+    const reader = realm.languages.readerFor(request.uiLocales);
+    const sent = {
+      ...readContent(this.scopePolicy, realm, {
+        ...claims,
+        resourceOwnerSessionProperties: session.properties,
+      }),
+      resource: request.targets.resource,
+      return_host: returnHostOf(destination.redirectUri),
+    };
+    // Another consent service asks its own bank.
+    const content = {
+      ...sent,
+      lookup: agent ? undefined : await this.ownPage.lookUp(realm, sent, reader.language),
+    };
+    const { csrf, approval_uri, lookup } = content;
+    const view = viewOf(realm, content, reader);
     const now = this.clock.now();
     const asked = {
       csrf,
       approval_uri,
       view,
+      lookup,
       at: now.getTime(),
       saved_lifetime_seconds: realm.savedLifetimeSeconds(client.id),
     };
     const iat = epochSeconds(now);
-
-    const agent = agentFor(realm, client);
     const exp = iat + (agent?.document.request.lifetime_seconds ?? OWN_REQUEST_LIFE_SECONDS);
     if (!agent) {
       const { id, url } = await this.ownPage.offer(realm, { ...content, exp });
@@ -117,10 +129,6 @@ export class ConsentAsker {
     throw new Refusal('consent.agent_unavailable', 'the answer to the push has no consent_request_uri');
   }
 }
-
-/** Saving a transaction would keep its scopes without the details that gave them their meaning. */
-export const mayRememberIn = ({ realm, request }: Turn): boolean =>
-  realm.document.save_consent_enabled && !request.targets.authorization_details;
 
 function consentClaims(turn: Turn, session: Session): JsonObject {
   const { realm, client, authorization, request } = turn;

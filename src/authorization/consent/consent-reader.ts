@@ -5,18 +5,26 @@ import { decrypt } from '../../keys/jose/decrypt.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { verifySignature } from '../../keys/jose/verify.js';
 import { PeerKeyProvider, type PeerKeys } from '../../keys/peer/peer-key.provider.js';
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { agentFor } from '../../realms/agent.js';
 import type { Realm } from '../../realms/realm.js';
-import { outcomeOf } from '../../remote-consent/choice.js';
+import { type Outcome, outcomeOf } from '../../remote-consent/choice.js';
+import { type Offer, type Selection, selectionOf } from '../../remote-consent/lookup/selection.js';
 import { OwnPage } from '../../remote-consent/own-page.js';
 import type { Decision } from '../../saved-consent/decisions.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 import type { ConsentBody } from '../authorizations.dto.js';
-import { checkCsrf, type ConsentAnswer, readConsentResponse } from './consent-response.js';
+import {
+  checkCsrf,
+  type ConsentAnswer,
+  readConsentResponse,
+  readGrantedDetails,
+} from './consent-response.js';
 import { choiceIn } from './early-decision.js';
 
 export type Circumstances = Pick<Decision, 'shown' | 'shown_lifetime_seconds' | 'made_at'>;
@@ -29,6 +37,7 @@ export type Reading = { answer: ConsentAnswer } & Circumstances;
 export class ConsentReader {
   constructor(
     private readonly ownPage: OwnPage,
+    private readonly scopePolicy: ScopePolicy,
     private readonly peerKeys: PeerKeyProvider,
     private readonly clock: Clock,
   ) {}
@@ -38,7 +47,7 @@ export class ConsentReader {
     const token = body.consent_response;
     if (token === undefined)
       return {
-        answer: readForm(turn, asked, body),
+        answer: this.readForm(turn, asked, body),
         shown: asked.view,
         shown_lifetime_seconds: asked.saved_lifetime_seconds,
       };
@@ -55,7 +64,9 @@ export class ConsentReader {
       (fault) => `consent_response.${fault}`,
       () => unwrap(realm, keys, token, demands?.signing_alg),
     );
-    const answer = readConsentResponse(turn, asked, claims, epochSeconds(this.clock.now()));
+    const read = readConsentResponse(turn, asked, claims, epochSeconds(this.clock.now()));
+    const answer =
+      'error' in read || !read.granted ? read : { ...read, ...this.selectionIn(turn, asked, claims) };
     const page = asked.page_request_id ? await this.ownPage.opened(realm, asked.page_request_id) : undefined;
     if (page?.answer)
       return {
@@ -73,7 +84,34 @@ export class ConsentReader {
       made_at,
     };
   }
+
+  /** As in Ping, `csrf` may be the session's id. */
+  private readForm(turn: Turn, asked: ConsentAsked, body: ConsentBody): Outcome {
+    if (asked.agent !== undefined)
+      throw new Refusal('consent_response.required', `consent was handed to the agent ${quote(asked.agent)}`);
+    checkCsrf(body.csrf, [asked.csrf, body.session.id]);
+    const requested = turn.authorization.scopes ?? [];
+    const { scopes = requested, choices, declined_details } = body;
+    const choice = { ...choiceIn(body), scopes, choices, declined_details };
+    return outcomeOf(requested, offerOf(turn, asked), choice, this.detailCheck(turn));
+  }
+
+  /** Our own page has signed the ids that were picked. Another service returns whole details. */
+  private selectionIn(turn: Turn, asked: ConsentAsked, claims: JsonObject): Selection {
+    if (asked.agent === undefined) return selectionOf(offerOf(turn, asked), claims, this.detailCheck(turn));
+    return { details: readGrantedDetails(this.scopePolicy, turn, claims.authorization_details) };
+  }
+
+  private detailCheck({ realm }: Turn): (detail: AuthorizationDetail) => void {
+    return (detail) => this.scopePolicy.checkDetails(realm, [detail]);
+  }
 }
+
+const offerOf = ({ request }: Turn, { view, lookup }: ConsentAsked): Offer => ({
+  ...request.targets,
+  view,
+  lookup,
+});
 
 async function unwrap(realm: Realm, keys: PeerKeys, token: string, onlyAlg?: string): Promise<JsonObject> {
   const jwt = readSignedJwt(isEncrypted(token) ? await decrypt(token, realm.keys, keys) : token);
@@ -83,17 +121,4 @@ async function unwrap(realm: Realm, keys: PeerKeys, token: string, onlyAlg?: str
   }
   await verifySignature(jwt, keys);
   return jwt.claims;
-}
-
-/** As in Ping, `csrf` may be the session's id. */
-function readForm(
-  { authorization }: Turn,
-  { agent, csrf, view }: ConsentAsked,
-  body: ConsentBody,
-): ConsentAnswer {
-  if (agent !== undefined)
-    throw new Refusal('consent_response.required', `consent was handed to the agent ${quote(agent)}`);
-  checkCsrf(body.csrf, [csrf, body.session.id]);
-  const requested = authorization.scopes ?? [];
-  return outcomeOf(requested, view, { ...choiceIn(body), scopes: body.scopes ?? requested });
 }

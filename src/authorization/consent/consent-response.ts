@@ -1,9 +1,11 @@
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
 import { isErrorUri, Refusal } from '../../oauth/refusal.js';
 import { isStringList, type Json, type JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { sameSecret } from '../../platform/secrets.js';
 import type { Outcome } from '../../remote-consent/choice.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { ConsentAsked, Turn } from '../authorization.js';
 
 /** The person's decision, or the consent service's own error, which is forwarded to the client. */
@@ -93,6 +95,26 @@ function readScopes(requested: string[], scopes: Json | undefined): string[] {
   const added = returned.filter((scope) => !requested.includes(scope));
   if (added.length > 0) throw new Refusal('consent_response.scope', `not requested: ${quote(added)}`);
   return requested.filter((scope) => returned.includes(scope));
+}
+
+/** RFC 9396 §7.1 lets a consent service enrich or narrow the details. One that returns none has granted those requested. */
+export function readGrantedDetails(
+  scopePolicy: ScopePolicy,
+  { realm, request }: Turn,
+  returned: Json = null,
+): AuthorizationDetail[] | undefined {
+  const requested = request.targets.authorization_details;
+  if (returned === null) return requested;
+  const refuse = (detail: string) => new Refusal('consent_response.authorization_details', detail);
+  let details;
+  try {
+    details = scopePolicy.checkDetails(realm, returned);
+  } catch (error) {
+    throw error instanceof Refusal ? refuse(error.detail) : error;
+  }
+  const added = details.find(({ type }) => !requested?.some((detail) => detail.type === type));
+  if (added) throw refuse(`no detail of the type ${quote(added.type)} was requested`);
+  return requested && details;
 }
 
 /** RFC 6749 §4.1.2.1. A member that does not conform is left out, and the client is told of any other error as a denial. */

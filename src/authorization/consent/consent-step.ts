@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.dto.js';
 import { agentFor } from '../../realms/agent.js';
-import type { Outcome } from '../../remote-consent/choice.js';
+import { type Outcome, transactionOf } from '../../remote-consent/choice.js';
+import { withLogo } from '../../remote-consent/consent-view.js';
 import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { Action } from '../actions.dto.js';
@@ -11,9 +13,10 @@ import type { ConsentAsked, Person, Turn } from '../authorization.js';
 import { AuthorizationStore } from '../authorization.store.js';
 import type { ConsentBody } from '../authorizations.dto.js';
 import { Conclusions, type Recording } from '../conclusions.js';
-import { ConsentAsker, mayRememberIn } from './consent-asker.js';
+import { ConsentAsker } from './consent-asker.js';
 import { type Circumstances, ConsentReader } from './consent-reader.js';
 import type { EarlyDecision } from './early-decision.js';
+import { asksBank, isTransaction, mayRememberIn } from './remembering.js';
 
 /** A decision that came with the request was made on the server's own page, or on none. */
 const NOT_SHOWN_HERE: Circumstances = { shown: {} };
@@ -31,9 +34,15 @@ export class ConsentStep {
 
   async begin(turn: Turn, person: Person, session: Session, early?: EarlyDecision): Promise<Action> {
     const { realm, client, authorization, request } = turn;
-    // Where there is an agent, only its answer can allow.
-    if (early?.allow && !agentFor(realm, client))
-      return this.conclude(turn, person, { granted: request.scopes, save: early.save }, NOT_SHOWN_HERE);
+    // Only an agent's own answer can allow, and nobody can allow what the bank has yet to say.
+    if (early?.allow && !agentFor(realm, client) && !asksBank(turn)) {
+      const all = {
+        granted: request.scopes,
+        details: request.targets.authorization_details,
+        save: early.save,
+      };
+      return this.conclude(turn, person, all, NOT_SHOWN_HERE);
+    }
 
     const { prompt } = request.requirements;
     const mustAsk = prompt.includes('consent') || (authorization.must_ask && !early);
@@ -56,8 +65,7 @@ export class ConsentStep {
       id: authorization.id,
       redirect_to,
       csrf: asked.csrf,
-      resource: request.targets.resource,
-      ...asked.view,
+      ...withLogo(realm, asked.view),
     };
   }
 
@@ -79,17 +87,19 @@ export class ConsentStep {
     circumstances: Circumstances,
   ): Promise<Action> {
     const question = questionOf(turn, person);
-    const scopes = answer.granted && isOfUse(turn, answer.granted) ? answer.granted : undefined;
+    const scopes =
+      answer.granted && isOfUse(turn, answer.granted, answer.details) ? answer.granted : undefined;
+    const offer = { ...turn.request.targets, lookup: turn.authorization.consent?.lookup };
     const decision = {
       ...question,
       realm: turn.realm,
       granted: scopes && { ...question.requested, scopes },
       save: scopes !== undefined && answer.save && mayRememberIn(turn),
-      authorization_details: turn.request.targets.authorization_details,
+      transaction: transactionOf(offer, scopes ? answer : {}),
       ...circumstances,
     };
     const record: Recording = (tx) => this.ledger.decide(tx, [decision]);
-    if (scopes) return this.conclusions.issue(turn, person, scopes, record);
+    if (scopes) return this.conclusions.issue(turn, person, { scopes, details: answer.details }, record);
     throw await this.conclusions.refuse(
       turn,
       new Refusal('consent.denied', 'the person denied the request, or allowed too little of it'),
@@ -99,13 +109,13 @@ export class ConsentStep {
 
   private async issueUnasked(turn: Turn, person: Person): Promise<Action | undefined> {
     const { realm, client, request } = turn;
-    if (request.targets.authorization_details) return undefined;
+    if (isTransaction(turn)) return undefined;
     // The response type `none` gives the client nothing to consent to.
     if (client.document.implied_consent || request.responseType.includes('none'))
-      return this.conclusions.issue(turn, person, request.scopes);
+      return this.conclusions.issue(turn, person, request);
     if (!mayRememberIn(turn)) return undefined;
     return this.ledger.reusing(realm, questionOf(turn, person), (record) =>
-      this.conclusions.issue(turn, person, request.scopes, record),
+      this.conclusions.issue(turn, person, request, record),
     );
   }
 }
@@ -117,7 +127,7 @@ const questionOf = ({ client, authorization, request }: Turn, { subject }: Perso
 });
 
 /** A grant of nothing, or of an ID token without `openid`, is a denial. */
-function isOfUse({ request }: Turn, granted: string[]): boolean {
+function isOfUse({ request }: Turn, granted: string[], details: AuthorizationDetail[] = []): boolean {
   if (request.responseType.includes('id_token')) return granted.includes('openid');
-  return granted.length > 0 || request.targets.authorization_details !== undefined;
+  return granted.length > 0 || details.length > 0;
 }

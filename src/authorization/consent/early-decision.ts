@@ -8,7 +8,7 @@ import { checkCsrf } from './consent-response.js';
 export const DECISION_PARAMETERS = ['decision', 'csrf', 'save_consent'];
 
 /** A decision that comes with the authorization request itself, as in Ping's flows without a browser. */
-export type EarlyDecision = Omit<Choice, 'scopes'>;
+export type EarlyDecision = Pick<Choice, 'allow' | 'save'>;
 
 /** `sent` is the parameters as they came, since the client wrote those in a request object or a push. */
 export function readEarlyDecision(sent: Parameters, session?: Session): EarlyDecision | undefined {

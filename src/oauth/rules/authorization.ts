@@ -163,6 +163,10 @@ export const AUTHORIZATION_RULES = {
     "Return the `csrf` of this authorization. Beside a `decision` in the request itself, send the session's id.",
   ),
   'consent_response.scope': badResponse(RCS, 'Return only scopes that were requested.'),
+  'consent_response.authorization_details': badResponse(
+    'RFC 9396 §7.1',
+    'Return only details of the types that were requested, each valid by its schema.',
+  ),
   'consent_response.save_consent': badResponse(
     RCS,
     'Return `save_consent: false` when `save_consent_enabled` was false.',

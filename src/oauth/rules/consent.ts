@@ -101,6 +101,22 @@ export const CONSENT_RULES = {
     'invalid_scope',
     'A scope was not requested',
   )(PING, 'Grant only scopes that the request asks for.'),
+  'consent_decision.choice': badDecision(OURS, 'Have the person make each choice. A denial needs none.'),
+  'consent_decision.option': badDecision(
+    OURS,
+    'Send only the ids of available options of offered choices, and one where `select` is `one`.',
+  ),
+  'consent_decision.detail': badDecision(OURS, 'Leave out only details whose type is `optional`.'),
+  'consent_decision.schema': badDecision(
+    'RFC 9396 §7.1',
+    "Choose otherwise, or make the type's schema allow what the lookup's options write into the detail.",
+  ),
+  'consent_decision.refused': badDecision(OURS, "Show the bank's `refusal`, and deny the request."),
+  'consent_lookup.unavailable': unavailable(
+    OURS,
+    'Have `consent.lookup.url` answer 200, within 5 s and 256 KiB.',
+  ),
+  'consent_lookup.invalid': unavailable(OURS, "Mend the lookup's answer as `detail` says."),
   'consent_decision.already_made': used(OURS, 'Start again: the response to the first decision has expired.'),
   'consent_response.encryption_key': unavailable(
     PING,

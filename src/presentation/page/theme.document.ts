@@ -15,7 +15,7 @@ const IsColour = () =>
   Matches(/^#(?:[\da-f]{3}){1,2}$/i, { message: 'must be a colour such as "#0b5cad", in quotes' });
 
 /** The page loads nothing from other origins, so the logo travels inside it. */
-const IsLogo = () =>
+export const IsLogo = (): PropertyDecorator =>
   IsTextThat(
     `be a base64 data: URI of an SVG, PNG, JPEG or WebP image, of at most ${LARGEST_LOGO} characters`,
     (uri) => uri.length <= LARGEST_LOGO && IMAGE.test(uri),

@@ -1,4 +1,5 @@
 import { ApiSchema } from '@nestjs/swagger';
+import { Always } from '../../platform/openapi/decorators.js';
 
 @ApiSchema({ name: 'Value' })
 export class ShownValue {
@@ -20,6 +21,8 @@ export class ShownDetail {
   type!: string;
   title!: string;
   summary!: string | null;
+  /** The person may leave it out. */
+  @Always(true) optional?: true;
   fields!: ShownField[];
 }
 

@@ -4,6 +4,7 @@ import { isObject, type Json, type JsonObject } from '../../platform/json.js';
 import { validDto } from '../../platform/validation/read-dto.js';
 import { agentIn } from '../documents/agent.document.js';
 import { ClientDocument } from '../documents/client.document.js';
+import { ConsentDocument } from '../documents/consent.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
 
 // Secrets are write-only, so a document that was just read has none. One that is left out is kept, and null removes it.
@@ -16,7 +17,7 @@ export function readRealmBody(
 ): RealmDocument {
   const consent = body.consent ?? {};
   const whole = withAgentSecret(named(body, 'id', id), stored);
-  if (isObject(consent)) whole.consent = { shared_secret: stored?.consent.shared_secret ?? null, ...consent };
+  if (isObject(consent)) whole.consent = withConsentSecrets(consent, stored?.consent);
   if (Array.isArray(body.clients)) {
     const byId = new Map<Json | undefined, ClientDocument>(
       storedClients.map((client) => [client.client_id, client]),
@@ -60,6 +61,15 @@ function keptPreviousSecret(client: JsonObject, stored?: ClientDocument): JsonOb
   return {
     previous_client_secret: stored.previous_client_secret,
     previous_client_secret_expires_at: stored.previous_client_secret_expires_at ?? null,
+  };
+}
+
+function withConsentSecrets(consent: JsonObject, stored?: ConsentDocument): JsonObject {
+  const { lookup } = consent;
+  return {
+    shared_secret: stored?.shared_secret ?? null,
+    ...consent,
+    ...(isObject(lookup) && { lookup: { secret: stored?.lookup?.secret ?? null, ...lookup } }),
   };
 }
 

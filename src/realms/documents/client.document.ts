@@ -22,6 +22,7 @@ import {
   IsTextThat,
 } from '../../platform/validation/decorators.js';
 import { NestedOrFalse } from '../../platform/validation/nested.js';
+import { IsLogo } from '../../presentation/page/theme.document.js';
 import { AgentDocument } from './agent.document.js';
 import { IsPkceDemand, IsSecret, type PkceDemand } from './decorators.js';
 import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
@@ -70,6 +71,10 @@ export class ClientDocument {
   @IsIdentifier() client_id!: string;
   @IsOptional() @IsFilledText() client_name?: string;
   @IsOptional() @IsFilledText() client_description?: string;
+  @IsOptional() @IsLogo() logo?: string;
+  @IsOptional() @IsHttpUrl() client_uri?: string;
+  @IsOptional() @IsHttpUrl() policy_uri?: string;
+  @IsOptional() @IsHttpUrl() tos_uri?: string;
   @IsArray() @AreRedirectUris() redirect_uris: string[] = [];
   @IsArray() @IsIn(GRANT_TYPES, { each: true }) grant_types: string[] = ['authorization_code'];
   @IsArray() @AreResponseTypes() response_types: string[] = ['code'];

@@ -7,6 +7,7 @@ import { Nested } from '../../platform/validation/nested.js';
 import { ThemeDocument } from '../../presentation/page/theme.document.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
 import { AreScopeNames } from './decorators.js';
+import { LookupDocument } from './lookup.document.js';
 
 const DAY_SECONDS = 86_400;
 
@@ -32,8 +33,9 @@ export class ConsentDocument extends ConsentPeerDocument {
   @IsArray() @IsOrigin({ each: true }) approval_origins: string[] = [];
   /** Sent with `invalid_authorization_details`. */
   @IsOptional() @IsErrorUri() error_uri?: string;
-  /** The names, from `resourceOwnerSessionProperties`, that a front end of your own gets. */
+  /** The names, from `resourceOwnerSessionProperties`, that the lookup and a front end of your own get. */
   @IsArray() @IsIdentifier({ each: true }) session_properties: string[] = [];
+  @IsOptional() @Nested(LookupDocument) lookup?: LookupDocument;
 
   @AreScopeNames() required_scopes: string[] = ['openid'];
   @IsIn(['show', 'hide']) undescribed_scopes: 'show' | 'hide' = 'show';

@@ -1,4 +1,4 @@
-import { IsOptional } from 'class-validator';
+import { IsBoolean, IsOptional } from 'class-validator';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { AnyObject } from '../../platform/openapi/decorators.js';
 import { messageOf } from '../../platform/quote.js';
@@ -21,4 +21,6 @@ const jsonSchema: Complaints = (schema) => {
 export class DetailTypeDocument extends DetailWordingDocument {
   /** A JSON Schema. */
   @IsOptional() @Passes('isJsonSchema', jsonSchema) @AnyObject() schema?: JsonObject;
+  /** The person may leave a detail of this type out, and allow the rest. */
+  @IsBoolean() optional: boolean = false;
 }

@@ -2,6 +2,7 @@ import { HMAC_ALGS, narrowedTo, PING_SIGNING_ALGS, SIGNING_ALGS, usesSecret } fr
 import { mayEncryptTo, mayVerify } from '../../keys/peer/declared-keys.js';
 import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
 import { CONFIDENTIAL_GRANT_TYPES } from '../../oauth/grant-types.js';
+import { quote } from '../../platform/quote.js';
 import { clientKeysOf } from '../client.js';
 import { longestPushSeconds, profileOf } from '../profiles.js';
 import { agentIn } from './agent.document.js';
@@ -23,6 +24,7 @@ export function unworkableIn(realm: RealmDocument): string[] {
     ...(realm.par.lifetime_seconds > longestPushSeconds(profileOf(realm))
       ? [`par.lifetime_seconds must be under 600 in a ${realm.profile} realm`]
       : []),
+    ...under('consent.lookup', inLookup(realm)),
     ...inAgentOf(realm, realm),
   ];
 }
@@ -54,6 +56,12 @@ function inConsent(consent: ConsentDocument): string[] {
   if (takesRequests && mustEncrypt && !mayEncryptTo(keys, encryption_alg))
     faults.push(noKeyToEncryptTo('response', encryption_alg, 'never'));
   return faults;
+}
+
+/** A misspelt type would let requests through that the bank is never asked about. */
+function inLookup({ consent, authorization_details_types: known }: RealmDocument): string[] {
+  const unknown = consent.lookup?.types.filter((type) => known.size > 0 && !known.has(type)) ?? [];
+  return unknown.length > 0 ? [`types has ${quote(unknown)}, which authorization_details_types has not`] : [];
 }
 
 function inAgentOf(realm: RealmDocument, owner: RealmDocument | ClientDocument): string[] {

@@ -20,7 +20,11 @@ export class DocumentCodec {
   encodeRealm(realm: RealmDocument): Promise<StoredDocument> {
     return this.encode(
       publicRealm(realm),
-      { shared_secret: realm.consent.shared_secret, ...agentSecretOf(realm) },
+      {
+        shared_secret: realm.consent.shared_secret,
+        lookup_secret: realm.consent.lookup?.secret,
+        ...agentSecretOf(realm),
+      },
       realmPlace(realm.id),
     );
   }
@@ -46,6 +50,7 @@ export class DocumentCodec {
     const document = buildDto(RealmDocument, row.document as JsonObject);
     const secrets = await this.secretsOf(row, realmPlace(row.id));
     document.consent.shared_secret = secrets.shared_secret;
+    if (document.consent.lookup) document.consent.lookup.secret = secrets.lookup_secret;
     restoreAgentSecret(document, secrets);
     return document;
   }
@@ -99,7 +104,10 @@ const without = (document: object, ...keys: string[]) =>
 /** A realm's document without its secrets or its clients. */
 export const publicRealm = (realm: RealmDocument): object => ({
   ...without(realm, 'clients'),
-  consent: without(realm.consent, 'shared_secret'),
+  consent: {
+    ...without(realm.consent, 'shared_secret'),
+    lookup: realm.consent.lookup && without(realm.consent.lookup, 'secret'),
+  },
   ...publicAgent(realm),
 });
 

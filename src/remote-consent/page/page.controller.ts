@@ -2,18 +2,19 @@ import { Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/c
 import { ApiQuery, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { acceptedLanguages } from '../../oauth/locales.js';
-import { logRefusal } from '../../oauth/refusal.filters.js';
+import { logRefusal, reportRefusal } from '../../oauth/refusal.filters.js';
 import { Access } from '../../platform/http/access.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import { AnswersWithPage, TakesForm } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { ConsentFlow } from '../consent-flow.js';
+import { UnmadeChoices } from '../lookup/selection.js';
 import { readReference } from '../request/reference.js';
 import { BrowserBinding } from './browser-binding.js';
 import { DecisionForm } from './decision-form.js';
 import { ErrorPageFilter } from './error-page.filter.js';
-import { Pages } from './pages.js';
+import { type ConsentForm, Pages } from './pages.js';
 import { checkNotPrefetch } from './prefetch.js';
 
 @Controller('realms/:realm/consent')
@@ -51,12 +52,7 @@ export class PageController {
     if (handoff) {
       this.pages.handoff(reply, realm, view, handoff, answer !== undefined);
     } else {
-      const action = `${this.publicUrl.prefix}/realms/${realm.id}/consent`;
-      this.pages.consent(reply, realm, view, {
-        action,
-        requestId: request.id,
-        token: this.binding.formToken(holder, request.id),
-      });
+      this.pages.consent(reply, realm, view, this.formOf(realm, request.id, holder));
     }
   }
 
@@ -73,7 +69,27 @@ export class PageController {
   ): Promise<void> {
     const form = new DecisionForm(http.body);
     const holder = this.binding.submitter(http, form.requestId, form.token);
-    const { view, handoff } = await this.flow.decide(realm, form.requestId, holder, form.choice);
-    this.pages.handoff(reply, realm, view, handoff);
+    try {
+      const { view, handoff } = await this.flow.decide(realm, form.requestId, holder, (shown) =>
+        form.choiceOn(shown),
+      );
+      this.pages.handoff(reply, realm, view, handoff);
+    } catch (error) {
+      if (!(error instanceof UnmadeChoices)) throw error;
+      const { view } = await this.flow.find(realm, form.requestId);
+      reportRefusal(error, reply);
+      this.pages.consent(reply, realm, view, this.formOf(realm, form.requestId, holder), {
+        sent: form.choiceOn(view),
+        problems: error.problems,
+      });
+    }
+  }
+
+  private formOf(realm: Realm, requestId: string, holder: string): ConsentForm {
+    return {
+      action: `${this.publicUrl.prefix}/realms/${realm.id}/consent`,
+      requestId,
+      token: this.binding.formToken(holder, requestId),
+    };
   }
 }

@@ -6,6 +6,8 @@ import { ThemeDocument } from '../../presentation/page/theme.document.js';
 import { Languages } from '../../presentation/texts/languages.js';
 import type { Realm } from '../../realms/realm.js';
 import type { Handoff } from '../consent-flow.js';
+import { withLogo } from '../consent-view.js';
+import { AT_FIRST, type Attempt, stateAfter } from './form-state.js';
 
 export type ErrorKind = 'invalid' | 'expired' | 'used' | 'browser' | 'unavailable';
 
@@ -22,7 +24,7 @@ const ONLY_TO_US = "form-action 'self'";
 /** No form-action here: Chrome would apply it to the server's redirect onward to the client. */
 const SUBMITS_ITSELF = `script-src ${hashSource(SUBMIT_SCRIPT)}`;
 
-/** The three pages of remote consent: the question, the way back to the server, and an error. */
+/** The pages of remote consent: the question or the bank's refusal, the way back to the server, and an error. */
 @Injectable()
 export class Pages {
   private readonly templates = templatesIn(new URL('templates/', import.meta.url));
@@ -30,13 +32,15 @@ export class Pages {
 
   constructor(private readonly layout: PageLayout) {}
 
-  consent(reply: FastifyReply, realm: Realm, view: ConsentView, form: ConsentForm): void {
+  consent(reply: FastifyReply, realm: Realm, view: ConsentView, form: ConsentForm, attempt?: Attempt): void {
     const { language, direction, links, texts } = view;
-    const body = this.templates.render('consent', { view, form });
+    const state = attempt ? stateAfter(attempt, realm.languages.readerFor([language]).texts) : AT_FIRST;
+    const template = view.refusal === undefined ? 'consent' : 'refusal';
+    const body = this.templates.render(template, { view: withLogo(realm, view), form, state });
     this.layout.send(reply, realm.consent.theme, {
       language,
       direction,
-      title: texts.heading,
+      title: texts.refusal_heading ?? texts.heading,
       body,
       links,
       directive: ONLY_TO_US,

@@ -29,6 +29,19 @@ export class ApprovalParameters {
     return words(this.first('ui_locales'));
   }
 
+  get resource(): string[] {
+    return this.certain('resource')
+      .flat()
+      .filter((uri) => typeof uri === 'string')
+      .filter((uri) => uri !== '');
+  }
+
+  /** A second value could have been slipped in through a part of the URI that is not escaped. */
+  get redirectUri(): string | undefined {
+    const [uri, ...others] = this.certain('redirect_uri');
+    return typeof uri === 'string' && others.length === 0 ? uri : undefined;
+  }
+
   /** The parameters that can name a person. */
   get hints(): Parameters {
     const names = ['login_hint', 'id_token_hint', 'claims'];
@@ -60,6 +73,13 @@ export class ApprovalParameters {
   private all(name: string): Json[] {
     const inObjects = this.requestObjects.map((claims) => claims?.[name] ?? null);
     return [...inObjects.filter((value) => value !== null), ...this.query.getAll(name)];
+  }
+
+  /** Beside a request object the server may have ignored the query, so then that proves nothing. */
+  private certain(name: string): Json[] {
+    const [object, ...others] = this.requestObjects;
+    if (object === undefined) return this.query.getAll(name);
+    return object && others.length === 0 && name in object ? [object[name] ?? null] : [];
   }
 
   private first(name: string): string | undefined {

@@ -13,6 +13,7 @@ import type { ConsentDocument } from '../../realms/documents/consent.document.js
 import type { Realm } from '../../realms/realm.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import type { Lookup } from '../lookup/lookup-answer.js';
 import { ApprovalParameters } from './approval-uri.js';
 
 /** A verified consent request, as it is stored. */
@@ -37,6 +38,11 @@ export interface ConsentRequest {
   authorization_details?: AuthorizationDetail[];
   /** Those that the realm's `consent.session_properties` names. */
   session_properties?: JsonObject;
+  resource?: string[];
+  /** The host of the client's redirect URI, if that is certain. */
+  return_host?: string;
+  /** The bank's answer, once it has been asked. */
+  lookup?: Lookup;
   /** Invalid details do not refuse the request: they are answered, with a signed error. */
   invalid_details?: RefusalDocument;
   /** Of the documents that it was read by. */
@@ -45,12 +51,15 @@ export interface ConsentRequest {
   remembering?: { by: ConsentDocument['saved_by']; seconds?: number };
 }
 
+export type RequestContent = Omit<ConsentRequest, 'id' | 'encrypted' | 'exp'>;
+
 /** Consent to one transaction is never remembered: that would keep its scopes without the details that gave them their meaning. */
 export const mayRemember = (
-  request: Pick<ConsentRequest, 'save_consent_enabled' | 'authorization_details' | 'approval_uri'>,
+  request: Pick<ConsentRequest, 'save_consent_enabled' | 'authorization_details' | 'approval_uri' | 'lookup'>,
 ): boolean =>
   request.save_consent_enabled &&
   !request.authorization_details?.length &&
+  !request.lookup &&
   !new ApprovalParameters(request.approval_uri).hasDetails;
 
 /** Whether the client's request named a person, who need not be the one that signed in. */
@@ -66,11 +75,7 @@ export const questionOf = ({ subject, client_id, scopes, claims }: ConsentReques
 });
 
 /** Reads what is asked, of whom and for whom. A null stands for an absent claim. */
-export function readContent(
-  scopePolicy: ScopePolicy,
-  realm: Realm,
-  claims: JsonObject,
-): Omit<ConsentRequest, 'id' | 'encrypted' | 'exp'> {
+export function readContent(scopePolicy: ScopePolicy, realm: Realm, claims: JsonObject): RequestContent {
   const optional = <T extends Json>(name: string, expected: string, is: (value: Json) => value is T) =>
     (claims[name] ?? null) === null ? undefined : required(name, expected, is);
   const required = <T extends Json>(name: string, expected: string, is: (value: Json) => value is T): T => {

@@ -14,7 +14,9 @@ import { quote } from '../../platform/quote.js';
 import { sha256 } from '../../platform/secrets.js';
 import type { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import { ApprovalParameters } from './approval-uri.js';
 import { type ConsentRequest, readContent } from './consent-request.js';
+import { returnHostOf } from './return-host.js';
 
 /** A request is remembered until it expires, so its life bounds that table. */
 const LONGEST_LIFE_SECONDS = 86_400;
@@ -40,7 +42,16 @@ export class RequestVerifier {
     const iat = timeClaim(claims, 'iat', 'consent_request.claims');
     const content = readContent(this.scopePolicy, realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
-    return { id: sha256(payload), encrypted, iat, exp, ...content };
+    const { resource, redirectUri } = new ApprovalParameters(content.approval_uri);
+    return {
+      id: sha256(payload),
+      encrypted,
+      iat,
+      exp,
+      ...content,
+      resource,
+      return_host: returnHostOf(redirectUri),
+    };
   }
 
   expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {

@@ -19,8 +19,16 @@ export class ShownElsewhere {
   remote_consent_agent?: string;
 }
 
+/** An option of the bank's that the person chose. */
+export class ChosenOption {
+  id!: string;
+  label!: string;
+  description?: string;
+  @ApiProperty({ anyOf: [{}] }) value?: string | number | boolean | object;
+}
+
 /** All that an event says about a person. Erasure removes it. */
-@ApiExtraModels(ConsentView, ShownElsewhere)
+@ApiExtraModels(ConsentView, ShownElsewhere, ChosenOption)
 export class EventFacts {
   /** What was granted, reused or revoked. */
   scopes?: string[];
@@ -30,7 +38,14 @@ export class EventFacts {
   /** What this decision took out of the saved consent. */
   withdrawn_scopes?: string[];
   withdrawn_claims?: RequestedClaim[];
+  /** As requested. */
   @AnyObjects() authorization_details?: AuthorizationDetail[];
+  @AnyObjects() granted_authorization_details?: AuthorizationDetail[];
+  /** What the bank said that the request stands for. */
+  @AnyObjects() resolved_details?: AuthorizationDetail[];
+  /** By the id of each choice. */
+  @ApiProperty({ type: 'object', additionalProperties: { type: 'array', items: refTo(ChosenOption) } })
+  choices?: Record<string, ChosenOption[]>;
   save_consent?: boolean;
   expires_at?: Date | null;
   /** The page, text for text. */

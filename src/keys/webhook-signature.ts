@@ -1,0 +1,25 @@
+import { createHmac } from 'node:crypto';
+
+// The Standard Webhooks specification.
+
+const SECRET = /^whsec_([A-Za-z\d+/]+={0,2})$/;
+export const SHORTEST_WEBHOOK_KEY = 24;
+
+const keyOf = (secret: string) => Buffer.from(SECRET.exec(secret)?.[1] ?? '', 'base64');
+
+export const isWebhookSecret = (secret: string): boolean => keyOf(secret).length >= SHORTEST_WEBHOOK_KEY;
+
+export function webhookHeaders(
+  secret: string,
+  id: string,
+  seconds: number,
+  body: string,
+): Record<string, string> {
+  const signature = createHmac('sha256', keyOf(secret)).update(`${id}.${seconds}.${body}`).digest('base64');
+  return {
+    'content-type': 'application/json',
+    'webhook-id': id,
+    'webhook-timestamp': String(seconds),
+    'webhook-signature': `v1,${signature}`,
+  };
+}

@@ -1,0 +1,92 @@
+import {
+  ArrayMaxSize,
+  IsArray,
+  IsBoolean,
+  IsIn,
+  IsInt,
+  IsOptional,
+  IsString,
+  Max,
+  Min,
+} from 'class-validator';
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
+import { hasInexactNumber, type Json } from '../../platform/json.js';
+import { LIMITS } from '../../platform/limits.js';
+import { repeats } from '../../platform/validation/conflicts.js';
+import { IsIdentifier, IsTextThat, Passes } from '../../platform/validation/decorators.js';
+import { NestedList } from '../../platform/validation/nested.js';
+import { isBlank } from '../../presentation/wording/text.js';
+import { canWriteAt, isMemberPath, overlap } from './member-path.js';
+
+// The bank's answer. It is not one of our routes' bodies, so these classes are not in the OpenAPI document.
+
+const IsReadable = () => IsTextThat('have something to read', (text) => !isBlank(text));
+
+export class Option {
+  @IsIdentifier() id!: string;
+  @IsReadable() label!: string;
+  @IsOptional() @IsString() description?: string;
+  @IsOptional()
+  @Passes('isExact', (value) =>
+    hasInexactNumber(value as Json) ? [' has a number too long to be read exactly'] : [],
+  )
+  value?: Json;
+  @IsBoolean() selected = false;
+  @IsOptional() @IsReadable() unavailable?: string;
+}
+
+export class OfferedChoice {
+  @IsIdentifier() id!: string;
+  @IsReadable() label!: string;
+  @IsIn(['one', 'many']) select!: 'one' | 'many';
+  @IsOptional() @IsInt() @Min(0) @Max(LIMITS.authorizationDetails) detail?: number;
+  @IsOptional() @IsTextThat('be plain member names joined by dots, and not type', isMemberPath) path?: string;
+  @NestedList(Option) @ArrayMaxSize(LIMITS.optionsInChoice) options!: Option[];
+
+  conflicts(): string[] {
+    const { detail, path, options } = this;
+    const lacksValue = ({ value, unavailable }: Option) =>
+      path !== undefined && value === undefined && unavailable === undefined;
+    return [
+      ...(options.length === 0 ? ['options is empty; send a refusal instead'] : []),
+      ...repeats('options', options, 'id', ({ id }) => id),
+      ...((detail === undefined) === (path === undefined) ? [] : ['detail and path go together']),
+      ...options.flatMap((option, index) =>
+        lacksValue(option) ? `options[${index}].value is required with path` : [],
+      ),
+    ];
+  }
+}
+
+export class LookupAnswer {
+  @IsOptional() @IsReadable() refusal?: string;
+  @IsArray() resolved_details: AuthorizationDetail[] = [];
+  @NestedList(OfferedChoice) @ArrayMaxSize(LIMITS.choices) choices: OfferedChoice[] = [];
+
+  conflicts(): string[] {
+    return repeats('choices', this.choices, 'id', ({ id }) => id);
+  }
+}
+
+/** What is wrong with the places that the choices are to be written to. */
+export function misplaced(choices: OfferedChoice[], details: AuthorizationDetail[]): string[] {
+  return choices.flatMap(({ detail, path }, index) => {
+    if (detail === undefined || path === undefined) return [];
+    const target = details[detail];
+    if (!target)
+      return `choices[${index}].detail is not the index of one of the request's ${details.length} detail(s)`;
+    if (!canWriteAt(target, path))
+      return `choices[${index}].path passes through something that is not an object`;
+    const overlaps = choices
+      .slice(0, index)
+      .some((other) => other.detail === detail && overlap(other.path ?? '', path));
+    return overlaps ? `choices[${index}].path overlaps that of an earlier choice` : [];
+  });
+}
+
+/** A valid answer, as it is stored with its request. */
+export interface Lookup extends Pick<LookupAnswer, 'refusal' | 'resolved_details'> {
+  /** The language that the bank was asked for. */
+  locale: string;
+  choices: Omit<OfferedChoice, 'conflicts'>[];
+}

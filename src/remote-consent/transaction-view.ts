@@ -1,0 +1,66 @@
+import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
+import { ifAny } from '../platform/if-any.js';
+import { ConsentView, ShownChoice } from '../presentation/consent-view.dto.js';
+import type { Reader } from '../presentation/texts/languages.js';
+import { showDetail } from '../presentation/wording/details.js';
+import { visible } from '../presentation/wording/text.js';
+import { Realm } from '../realms/realm.js';
+import type { Lookup } from './lookup/lookup-answer.js';
+import { valueAt, withValueAt } from './lookup/member-path.js';
+import type { RequestContent } from './request/consent-request.js';
+
+type TransactionView = Pick<
+  ConsentView,
+  'authorization_details' | 'resolved_details' | 'choices' | 'refusal'
+>;
+
+/** The part of a view that is about one transaction: its details, and what the bank had to say and to ask. */
+export function transactionView(
+  { detailTypes }: Realm,
+  { authorization_details = [], lookup }: RequestContent,
+  reader: Reader,
+): TransactionView {
+  const show = (detail: AuthorizationDetail) => showDetail(detail, detailTypes.get(detail.type), reader);
+  return {
+    authorization_details: authorization_details.map((detail, index) => ({
+      ...show(
+        withChoicesOpen(
+          detail,
+          lookup?.choices.filter((choice) => choice.detail === index),
+        ),
+      ),
+      optional: detailTypes.get(detail.type)?.optional ? true : undefined,
+    })),
+    resolved_details: ifAny(lookup?.resolved_details.map(show)),
+    choices: ifAny(lookup?.choices.map(showChoice)),
+    refusal: lookup?.refusal && visible(lookup.refusal),
+  };
+}
+
+/** What the client put where a choice will be written is not what the person grants, so it must not read as if it were. */
+function withChoicesOpen(detail: AuthorizationDetail, choices: Lookup['choices'] = []): AuthorizationDetail {
+  return choices.reduce(
+    (open, { path = '' }) => (valueAt(open, path) === undefined ? open : withValueAt(open, path, [])),
+    detail,
+  );
+}
+
+/** An option's value stays with us. */
+function showChoice({ id, label, select, detail, options }: Lookup['choices'][number]): ShownChoice {
+  const ticked = options
+    .filter(({ selected, unavailable }) => selected && unavailable === undefined)
+    .slice(0, select === 'one' ? 1 : undefined);
+  return {
+    id,
+    label: visible(label),
+    select,
+    detail,
+    options: options.map((option) => ({
+      id: option.id,
+      label: visible(option.label),
+      description: option.description ? visible(option.description) : undefined,
+      selected: ticked.includes(option),
+      unavailable: option.unavailable && visible(option.unavailable),
+    })),
+  };
+}
