@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import { logRefusal } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
+import { OPENID } from '../oauth/special-scopes.js';
 import { ifAny } from '../platform/if-any.js';
 import type { BrowserResponse, ErrorAction, Grant } from './actions.dto.js';
 import type { Person, Turn } from './authorization.js';
@@ -18,7 +19,9 @@ export function grantOf(
   { scopes, details }: Granted,
 ): Grant {
   const { subject, acr, amr, auth_time } = person;
-  const { claims, nonce, state } = request;
+  const { state } = request;
+  // The person may have unticked openid.
+  const { claims = {}, nonce } = scopes.includes(OPENID) ? request : {};
   return {
     subject,
     client_id: client.id,

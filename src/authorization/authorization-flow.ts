@@ -98,7 +98,7 @@ export class AuthorizationFlow {
     return this.takeTurn(realm, authorization, async (turn) => {
       const response = await this.encoder.encode(
         turn,
-        membersOf(minted, turn.request.responseType, authorization.scopes ?? []),
+        membersOf(minted, turn.request, authorization.scopes ?? []),
       );
       await this.store.end(realm, authorization);
       return response;

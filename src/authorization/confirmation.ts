@@ -1,4 +1,4 @@
-import { importJwk, UnusableKey, withoutEmptyMembers } from '../keys/key.js';
+import { importSentJwk, UnusableKey, withoutEmptyMembers } from '../keys/key.js';
 import { type GrantType, REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -18,7 +18,7 @@ function readConfirmation(params: Parameters): { jwk: Json } | undefined {
     // A + that the client did not escape arrives as a space.
     const decoded = parseJson(Buffer.from(encoded.replaceAll(' ', '+'), 'base64').toString());
     const jwk = (isObject(decoded) ? decoded.jwk : undefined) ?? decoded;
-    importJwk(jwk, 'public');
+    importSentJwk(jwk);
     return { jwk: withoutEmptyMembers(jwk as JsonObject) };
   } catch (error) {
     throw error instanceof JsonError || error instanceof UnusableKey

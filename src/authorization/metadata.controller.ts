@@ -10,6 +10,7 @@ import { ifAny } from '../platform/if-any.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { proofAlgsOf } from '../sender-constraint/dpop/proof.js';
+import { bindsOnlyToCertificates } from '../sender-constraint/token-binding.js';
 import { challengeMethodsOf } from './pkce.js';
 import { RESPONSE_MODES } from './response/destination.js';
 import { grantTypesOf } from './token/grant-rules.js';
@@ -68,7 +69,7 @@ export class MetadataController {
       token_endpoint_auth_signing_alg_values_supported: profile.signingAlgs,
       tls_client_certificate_bound_access_tokens: true,
       mtls_endpoint_aliases: mtlsPar && { pushed_authorization_request_endpoint: mtlsPar },
-      dpop_signing_alg_values_supported: proofAlgsOf(realm),
+      dpop_signing_alg_values_supported: bindsOnlyToCertificates(realm) ? undefined : proofAlgsOf(realm),
 
       request_parameter_supported: true,
       request_uri_parameter_supported: !realm.requiresPar,

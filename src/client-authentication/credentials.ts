@@ -23,7 +23,10 @@ export function readCredentials(params: Parameters, authorization = ''): Credent
   const basic = /^\s*Basic(\s|$)/i.test(authorization);
   const secret = params.text('client_secret');
   const asserts = params.has('client_assertion') || params.has('client_assertion_type');
-  const namedAlone = asserts ? readBasicCredentials(authorization).filter((each) => each.secret === '') : [];
+  const namedAlone =
+    asserts || secret !== undefined
+      ? readBasicCredentials(authorization).filter((each) => each.secret === '')
+      : [];
   const used = Object.entries({
     'a Basic header': basic && namedAlone.length === 0,
     client_secret: secret,
@@ -37,9 +40,11 @@ export function readCredentials(params: Parameters, authorization = ''): Credent
 
   const clientId = params.text('client_id');
   if (asserts) return readAssertion(params, clientId, namedAlone);
-  if (basic) return readBasic(authorization, clientId);
+  if (basic && secret === undefined) return readBasic(authorization, clientId);
   if (clientId === undefined)
     throw new Refusal('client_authentication.missing', 'the request names no client');
+  if (basic && !namedAlone.some(({ id }) => id === clientId))
+    throw anotherClient(clientId, 'the Basic header');
   return secret === undefined
     ? { kind: 'none', clientId }
     : { kind: 'client_secret_post', readings: [{ id: clientId, secret }] };

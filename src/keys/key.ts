@@ -53,6 +53,14 @@ export function importJwk(written: unknown, half: 'public' | 'private'): Key {
 export const withoutEmptyMembers = (jwk: JsonObject): JsonObject =>
   Object.fromEntries(Object.entries(jwk).filter(([, value]) => value !== null && value !== ''));
 
+/** For a key that a client sends with a request. Any of an RSA key's other private members gives `d` away. */
+export function importSentJwk(jwk: unknown): Key {
+  const leaks =
+    isObject(jwk) && ['p', 'q', 'dp', 'dq', 'qi', 'oth'].some((name) => name in withoutEmptyMembers(jwk));
+  if (leaks) throw new UnusableKey('is a private or secret key; give the public key alone');
+  return importJwk(jwk, 'public');
+}
+
 export const labelsOf = (jwk: JsonObject): KeyLabels => ({
   kind: jwk.kty === 'RSA' ? 'RSA' : (textOf(jwk.crv) ?? ''),
   kid: textOf(jwk.kid),

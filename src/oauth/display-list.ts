@@ -49,8 +49,11 @@ export class DisplayList {
     return [...this.names, ...[...this.byPrefix.keys()].map((prefix) => `${prefix}{value}`)];
   }
 
+  /** The client writes the value after a prefix, so it must keep to a scope's form. */
   has(name: string): boolean {
-    return this.byName.has(name) || this.find(name) !== undefined;
+    return (
+      this.byName.has(name) || (this.find(name) !== undefined && isScopeToken(name) && isIdentifier(name))
+    );
   }
 
   /** A whole name comes before a prefix. */
@@ -58,15 +61,14 @@ export class DisplayList {
     const texts = this.byName.get(name);
     if (texts) return { texts };
     for (const [prefix, ofPrefix] of this.byPrefix)
-      if (name.startsWith(prefix) && mayHavePrefix(name) && name !== prefix)
+      if (name.startsWith(prefix) && !ONLY_BY_NAME.includes(name) && name !== prefix)
         return { texts: ofPrefix, value: name.slice(prefix.length) };
     return undefined;
   }
 }
 
-/** The client writes the value, so it must keep to a scope's form. Scopes that have powers of their own are listed by name. */
-const mayHavePrefix = (name: string) =>
-  isScopeToken(name) && isIdentifier(name) && ![OPENID, OFFLINE_ACCESS, ...RESERVED_SCOPES].includes(name);
+/** These have powers of their own. */
+const ONLY_BY_NAME = [OPENID, OFFLINE_ACCESS, ...RESERVED_SCOPES];
 
 function addInPingFormat(list: Map<string, Localized>, entry: string): void {
   const parsed = parseDisplayEntry(entry);

@@ -54,5 +54,5 @@ export const longestPushSeconds = ({ fapi }: Profile): number => (fapi === 2 ? 5
 /** FAPI 1.0 Baseline §5.2.2 takes https alone. FAPI 2.0 §5.3.2.2 bars http, but to a native app's loopback address. */
 export function allowsRedirectTo({ fapi }: Profile, uri: string): boolean {
   if (fapi === 1) return /^https:/i.test(uri);
-  return !fapi || !/^http:/i.test(uri) || isLoopbackAddress(uri);
+  return !fapi || !/^(?:http|ftp|ws):/i.test(uri) || isLoopbackAddress(uri);
 }

@@ -4,7 +4,7 @@ import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import type { ConfiguredRealms } from './configured-realms.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { unworkableIn, unworkableInClient } from './documents/unworkable.js';
+import { unserviceableIn, unserviceableInClient } from './documents/unserviceable.js';
 import { Realm } from './realm.js';
 import { RealmRegistry } from './realm.registry.js';
 import { DocumentCodec } from './storage/document-codec.js';
@@ -40,8 +40,8 @@ export class RealmStartup {
       for (const fault of faults)
         this.logger.warn({ realm: id, client_id, fault }, 'a setting can never work');
     };
-    warn(unworkableIn(document));
-    for (const client of clients.values()) warn(unworkableInClient(document, client.document), client.id);
+    warn(unserviceableIn(document));
+    for (const client of clients.values()) warn(unserviceableInClient(document, client.document), client.id);
   }
 
   private async check(configuredIds: string[]): Promise<void> {

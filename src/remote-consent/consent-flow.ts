@@ -4,6 +4,7 @@ import { addSeconds, Clock } from '../platform/clock.js';
 import { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
+import { grantedWith } from '../saved-consent/coverage.js';
 import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import { AnswerWriter } from './answer-writer.js';
 import { askerOf } from './askers.js';
@@ -90,7 +91,7 @@ export class ConsentFlow {
     const decision = {
       ...question,
       realm,
-      granted: outcome.granted && { ...question.requested, scopes: outcome.granted },
+      granted: outcome.granted && grantedWith(question.requested, outcome.granted),
       save: outcome.save,
       transaction: transactionOf(request, outcome),
       shown: view,

@@ -3,6 +3,7 @@ import { ifAny } from '../platform/if-any.js';
 import { ConsentView, ShownChoice } from '../presentation/consent-view.dto.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { showDetail } from '../presentation/wording/details.js';
+import { ShownDetail } from '../presentation/wording/shown.dto.js';
 import { visible } from '../presentation/wording/text.js';
 import { Realm } from '../realms/realm.js';
 import type { Lookup } from './lookup/lookup-answer.js';
@@ -21,14 +22,11 @@ export function transactionView(
   reader: Reader,
 ): TransactionView {
   const show = (detail: AuthorizationDetail) => showDetail(detail, detailTypes.get(detail.type), reader);
+  const pathsIn = (index: number) =>
+    (lookup?.choices ?? []).flatMap(({ detail, path }) => (detail === index && path ? path : []));
   return {
     authorization_details: authorization_details.map((detail, index) => ({
-      ...show(
-        withChoicesOpen(
-          detail,
-          lookup?.choices.filter((choice) => choice.detail === index),
-        ),
-      ),
+      ...withChoicesMarked(detail, pathsIn(index), show, reader),
       optional: detailTypes.get(detail.type)?.optional ? true : undefined,
     })),
     resolved_details: ifAny(lookup?.resolved_details.map(show)),
@@ -38,11 +36,19 @@ export function transactionView(
 }
 
 /** What the client put where a choice will be written is not what the person grants, so it must not read as if it were. */
-function withChoicesOpen(detail: AuthorizationDetail, choices: Lookup['choices'] = []): AuthorizationDetail {
-  return choices.reduce(
-    (open, { path = '' }) => (valueAt(open, path) === undefined ? open : withValueAt(open, path, [])),
-    detail,
-  );
+function withChoicesMarked(
+  detail: AuthorizationDetail,
+  paths: string[],
+  show: (detail: AuthorizationDetail) => ShownDetail,
+  { texts }: Reader,
+): ShownDetail {
+  const taken = paths.filter((path) => valueAt(detail, path) !== undefined);
+  const shown = show(taken.reduce((emptied, path) => withValueAt(emptied, path, []), detail));
+  const values = [{ text: texts.value_chosen, sent: '' }];
+  return {
+    ...shown,
+    fields: shown.fields.map((field) => (taken.includes(field.path) ? { ...field, values } : field)),
+  };
 }
 
 /** An option's value stays with us. */

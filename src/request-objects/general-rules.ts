@@ -18,8 +18,11 @@ export function checkGeneralRules(realm: Realm, client: Client, object: RequestO
 }
 
 function checkPurpose({ id }: Client, { claims, typ = '' }: RequestObject): void {
-  if (claims.sub === id || /client-authentication/i.test(typ)) {
-    throw new Refusal('request_object.purpose', 'the JWT has the sub or the typ of a client assertion');
+  if (claims.sub === id || /client-authentication|dpop/i.test(typ)) {
+    throw new Refusal(
+      'request_object.purpose',
+      'the JWT has the sub or the typ of a client assertion, or is a DPoP proof',
+    );
   }
 }
 

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { RequestedClaim } from '../oauth/requested-claim.dto.js';
+import { OPENID } from '../oauth/special-scopes.js';
 import { LIMITS } from '../platform/limits.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 
@@ -21,6 +22,12 @@ export interface Verdict {
   granted?: Permissions;
   /** Present if the person asked us to remember. */
   save?: { expires_at: Date | null };
+}
+
+/** What is granted with these of the requested scopes. Claims mean nothing without `openid`, so they go if that is unticked. */
+export function grantedWith(requested: Permissions, scopes: string[]): Permissions {
+  const losesOpenId = requested.scopes.includes(OPENID) && !scopes.includes(OPENID);
+  return { scopes, claims: losesOpenId ? [] : requested.claims };
 }
 
 export const isLive = ({ expires_at }: SavedConsent, now: Date): boolean =>

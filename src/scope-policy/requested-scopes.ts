@@ -50,16 +50,18 @@ export const withoutDropped = (realm: Realm, client: Client, requested: string[]
 export const defaultScopesOf = (realm: Realm, client: Client): string[] =>
   client.defaultScopes.length > 0 ? client.defaultScopes : realm.defaultScopes;
 
-/** OpenID Connect Core §11: an authorization that gives no code gives no refresh token, so `offline_access` is ignored. */
+/** OpenID Connect Core §11: `offline_access` is ignored where no refresh token can follow: without a code, or without a person. */
 export function usableIn(params: Parameters, scopes: string[]): string[] {
   if (!scopes.includes(OFFLINE_ACCESS)) return scopes;
   const responseType = words(params.textIfAny('response_type'));
-  return responseType.length === 0 || responseType.includes('code')
-    ? scopes
-    : scopes.filter((scope) => scope !== OFFLINE_ACCESS);
+  const mayRefresh =
+    responseType.length > 0
+      ? responseType.includes('code')
+      : params.textIfAny('grant_type') !== 'client_credentials';
+  return mayRefresh ? scopes : scopes.filter((scope) => scope !== OFFLINE_ACCESS);
 }
 
-const dropsUnknown = (realm: Realm, client: Client) =>
+export const dropsUnknown = (realm: Realm, client: Client): boolean =>
   (client.document.unknown_scopes ?? realm.document.unknown_scopes) === 'drop';
 
 const refusalOfUnknown = ({ id, scopes }: Client, unknown: string[]) =>

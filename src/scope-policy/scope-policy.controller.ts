@@ -31,6 +31,7 @@ export class ScopePolicyController {
     const client = realm.client(body.client_id);
     const params = await this.requestObjects.effective(realm, client, Parameters.read(body.params));
     const scopes = this.policy.resolve(realm, client, params);
+    this.policy.detailsIn(realm, params);
     const claims = new Set(
       Object.values(this.policy.claimsAskedIn(realm, client, params)).flatMap(Object.keys),
     );

@@ -11,7 +11,7 @@ import { checkAuthorizationDetails } from './authorization-details.js';
 import { checkIntrospection } from './introspection.js';
 import { claimsAskedIn, isForOpenId } from './openid.js';
 import { checkRegistration } from './registration.js';
-import { defaultScopesOf, resolveScopes, withoutDropped } from './requested-scopes.js';
+import { defaultScopesOf, dropsUnknown, resolveScopes } from './requested-scopes.js';
 
 /** Which scopes and authorization details a client may have. */
 @Injectable()
@@ -26,7 +26,7 @@ export class ScopePolicy {
   /** The scopes that a refresh narrows its grant to, or none to keep them all. */
   askedAtRefresh(realm: Realm, client: Client, params: Parameters): string[] {
     const requested = params.words('scope');
-    const known = withoutDropped(realm, client, requested);
+    const known = dropsUnknown(realm, client) ? this.stillAllowed(realm, client, requested) : requested;
     return known.length > 0 ? known : requested;
   }
 

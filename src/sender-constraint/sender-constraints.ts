@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { IncomingMessage } from 'node:http';
+import { withoutEmptyMembers } from '../keys/key.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { RuleId } from '../oauth/rules/catalogue.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
@@ -88,7 +89,7 @@ export class SenderConstraints {
     { dpop, certificate }: Evidence,
     target: ProofTarget,
   ): Promise<string | undefined> {
-    const { jkt, 'x5t#S256': thumbprint } = cnf;
+    const { jkt, 'x5t#S256': thumbprint } = withoutEmptyMembers(cnf);
     if (jkt === undefined && thumbprint === undefined)
       throw new Refusal('token_binding.unbound', 'cnf has neither jkt nor x5t#S256');
     if (

@@ -1,6 +1,7 @@
 import { type GrantType, REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { RuleId } from '../oauth/rules/catalogue.js';
+import { invalid } from '../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
 import { Client } from '../realms/client.js';
@@ -29,12 +30,18 @@ export const mustBind = ({ document: realm }: Realm, { document: client }: Clien
   client.dpop_bound_access_tokens ||
   client.tls_client_certificate_bound_access_tokens;
 
+/** FAPI 1.0 Advanced §6.2.1 knows no other binding. */
+export const bindsOnlyToCertificates = ({ document, profile }: Realm): boolean =>
+  document.require_sender_constraint && profile.fapi === 1;
+
 /** RFC 9449 §5 and RFC 8705 §4: a confidential client's refresh token is bound by its credentials, so it may change keys. */
 export function heldBy(client: Client, grantType: GrantType, { dpop_jkt, cnf }: JsonObject = {}): Held {
   if (grantType !== 'refresh_token')
     return REDEEMING_GRANT_TYPES.includes(grantType) ? { jkt: dpop_jkt ?? undefined } : {};
   if (!client.isPublic) return {};
-  const { jkt, 'x5t#S256': thumbprint } = isObject(cnf) ? cnf : ({} as JsonObject);
+  const bound = cnf ?? {};
+  if (!isObject(bound)) throw invalid(['grant.cnf must be an object']);
+  const { jkt, 'x5t#S256': thumbprint } = bound;
   return { jkt: jkt ?? dpop_jkt ?? undefined, 'x5t#S256': thumbprint ?? undefined };
 }
 
@@ -59,12 +66,10 @@ export function confirmationFor(
   const toCertificate = () => ({ 'x5t#S256': shown.thumbprint('sender_constraint.certificate') });
   if (document.dpop_bound_access_tokens && !shown.jkt)
     throw new Refusal('dpop.required', `there is no proof, and ${quote(id)} has dpop_bound_access_tokens`);
-  // FAPI 1.0 Advanced §6.2.1 knows no other binding.
-  const onlyCertificates = required && realm.profile.fapi === 1;
   if (
     document.tls_client_certificate_bound_access_tokens ||
     held['x5t#S256'] !== undefined ||
-    onlyCertificates
+    bindsOnlyToCertificates(realm)
   )
     return toCertificate();
   if (shown.jkt) return { jkt: shown.jkt };

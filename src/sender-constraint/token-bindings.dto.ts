@@ -3,6 +3,7 @@ import { Allowed } from '../oauth/evaluation.dto.js';
 import type { JsonObject } from '../platform/json.js';
 import { AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
+import { IsTextThat } from '../platform/validation/decorators.js';
 
 /** A call to an API, as the API or its gateway received it. */
 @Example<BindingBody>({
@@ -22,7 +23,9 @@ export class BindingBody {
   @IsOptional() @IsString() access_token?: string;
   @IsOptional() @IsString() method?: string;
   /** The URL that the client called. */
-  @IsOptional() @IsString() endpoint?: string;
+  @IsOptional()
+  @IsTextThat('be the whole http or https URL', (url) => /^https?:\/\//i.test(url))
+  endpoint?: string;
 
   conflicts(): string[] {
     const lacking = (['access_token', 'method', 'endpoint'] as const).filter(

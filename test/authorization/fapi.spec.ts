@@ -227,11 +227,12 @@ describe('fapi2-message-signing', () => {
 it('has doctor name each client that does not fit, and warn of the certificate header', async () => {
   const fitting = (id, rest = {}) => withKeys(id, [key], { redirect_uris: [CALLBACK], ...rest });
   const misfits = [
-    { client_id: 'secret', client_secret: 's' },
+    { client_id: 'secret', client_secret: 's', redirect_uris: [CALLBACK] },
     fitting('plain', { redirect_uris: [URIS[0]] }),
     fitting('hybrid', { response_types: ['code id_token'] }),
     fitting('passwords', { grant_types: ['password'] }),
-    withKeys('curve', [keyPair('P-384')]),
+    withKeys('curve', [keyPair('P-384')], { redirect_uris: [CALLBACK] }),
+    fitting('nowhere', { redirect_uris: [] }),
   ];
   const realms = [
     { id: 'checked', issuer: ISSUER, profile: 'fapi2', clients: [fitting('fine'), ...misfits] },

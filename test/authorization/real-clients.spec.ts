@@ -24,6 +24,7 @@ const service = await startService(
     {
       id: 'alpha',
       issuer: ISSUER,
+      consent: { required_scopes: [] },
       acr_journeys: { low: 'Login', also: 'Login' },
       clients: [
         clientNamed('app', {
@@ -56,7 +57,8 @@ describe('cnf_key in an authorization request', () => {
     expect((await alpha.issued({ response_type: 'token', cnf_key: cnfKeyOf(key) })).grant.cnf).toEqual({
       jwk: key.jwk,
     });
-    expectRefusal(await alpha.start({ response_type: 'token', cnf_key: 'x' }), 'cnf_key.invalid');
+    for (const cnf_key of ['x', cnfKeyOf({ jwk: { ...key.privateJwk, d: undefined } })])
+      expectRefusal(await alpha.start({ response_type: 'token', cnf_key }), 'cnf_key.invalid');
   });
 
   it('binds the token of a code, which cannot be moved to another key', async () => {
@@ -150,6 +152,7 @@ describe('resource', () => {
   it.each([
     ['https://mcp.example.com', 'https://mcp.example.com/'],
     ['https://mcp.example.com/', 'https://mcp.example.com'],
+    ['mcp://A.example/~x%2f', 'mcp://a.example/%7Ex%2F'],
     ['https://mcp.example.com/a', 'HTTPS://MCP.example.com:443/a'],
   ])('granted as %s is redeemed as %s', async (granted, resource) => {
     const { grant } = await alpha.issued({ resource: granted });
@@ -169,6 +172,32 @@ it.each([[[ISSUER, 5]], [[null, ISSUER]], [5]])('refuses the aud %j', async (aud
   expectRefusal(await authenticate(await assertionOf('inline', key, { aud })), 'client_assertion.audience');
   const request = await requestObject(key, { client_id: 'inline', aud });
   expectRefusal(await alpha.start({ client_id: 'inline', request }), 'request_object.audience');
+});
+
+it('grants and remembers no claim once openid is unticked', async () => {
+  const [session, claims] = [newSession(), { userinfo: { email: null } }];
+  const { json } = await alpha.start({ claims, nonce: 'n' }, session);
+  const { grant } = (await alpha.allow(json, session, { scopes: ['read'], save_consent: 'on' })).json;
+  expect([grant.claims, grant.nonce]).toEqual([{}, undefined]);
+  expect((await service.api('GET', `/alpha/consents?subject=${session.subject}`)).json.items).toMatchObject([
+    { claims: [] },
+  ]);
+});
+
+it('says so in an implicit response when every scope was unticked', async () => {
+  const session = newSession();
+  const { json } = await alpha.start(
+    { response_type: 'token', authorization_details: [{ type: 'payment' }] },
+    session,
+  );
+  const issue = (await alpha.allow(json, session, { scopes: [] })).json;
+  expect(membersIn((await alpha.respond(issue, { access_token: 't' })).json, 'hash').scope).toBe('');
+});
+
+it('gives client_credentials no offline_access', async () => {
+  expect(
+    (await token({ grant_type: 'client_credentials', scope: 'read offline_access' })).json.scopes,
+  ).toEqual(['read']);
 });
 
 it('asks once of a client that alternates two acr values', async () => {

@@ -302,12 +302,7 @@ describe("the client's policy is checked again", () => {
     [{}, { grant_types: [] }, 'response_type.not_allowed', true],
     [{}, { redirect_uris: ['https://app.example.com/new'] }, 'redirect_uri.unregistered', false],
     [{}, { require_pushed_authorization_requests: true }, 'par.required', true],
-    [
-      {},
-      { require_signed_request_object: true, jwks_uri: 'https://app.example.com/jwks' },
-      'request_object.required',
-      true,
-    ],
+    [{}, { require_signed_request_object: true }, 'request_object.required', true],
     [{}, undefined, 'authorization.unknown', false],
   ])('before issuing and before responding: case %#', async (params, change, rule, redirected) => {
     await service.admin('PUT', PATH, original);

@@ -55,7 +55,7 @@ const anyRequest = fc.record({
     '{"id_token":{"acr":{"essential":true,"value":"otp"}}}',
     '{"id_token":{"sub":{"value":"another"}}}',
   ),
-  authorization_details: maybe(undefined, '[{"type":"payment"}]'),
+  authorization_details: maybe(undefined, undefined, '[{"type":"payment"}]', '[{"type":"payment"}]', '[{}]'),
   acr_values: maybe(undefined, 'otp'),
 });
 
@@ -91,6 +91,7 @@ it('judges scopes, claims and the login as /authorizations does, with a request 
   );
   expect([...seen].sort()).toEqual([
     'authenticate',
+    'authorization_details.malformed',
     'consent',
     'request_object.openid',
     'scope.none',

@@ -38,7 +38,7 @@ const service = await startService([
     id: 'lenient',
     issuer: ISSUER,
     unknown_scopes: 'drop',
-    default_scopes: ['write'],
+    default_scopes: ['basic'],
     clients: [
       clientNamed('app', { client_secret: 's', grant_types: ['authorization_code', 'refresh_token'] }),
       clientNamed('exact', { unknown_scopes: 'refuse' }),
@@ -95,6 +95,11 @@ describe('an entry with a prefix', () => {
     ]);
   });
 
+  it("is on Ping's page even with a value that no client of ours could request", async () => {
+    const texts = scopeTexts(await consent.ask({ scopes: scopes('payment:500€', 'payment:\u202e1') }));
+    expect(texts).toEqual(['Make the payment 500€', 'Make the payment \uFFFD1']);
+  });
+
   it('is remembered for its own value alone', async () => {
     const [alpha, session] = [authorizationsAt(service, 'alpha'), newSession()];
     const start = async (scope) => (await alpha.start({ scope }, session)).json;
@@ -146,9 +151,9 @@ describe('unknown_scopes: drop', () => {
       service.api('POST', '/lenient/token-requests/evaluate', {
         params: { grant_type: 'refresh_token', refresh_token: 'r', scope },
         authorization: basic('app', 's'),
-        grant: { client_id: 'app', scopes: ['openid', 'read'] },
+        grant: { client_id: 'app', scopes: ['openid', 'read', 'basic'] },
       });
-    expect((await refresh('other read')).json.scopes).toEqual(['read']);
+    expect((await refresh('other read basic')).json.scopes).toEqual(['read', 'basic']);
     for (const scope of ['read write', 'other']) expectRefusal(await refresh(scope), 'grant.scope');
   });
 });

@@ -207,7 +207,7 @@ describe('the page', () => {
   it("does not show the client's value where the choice will replace it", async () => {
     bank.will({ choices: [ACCOUNTS] });
     const page = await alpha.ask({ authorization_details: [withAccounts('THEIRS')] });
-    expect(detailRows(page).at(-1)).toEqual(['Access › Accounts', 'Requested, with the details left open']);
+    expect(detailRows(page).at(-1)).toEqual(['Access › Accounts', 'Your choice, below']);
     expect(
       (await alpha.answerOf(await page.submit({ 'choice.accounts': 'a1' }))).authorization_details,
     ).toEqual([withAccounts('DE01')]);

@@ -75,7 +75,7 @@ it.each(['down', 'hanging'])(
 it('does not serve a realm that it can no longer load, and goes on serving the others', async () => {
   const one = await startService([{ id: 'alpha', issuer: ISSUER }]);
   const other = await one.sibling(null, { KEY_ENCRYPTION_SECRET: `${ENCRYPTION_SECRET},${'x'.repeat(32)}` });
-  await other.admin('PUT', '/beta', { issuer: ISSUER, consent: { shared_secret: 's'.repeat(32) } });
+  await other.admin('PUT', '/beta', { issuer: ISSUER, consent: { shared_secret: 'a secret' } });
   await other.sql(
     `UPDATE realms SET sealed_secrets = 'unknown:key', revision = nextval('document_revisions') WHERE id = 'beta'`,
   );

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { authorizationsAt, clientNamed } from '../support/authorizations.js';
 import { basic, ISSUER } from '../support/clients.js';
 import { dpopKey } from '../support/dpop.js';
+import { keyPair } from '../support/keys.js';
 import { certify } from '../support/pki.js';
 import { expectRefusal, startService } from '../support/service.js';
 
@@ -58,7 +59,7 @@ describe('a new token', () => {
     ],
     ['alpha', 'public', { proof: key, grant: { cnf: BY_KEY } }, BY_KEY],
     ['alpha', 'public', { certificate, grant: { cnf: BY_CERTIFICATE } }, BY_CERTIFICATE],
-    ['alpha', 'public', { grant: { cnf: "the server's own" } }, undefined],
+    ['alpha', 'public', { grant: { cnf: null } }, undefined],
   ])('in %s for %s is bound as due: case %#', async (realm, id, shown, cnf) => {
     const { json } = await refresh(realm, id, shown);
     expect([json.allowed, json.cnf, json.token_type]).toEqual([true, cnf, cnf?.jkt ? 'DPoP' : 'Bearer']);
@@ -68,6 +69,12 @@ describe('a new token', () => {
     ['alpha', 'proving', { certificate }, 'dpop.required'],
     ['alpha', 'certified', { proof: key }, 'sender_constraint.certificate'],
     ['alpha', 'certified', { certificate: { pem: 'AAAA' } }, 'sender_constraint.certificate'],
+    [
+      'bound',
+      'app',
+      { certificate: certify({ key: keyPair('RSA', {}, 1024) }) },
+      'sender_constraint.certificate',
+    ],
     ['bound', 'app', {}, 'sender_constraint.required'],
     ['bound', 'app', { params: { cnf_key: btoa(JSON.stringify(key.jwk)) } }, 'sender_constraint.required'],
     [
@@ -103,6 +110,11 @@ describe('a new token', () => {
   });
 });
 
+it("does not take a public client's cnf of the wrong type for no binding", async () => {
+  const { json } = await refresh('alpha', 'public', { grant: { cnf: JSON.stringify(BY_KEY) } });
+  expect(json.errors).toEqual(['grant.cnf must be an object']);
+});
+
 describe('/token-bindings/check', () => {
   const CALL = { access_token: 'the-token', method: 'GET', endpoint: 'https://api.example/accounts?page=2' };
   const proofFor = (signer, claims = {}) =>
@@ -127,7 +139,7 @@ describe('/token-bindings/check', () => {
   it.each([
     [BY_KEY, () => ({ client_certificate: certificate.pem }), 'token_binding.key', 'invalid_token'],
     [BY_KEY, () => ({ dpop: proofFor(other) }), 'token_binding.key', 'invalid_token'],
-    [{ jkt: null }, () => ({}), 'token_binding.key', 'invalid_token'],
+    [{ jkt: null }, () => ({}), 'token_binding.unbound', 'invalid_token'],
     [BY_KEY, () => ({ dpop: proofFor(key, { ath: undefined }) }), 'dpop.access_token', 'invalid_dpop_proof'],
     [
       BY_KEY,
@@ -138,7 +150,7 @@ describe('/token-bindings/check', () => {
     [BY_KEY, () => ({ dpop: proofFor(key), method: 'DELETE' }), 'dpop.target', 'invalid_dpop_proof'],
     [
       BY_KEY,
-      () => ({ dpop: proofFor(key, { htu: 'x' }), endpoint: 'x' }),
+      () => ({ dpop: proofFor(key, { htu: 'x' }), endpoint: 'https://' }),
       'dpop.target',
       'invalid_dpop_proof',
     ],

@@ -12,6 +12,11 @@ const renewedKey = keyPair('P-256');
 const [before, renewed] = [LONG_EXPIRED, undefined].map((valid) =>
   authority({ subject: [{ CN: 'Renewed' }], key: renewedKey, valid }),
 );
+const [listedTooDeep, listedBySha1, listed] = [
+  { issuer: shallow },
+  { issuer: root, hash: 'sha1' },
+  { issuer: root },
+].map((options) => authority(options));
 const issuing = authority({ issuer: root });
 const leafOf = (issuer, options = {}) =>
   certify({ issuer, subject: [{ C: 'GB' }, { CN: 'app' }], ...options });
@@ -36,7 +41,7 @@ const service = await startService(
       mtls: {
         trusted_cas: [
           `Bundle, with a line of text\n${chainOf(root, shallow)}`,
-          lapsed.pem,
+          chainOf(lapsed, listedTooDeep, listedBySha1, listed),
           before.pem,
           renewed.pem,
         ],
@@ -48,6 +53,7 @@ const service = await startService(
           tls_client_auth_subject_dn: 'CN=app,C=GB',
         },
         selfSigned('inline', { jwks: withCertificate(own) }),
+        selfSigned('mismatched', { jwks: withCertificate({ ...published, key: own.key }) }),
         selfSigned('pem', { public_key: own.pem }),
         selfSigned('remote', { jwks_uri }),
         selfSigned('down', { jwks_uri: `${jwks_uri}/down` }),
@@ -78,6 +84,8 @@ describe('a chain', () => {
       [leafOf(issuing), issuing, root],
       [leafOf(lower), issuing, lower],
       [leafOf(shallow)],
+      [leafOf(listed)],
+      [leafOf(listed), listed, root],
       [leafOf(renewed)],
     ])
       expect((await present(...chain)).json).toEqual({
@@ -120,7 +128,9 @@ describe('a chain', () => {
     [[leafOf(root, { with: [extensions.keyUsage(0x20)] })], /without digitalSignature/],
     [[leafOf(root, { with: [extensions.other('1.2.3', true)] })], /critical extension 1\.2\.3/],
     [[leafOf(root, { hash: 'sha1' })], /SHA-1/],
-    [[leafOf(root, { key: keyPair('RSA', {}, 1024) })], /under 2048 bits/],
+    [[leafOf(root, { key: keyPair('RSA', {}, 1024) })], /weak key/],
+    [[leafOf(listedTooDeep)], /path length/],
+    [[leafOf(listedBySha1)], /SHA-1/],
   ])('keeps to the constraints: case %#', async (chain, detail) => {
     expectRefusal(await present(...chain), 'client_certificate.constraint', detail);
   });
@@ -144,6 +154,7 @@ describe('a chain', () => {
     [[general.email('bank.example')], [], general.email('a@x.bank.example'), false],
     [[general.uri('.bank.example')], [], general.uri('spiffe://a.bank.example/x'), true],
     [[general.uri('.bank.example')], [], general.uri('https://other.example/.bank.example'), false],
+    [[], [general.uri('bad.example')], general.uri('https://bad.example./x'), false],
     [[general.ip(10, 0, 0, 0, 255, 0, 0, 0)], [], general.ip(10, 1, 2, 3), true],
     [[general.ip(10, 0, 0, 0, 255, 0, 0, 0)], [], general.ip(11, 1, 2, 3), false],
   ])('keeps to name constraints: case %#', async (permitted, excluded, name, allowed) => {
@@ -153,7 +164,27 @@ describe('a chain', () => {
     else expectRefusal(answer, 'client_certificate.constraint', /name constraints/);
   });
 
+  it("holds an address in the subject to name constraints, but not an authority's own new key", async () => {
+    const permitted = [general.email('good.example'), general.directory([{ C: 'GB' }])];
+    const limited = authority({ issuer: root, with: [extensions.nameConstraints(permitted)] });
+    const rollover = authority({ issuer: limited, subject: limited.subject });
+    expect((await present(leafOf(rollover), rollover, limited)).json.allowed).toBe(true);
+    const subject = [{ C: 'GB' }, { '1.2.840.113549.1.9.1': 'a@evil.example' }];
+    expectRefusal(
+      await present(leafOf(limited, { subject }), limited),
+      'client_certificate.constraint',
+      /name constraints/,
+    );
+  });
+
+  it('may have the lines that OpenSSL prints before it', async () => {
+    expect(
+      (await send('app', `subject=C = GB, CN = app\nissuer=CN = Root\n${leafOf(root).pem}`)).json.allowed,
+    ).toBe(true);
+  });
+
   it.each([
+    [`Cert=${' '.repeat(48_000)}"`, /not in the form of Envoy/],
     ['text', /not an X\.509|not certificates/],
     ['-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----', /not an X\.509/],
     [own.privatePem, /not certificates/],
@@ -239,11 +270,12 @@ describe('a name', () => {
     );
     const { json } = await service.admin('PUT', '/empty', {
       issuer: ISSUER,
-      mtls: { trusted_cas: [root.pem, own.pem, 'x y!'] },
+      mtls: { trusted_cas: [root.pem, own.pem, 'x y!', authority({ key: keyPair('RSA', {}, 1024) }).pem] },
     });
     expect(json.errors).toEqual([
       expect.stringMatching(/^mtls.trusted_cas\[1] .* not an authority's/),
       expect.stringMatching(/\[2] is not certificates/),
+      expect.stringMatching(/\[3] .* weak key/),
     ]);
   });
 });
@@ -260,6 +292,10 @@ describe('a self-signed certificate', () => {
       chainOf(leafOf(root), certificate),
     ])
       expectRefusal(await send(id, other), 'client_certificate.unregistered');
+  });
+
+  it('must be of the key that it is listed with', async () => {
+    expectRefusal(await send('mismatched', published.pem), 'client_certificate.unregistered');
   });
 
   it("is not the client's fault when its keys cannot be fetched", async () => {

@@ -64,6 +64,7 @@ describe('a proof', () => {
     [`${TOKEN_ENDPOINT}?a=b#c`, undefined],
     [TOKEN_ENDPOINT.replace('https://as.example.com', 'HTTPS://AS.example.com:443'), undefined],
     [TOKEN_ENDPOINT.replace('_', '%5f'), undefined],
+    ['https://alias.example/%c3%a9', 'https://alias.example/é'],
     ['https://alias.example/token', 'https://alias.example:443/token?x=1'],
   ])('may have the htu %s', async (htu, endpoint) => {
     expect((await evaluate(key.proof({ htu }), { endpoint })).json.allowed).toBe(true);

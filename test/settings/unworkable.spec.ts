@@ -47,6 +47,10 @@ describe('over REST', () => {
       /^consent\.response\.encryption_alg/,
     ],
     [{ consent: only(encryption) }, /^consent\.jwks_uri or .* to verify consent requests/],
+    [
+      { consent: { shared_secret: SHARED_SECRET, request_encryption_alg: 'dir' } },
+      /^consent\.response\.encryption_alg/,
+    ],
     [only(encryption), /^jwks has no signing key/],
     [
       { clients: [{ client_id: 'a' }, { client_id: 'b', ...SECRET_ALONE }] },
@@ -86,11 +90,8 @@ describe('over REST', () => {
       },
       /must be one of HS256/,
     ],
-    [
-      'alpha',
-      { client_secret: 'short', require_signed_request_object: true },
-      /^require_signed_request_object needs/,
-    ],
+    ['alpha', { response_types: ['code token'] }, /^grant_types lacks/],
+    ['alpha', { grant_types: ['implicit'] }, /^grant_types lacks/],
     [
       'alpha',
       { token_endpoint_auth_method: 'none', grant_types: ['client_credentials'] },
@@ -113,16 +114,30 @@ describe('over REST', () => {
   });
 });
 
+it('refuses a change of the realm that would break a client which stays', async () => {
+  await service.admin('PUT', '/changed', {
+    issuer: ISSUER,
+    clients: [{ client_id: 'app', request_object_signing_alg: 'none' }],
+  });
+  const { json } = await service.admin('PUT', '/changed', {
+    issuer: ISSUER,
+    request_objects: { processing: 'jar' },
+  });
+  expect(json.errors).toEqual([expect.stringMatching(/^in the client "app", request_object_signing_alg/)]);
+});
+
 it('starts with one in the file or in the database, warns, and fails doctor', async () => {
   const realms = [{ id: 'filed', issuer: ISSUER, ...SECRET_ALONE }];
   await service.admin('PUT', '/alpha/clients/stored', {
     redirect_uris: ['http://app.example/cb', 'http://localhost/cb'],
   });
   await service.sql(
-    `UPDATE clients SET document = (document::jsonb || '{"require_signed_request_object": true}')::json WHERE client_id = 'stored'`,
+    `UPDATE clients SET document = (document::jsonb || '{"response_types": ["token"], "require_signed_request_object": true}')::json WHERE client_id = 'stored'`,
   );
+  expect((await service.admin('PUT', '/alpha', { issuer: ISSUER })).status).toBe(200);
   const started = await service.sibling(realms);
   expect(started.logs.filter(({ fault }) => fault)).toMatchObject([
+    { level: 'warn', realm: 'alpha', client_id: 'stored', fault: expect.stringMatching(/^grant_types/) },
     { level: 'warn', realm: 'alpha', client_id: 'stored', fault: expect.stringMatching(/^require_signed/) },
     { level: 'warn', realm: 'filed', fault: expect.stringMatching(/^remote_consent_agent\.request/) },
   ]);
@@ -134,6 +149,7 @@ it('starts with one in the file or in the database, warns, and fails doctor', as
   });
   expect(await doctor.exited).toBe(1);
   expect(doctor.stdout.match(/FAIL .{40}/g)).toEqual([
+    'FAIL  Client "stored": grant_types lacks what',
     'FAIL  Client "stored": require_signed_request',
     'FAIL  remote_consent_agent.request.encryption',
   ]);

@@ -89,6 +89,7 @@ export function checkCsrf(given: Json | undefined, accepted: string[]): void {
 
 /** The manual's sample writes the list as the text `[write]`, so that is read too. */
 function readScopes(requested: string[], scopes: Json | undefined): string[] {
+  if (scopes === undefined && requested.length === 0) return [];
   const returned =
     typeof scopes === 'string' ? /^\[(.*)]$/.exec(scopes)?.[1]?.split(/,\s*/).filter(Boolean) : scopes;
   if (!isStringList(returned)) throw wrongType('scopes', scopes, 'a list of strings');

@@ -7,6 +7,7 @@ import { agentFor } from '../../realms/agent.js';
 import { type Outcome, transactionOf } from '../../remote-consent/choice.js';
 import { withLogo } from '../../remote-consent/consent-view.js';
 import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
+import { grantedWith } from '../../saved-consent/coverage.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { Action } from '../actions.dto.js';
 import type { ConsentAsked, Person, Turn } from '../authorization.js';
@@ -93,7 +94,7 @@ export class ConsentStep {
     const decision = {
       ...question,
       realm: turn.realm,
-      granted: scopes && { ...question.requested, scopes },
+      granted: scopes && grantedWith(question.requested, scopes),
       save: scopes !== undefined && answer.save && mayRememberIn(turn),
       transaction: transactionOf(offer, scopes ? answer : {}),
       ...circumstances,

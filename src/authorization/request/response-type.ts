@@ -1,6 +1,6 @@
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { normalResponseType } from '../../oauth/response-types.js';
+import { grantTypesFor, normalResponseType } from '../../oauth/response-types.js';
 import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
@@ -32,13 +32,6 @@ export function checkResponseType(realm: Realm, client: Client, params: Paramete
       `the tokens of ${quote(id)} must be bound, and one that goes through the browser cannot be`,
     );
   return parts;
-}
-
-/** RFC 7591 §2.1. An ID token beside a code is FAPI's detached signature, and needs no `implicit`. */
-function grantTypesFor(responseType: string[]): string[] {
-  if (responseType.includes('none')) return [];
-  if (!responseType.includes('code')) return ['implicit'];
-  return responseType.includes('token') ? ['authorization_code', 'implicit'] : ['authorization_code'];
 }
 
 /** What each response type needs beside it. */

@@ -1,3 +1,4 @@
+import { normalUri } from '../../oauth/normal-uri.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { canonicalJson } from '../../platform/canonical-json.js';
@@ -72,13 +73,12 @@ export function narrowedTargets(grant: StoredGrant, asked: Targets): Targets {
 
 /** RFC 3986 §6.2.3: `https://a.example` and `https://A.example:443/` are one resource. The grant's spelling is kept. */
 function asGranted(granted: string[], asked: string[]): string[] {
-  const normal = (uri: string) => (URL.canParse(uri) ? new URL(uri).href : uri);
   const spellings = new Map([
-    ...granted.map((uri) => [normal(uri), uri] as const),
+    ...granted.map((uri) => [normalUri(uri), uri] as const),
     ...granted.map((uri) => [uri, uri] as const),
   ]);
   const found = asked.map((uri) => {
-    const spelling = spellings.get(uri) ?? spellings.get(normal(uri));
+    const spelling = spellings.get(uri) ?? spellings.get(normalUri(uri));
     if (spelling !== undefined) return spelling;
     throw new Refusal('resource.invalid', `resource is ${quote(asked)}; the grant has ${quote(granted)}`);
   });

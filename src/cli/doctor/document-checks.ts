@@ -4,8 +4,10 @@ import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
 import { ClientDocument } from '../../realms/documents/client.document.js';
 import { misfitsOf } from '../../realms/documents/misfits.js';
+import { authoritiesIn } from '../../realms/documents/mtls.document.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
-import { unworkableIn, unworkableInClient } from '../../realms/documents/unworkable.js';
+import { unserviceableIn, unserviceableInClient } from '../../realms/documents/unserviceable.js';
+import { unusableResponseTypes } from '../../realms/documents/unworkable.js';
 import { profileOf } from '../../realms/profiles.js';
 import { Report } from './report.js';
 
@@ -18,7 +20,7 @@ export function checkDocuments(
   realm: RealmDocument,
   clients: ClientDocument[],
 ): void {
-  const faults = [...unworkableIn(realm), ...clients.flatMap((client) => faultsOfClient(realm, client))];
+  const faults = [...unserviceableIn(realm), ...clients.flatMap((client) => faultsOfClient(realm, client))];
   for (const fault of faults) report.fault(fault);
   if (faults.length === 0)
     report.ok(`Its settings, and those of its ${clients.length} client(s), fit together`);
@@ -32,11 +34,20 @@ export function checkDocuments(
     note(`${setting} has an http URL, which the network can read and change, in`, (client) =>
       client[setting].some(isPlainHttp),
     );
+  note(
+    'response_types has one that needs the grant type implicit, and so is refused, in',
+    (client) => client.grant_types.includes('authorization_code') && unusableResponseTypes(client).length > 0,
+  );
+  for (const authority of realm.mtls.trusted_cas
+    .flatMap(authoritiesIn)
+    .filter((each) => !each.isValidAt(new Date())))
+    report.note(`The authority ${authority.toString()} is not valid now, so it vouches for no client`);
   if (!settings.CLIENT_CERT_HEADER)
     note('CLIENT_CERT_HEADER is not set, so /par cannot authenticate', (client) =>
       usesCertificate(client.token_endpoint_auth_method),
     );
   if (!profileOf(realm).fapi) return;
+  if (isPlainHttp(realm.issuer)) report.fault(`issuer must be https under ${realm.profile}`);
   note(
     'FAPI wants the approval of the person, so it must have been given elsewhere for the implied_consent of',
     (client) => client.implied_consent,
@@ -51,7 +62,7 @@ function faultsOfClient(realm: RealmDocument, client: ClientDocument): string[] 
   const misfits = misfitsOf(realm, client).map(
     (misfit) => `it does not fit ${realm.profile}, since ${misfit}`,
   );
-  return [...unworkableInClient(realm, client), ...misfits].map(
+  return [...unserviceableInClient(realm, client), ...misfits].map(
     (fault) => `Client ${quote(client.client_id)}: ${fault}`,
   );
 }

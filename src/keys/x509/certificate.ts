@@ -8,12 +8,18 @@ import { type DistinguishedName, formatName, nameFrom } from './distinguished-na
 /** Its message completes a sentence about the certificate or the chain. */
 export class UnusableCertificate extends Error {}
 
+const STRONG_CURVES = /^(?:prime256v1|secp(?:256k|384r|521r)1|brainpoolP(?:256|384|512)r1)$/;
+
+/** It completes a sentence about a certificate. */
+export const WEAK_KEY = 'has a weak key: it needs RSA of 2048 bits, or a common curve of 256';
+
 /** Node reads a certificate and checks signatures. The names and extensions that it gives only as text are read apart. */
 export class Certificate {
   readonly x509: X509Certificate;
   /** RFC 8705 §3.1. */
   readonly thumbprint: string;
   private parsed?: AsnCertificate;
+  private readonly extensions = new Map<string, unknown>();
 
   constructor(der: Buffer) {
     this.x509 = reading(() => new X509Certificate(der));
@@ -36,7 +42,31 @@ export class Certificate {
 
   extension<T>(oid: string, type: new () => T): T | undefined {
     const found = this.content.extensions?.find(({ extnID }) => extnID === oid);
-    return found && reading(() => AsnParser.parse(found.extnValue, type));
+    if (found && !this.extensions.has(oid))
+      this.extensions.set(
+        oid,
+        reading(() => AsnParser.parse(found.extnValue, type)),
+      );
+    return this.extensions.get(oid) as T | undefined;
+  }
+
+  /** FAPI 2.0 §5.4.1. */
+  get hasStrongKey(): boolean {
+    const {
+      asymmetricKeyType: type = '',
+      asymmetricKeyDetails: { modulusLength = 0, namedCurve = '' } = {},
+    } = this.publicKey;
+    return type.startsWith('rsa')
+      ? modulusLength >= 2048
+      : ['ed25519', 'ed448'].includes(type) || STRONG_CURVES.test(namedCurve);
+  }
+
+  isValidAt(time: Date): boolean {
+    return new Date(this.x509.validFrom) <= time && time <= new Date(this.x509.validTo);
+  }
+
+  isIssuedBy(issuer: Certificate): boolean {
+    return this.x509.checkIssued(issuer.x509) && this.x509.verify(issuer.publicKey);
   }
 
   /** It is bounded and escaped, so it can go into a log as it is. */

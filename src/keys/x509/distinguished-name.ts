@@ -24,7 +24,8 @@ export const isWithin = (name: DistinguishedName, base: DistinguishedName): bool
 
 /** RFC 4517 §4.2.15: neither the kind of string, letter case, a run of spaces, nor the order within a part matters. */
 function comparable(part: Attribute[]): string {
-  const folded = (text: string) => text.normalize('NFKC').toLowerCase().replace(/ +/g, ' ');
+  const folded = (text: string) =>
+    text.normalize('NFKC').toLowerCase().replaceAll('ß', 'ss').replace(/ +/g, ' ');
   return part
     .map((each) => JSON.stringify('text' in each ? { ...each, text: folded(each.text) } : each))
     .sort()

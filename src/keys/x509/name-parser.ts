@@ -24,15 +24,16 @@ export function parseName(written: string): DistinguishedName {
     if (whole === undefined)
       throw new MalformedName(`has no type=value at character ${at + 1}; escape a comma in a value as \\,`);
     if (separator !== '+') parts.push([]);
-    parts.at(-1)?.push(readAttribute(type.trim(), value));
+    parts.at(-1)?.push(readAttribute(type.trim(), value, inOpenSslForm));
     separator = next;
   }
   return inOpenSslForm ? parts : parts.reverse();
 }
 
-function readAttribute(type: string, written: string): Attribute {
+function readAttribute(type: string, written: string, isVerbatim: boolean): Attribute {
   const oid = oidOf(type);
   if (!oid) throw new MalformedName(`has the unknown type ${quote(type)}; write its OID instead`);
+  if (isVerbatim) return { oid, text: unescaped(written) };
   const value = withoutPadding(written);
   if (value.startsWith('#')) return attributeOf(oid, decodeValue(value.slice(1)));
   return { oid, text: unescaped(/^"(.*)"$/s.exec(value)?.[1] ?? value) };

@@ -34,6 +34,7 @@ export const ARABIC: Texts = {
   value_no: 'لا',
   value_none: 'تُرك فارغًا',
   value_open: 'مطلوب، والتفاصيل متروكة مفتوحة',
+  value_chosen: 'حسب اختيارك أدناه',
   field_actions: 'الإجراءات',
   field_locations: 'عنوان الخدمة',
   field_datatypes: 'أنواع البيانات',

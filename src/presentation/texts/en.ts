@@ -32,6 +32,7 @@ export const ENGLISH = {
   value_no: 'No',
   value_none: 'Left blank',
   value_open: 'Requested, with the details left open',
+  value_chosen: 'Your choice, below',
   field_actions: 'Actions',
   field_locations: 'Service address',
   field_datatypes: 'Kinds of data',

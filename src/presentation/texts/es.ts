@@ -34,6 +34,7 @@ export const SPANISH: Texts = {
   value_no: 'No',
   value_none: 'En blanco',
   value_open: 'Solicitado, con los detalles por concretar',
+  value_chosen: 'Lo que elija más abajo',
   field_actions: 'Acciones',
   field_locations: 'Dirección del servicio',
   field_datatypes: 'Tipos de datos',

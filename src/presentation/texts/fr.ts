@@ -34,6 +34,7 @@ export const FRENCH: Texts = {
   value_no: 'Non',
   value_none: 'Laissé vide',
   value_open: 'Demandé, détails à préciser',
+  value_chosen: 'Votre choix, ci-dessous',
   field_actions: 'Actions',
   field_locations: 'Adresse du service',
   field_datatypes: 'Types de données',

@@ -55,7 +55,7 @@ export class Descriptions {
     const listing = listings.find((each) => each?.value !== undefined && textFor(each.texts, this.reader));
     const text = textFor(listing?.texts, this.reader) ?? supplied;
     if (text === undefined) return visible(name);
-    const shown = isolated(listing?.value ?? value, this.reader);
+    const shown = isolated(visible(listing?.value ?? value), this.reader);
     const sentence = placeholdersOf(text).includes('value') ? text : `${text} ({value})`;
     return fill(visible(sentence), (placeholder) => (placeholder === 'value' ? shown : undefined));
   }

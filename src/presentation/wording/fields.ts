@@ -83,11 +83,7 @@ export class FieldWriter {
 
   /** In Open Banking an empty list asks for all that the person will choose, so it must not read as "none". */
   private emptyRow(place: Place): ShownField {
-    const configured = textFor(this.type?.fields.get(place.path)?.values.get('null'), this.reader);
-    return {
-      ...this.row(place, []),
-      values: [{ text: configured ?? this.reader.texts.value_open, sent: '' }],
-    };
+    return { ...this.row(place, []), values: [{ text: this.reader.texts.value_open, sent: '' }] };
   }
 
   private text(value: Scalar, { path, parent }: Place): string {

@@ -52,12 +52,7 @@ export class Administration {
       // A retired realm's clients have left the file. If the body lists clients, those are new ones.
       const continuing = row?.source === 'retired' && Array.isArray(body.clients) ? [] : storedClients;
       const document = readRealmBody(id, body, stored, continuing);
-      checkWorkable([
-        ...unworkableIn(document),
-        ...(document.clients ?? []).flatMap((client, index) =>
-          under(`clients[${index}]`, unworkableInClient(document, client)),
-        ),
-      ]);
+      checkWorkable([...unworkableIn(document), ...faultsOfClients(document, row?.document, storedClients)]);
       this.checkKeys(document, document.clients ?? storedClients);
 
       await this.writer.putRealm(tx, document, 'api');
@@ -109,6 +104,23 @@ export class Administration {
   private checkKeys(realm: RealmDocument, clients: ClientDocument[]): void {
     checkWorkable(this.ownKeys.faultsFor(realm.id, keyNeedsOf(realm, clients)));
   }
+}
+
+/** Of those that the body lists; or else what this change would newly break in the clients that stay. */
+function faultsOfClients(
+  realm: RealmDocument,
+  before: RealmDocument | undefined,
+  staying: ClientDocument[],
+): string[] {
+  if (realm.clients)
+    return realm.clients.flatMap((client, index) =>
+      under(`clients[${index}]`, unworkableInClient(realm, client)),
+    );
+  return staying.flatMap((client) =>
+    unworkableInClient(realm, client)
+      .filter((fault) => !before || !unworkableInClient(before, client).includes(fault))
+      .map((fault) => `in the client ${quote(client.client_id)}, ${fault}`),
+  );
 }
 
 function checkWorkable(faults: string[]): void {

@@ -27,6 +27,7 @@ export function misfitsOf(realm: RealmDocument, client: ClientDocument): string[
     [`it has no key for ${profile.signingAlgs.join(' or ')}`]:
       signs && !mayVerify(clientKeysOf(client), profile.signingAlgs),
     [`redirect_uris has ${quote(barredUris)}`]: barredUris.length > 0,
+    'it has no redirect_uris': authorizes && client.redirect_uris.length === 0,
     [`response_types has ${quote(barredTypes)}`]: barredTypes.length > 0,
     [`grant_types has ${quote(barredGrants)}`]: barredGrants.length > 0,
     [`authorization_signed_response_alg is ${responseAlg ?? ''}`]:

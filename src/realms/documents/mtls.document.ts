@@ -1,5 +1,5 @@
 import { IsArray } from 'class-validator';
-import { Certificate, certificatesIn, UnusableCertificate } from '../../keys/x509/certificate.js';
+import { Certificate, certificatesIn, UnusableCertificate, WEAK_KEY } from '../../keys/x509/certificate.js';
 import { MalformedName, parseName } from '../../keys/x509/name-parser.js';
 import { LIMITS } from '../../platform/limits.js';
 import { type Complaints, notText } from '../../platform/validation/complaints.js';
@@ -12,8 +12,10 @@ export const authoritiesIn = (pem: string): Certificate[] =>
 const authorities: Complaints = (pem) => {
   if (typeof pem !== 'string') return [notText(pem)];
   try {
-    const other = authoritiesIn(pem).find(({ x509 }) => !x509.ca);
-    return other ? [` has a certificate that is not an authority's: ${other.toString()}`] : [];
+    return authoritiesIn(pem).flatMap((each) => {
+      const fault = each.x509.ca ? !each.hasStrongKey && WEAK_KEY : "is not an authority's";
+      return fault ? ` has a certificate that ${fault}: ${each.toString()}` : [];
+    });
   } catch (error) {
     if (error instanceof UnusableCertificate) return [` ${error.message}`];
     throw error;

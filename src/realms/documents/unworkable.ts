@@ -2,6 +2,8 @@ import { HMAC_ALGS, narrowedTo, PING_SIGNING_ALGS, SIGNING_ALGS, usesSecret } fr
 import { mayEncryptTo, mayVerify } from '../../keys/peer/declared-keys.js';
 import { isKeyStrength, SHORTEST_KEY_SECRET } from '../../keys/shared-secret.js';
 import { CONFIDENTIAL_GRANT_TYPES } from '../../oauth/grant-types.js';
+import { grantTypesFor } from '../../oauth/response-types.js';
+import { words } from '../../oauth/words.js';
 import { quote } from '../../platform/quote.js';
 import { clientKeysOf } from '../client.js';
 import { longestPushSeconds, profileOf } from '../profiles.js';
@@ -37,6 +39,7 @@ export function unworkableInClient(realm: RealmDocument, client: ClientDocument)
       ? ["token_endpoint_auth_method is tls_client_auth, which needs the realm's mtls.trusted_cas"]
       : []),
     ...inGrants(client),
+    ...inResponseTypes(client),
     ...inAgentOf(realm, client),
   ];
 }
@@ -47,9 +50,10 @@ function inConsent(consent: ConsentDocument): string[] {
   const keys = consentKeysOf(consent);
   const { encrypt, encryption_alg } = consent.response;
   const takesRequests = (keys.jwks_uri ?? keys.jwks ?? keys.secret) !== undefined;
-  const mustEncrypt = encrypt === 'always' || (encrypt === 'auto' && consent.require_encrypted_request);
+  const getsEncrypted = consent.require_encrypted_request || usesSecret(consent.request_encryption_alg);
+  const mustEncrypt = encrypt === 'always' || (encrypt === 'auto' && getsEncrypted);
   const faults = [];
-  if (takesRequests && !mayVerify(keys, PING_SIGNING_ALGS))
+  if (keys.jwks && !mayVerify(keys, PING_SIGNING_ALGS))
     faults.push(
       `${needToVerify(PING_SIGNING_ALGS, 'shared_secret')} is required, to verify consent requests`,
     );
@@ -105,10 +109,7 @@ function inRequestObjects(realm: RealmDocument, client: ClientDocument): string[
       required || profileOf(realm).fapi !== undefined || realm.request_objects.processing === 'jar';
     return mustSign ? ['request_object_signing_alg cannot be none where the JAR rules always apply'] : [];
   }
-  if (alg !== undefined) return inChosenAlg(realm, client, 'request_object_signing_alg', alg);
-  return required && !mayVerify(clientKeysOf(client), SIGNING_ALGS)
-    ? [`require_signed_request_object needs ${needToVerify(SIGNING_ALGS, 'client_secret')}`]
-    : [];
+  return alg === undefined ? [] : inChosenAlg(realm, client, 'request_object_signing_alg', alg);
 }
 
 function inChosenAlg(realm: RealmDocument, client: ClientDocument, setting: string, alg: string): string[] {
@@ -128,7 +129,21 @@ function inGrants({ token_endpoint_auth_method: method, grant_types: types }: Cl
     : [];
 }
 
-function needToVerify(algs: readonly string[], secret: string): string {
+/** The default response type is no fault in a client that only calls the token endpoint. */
+function inResponseTypes(client: ClientDocument): string[] {
+  const usesBrowser = client.grant_types.some((type) => ['authorization_code', 'implicit'].includes(type));
+  const unusable = unusableResponseTypes(client);
+  return usesBrowser && unusable.length > 0 && unusable.length === client.response_types.length
+    ? [
+        `grant_types lacks what each of response_types needs: authorization_code for code, and implicit for token or a bare id_token`,
+      ]
+    : [];
+}
+
+export const unusableResponseTypes = ({ response_types, grant_types }: ClientDocument): string[] =>
+  response_types.filter((type) => grantTypesFor(words(type)).some((needed) => !grant_types.includes(needed)));
+
+export function needToVerify(algs: readonly string[], secret: string): string {
   const ways = [
     ...(algs.every(usesSecret) ? [] : ['jwks_uri', 'jwks with a signing key that fits']),
     ...(algs.some(usesSecret) ? [`${secret} of at least ${SHORTEST_KEY_SECRET} octets`] : []),

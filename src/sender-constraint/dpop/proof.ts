@@ -3,8 +3,9 @@ import { usesSecret } from '../../keys/algorithms.js';
 import { readSignedJwt, type SignedJwt } from '../../keys/jose/compact.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { isSignedBy } from '../../keys/jose/signature.js';
-import { fitsSigning, importJwk, type Key, UnusableKey } from '../../keys/key.js';
+import { fitsSigning, importSentJwk, type Key, UnusableKey } from '../../keys/key.js';
 import { checkBegun, expiredDetail, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
+import { normalUri } from '../../oauth/normal-uri.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { parseHttpUrl } from '../../platform/http-url.js';
 import type { Json, JsonObject } from '../../platform/json.js';
@@ -87,7 +88,7 @@ async function checkSignature(realm: Realm, jwt: SignedJwt): Promise<string> {
 async function keyIn({ compact }: SignedJwt): Promise<{ key: Key; jkt: string }> {
   try {
     const { jwk = {} } = decodeProtectedHeader(compact);
-    return { key: importJwk(jwk, 'public'), jkt: await calculateJwkThumbprint(jwk) };
+    return { key: importSentJwk(jwk), jkt: await calculateJwkThumbprint(jwk) };
   } catch (error) {
     throw new Refusal(
       'dpop.key',
@@ -114,15 +115,12 @@ function checkTarget(claims: JsonObject, { method, urls }: ProofTarget): void {
     );
 }
 
-/** Without query or fragment, and normalized as in RFC 3986 §6.2.2 and §6.2.3: Ping's issuers often spell out `:443`. */
+/** Without query or fragment. A host must be in ASCII, since converting a long international one is slow. */
 function comparable(written: string): string | undefined {
-  const url = /^[!-~]+(?:$|[?#])/.test(written) ? parseHttpUrl(written) : undefined;
-  return url && url.origin + url.pathname.replace(/%[\da-f]{2}/gi, normalEscape);
-}
-
-function normalEscape(escape: string): string {
-  const character = String.fromCharCode(parseInt(escape.slice(1), 16));
-  return /[\w.~-]/.test(character) ? character : escape.toUpperCase();
+  const url = /^https?:\/\/[!-.0-~]+(?:\/|$)/i.test(written.replace(/[?#].*/s, ''))
+    ? parseHttpUrl(written)
+    : undefined;
+  return url && normalUri(url.origin + url.pathname);
 }
 
 function checkTime(realm: Realm, claims: JsonObject, now: number): Date {

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import type { Key } from '../../keys/key.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
-import { Certificate, UnusableCertificate } from '../../keys/x509/certificate.js';
+import { Certificate, UnusableCertificate, WEAK_KEY } from '../../keys/x509/certificate.js';
 import { Refusal } from '../../oauth/refusal.js';
 import type { RuleId } from '../../oauth/rules/catalogue.js';
 import { Clock } from '../../platform/clock.js';
@@ -49,7 +49,9 @@ export class ClientCertificates {
   thumbprintOf(forwarded: Forwarded | undefined, rule: RuleId): string {
     if (!forwarded) throw new Refusal(rule, 'there is no client certificate');
     try {
-      return this.read(forwarded)[0].thumbprint;
+      const [leaf] = this.read(forwarded);
+      if (!leaf.hasStrongKey) throw new UnusableCertificate(WEAK_KEY);
+      return leaf.thumbprint;
     } catch (error) {
       throw asRefusal(rule, error);
     }
@@ -63,9 +65,10 @@ export class ClientCertificates {
   }
 
   /** RFC 8705 §2.2. The registration is the trust, so no issuer or date is looked at. */
-  private async checkRegistered(client: Client, { thumbprint }: Certificate): Promise<void> {
+  private async checkRegistered(client: Client, { thumbprint, publicKey }: Certificate): Promise<void> {
     const { publicKeys } = this.peerKeys.keysOf(client.keys);
-    const isAmong = (keys: readonly Key[] = []) => keys.some(({ certificate }) => certificate === thumbprint);
+    const isAmong = (keys: readonly Key[] = []) =>
+      keys.some(({ certificate, object }) => certificate === thumbprint && object.equals(publicKey));
     const keys = await refusing(
       () => 'client_certificate.keys_unavailable',
       () => publicKeys.current(),

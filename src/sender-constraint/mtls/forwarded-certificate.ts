@@ -20,9 +20,15 @@ export type Chain = [leaf: Certificate, ...others: Certificate[]];
 /** Apache writes `(null)` for a client that has no certificate, and other gateways write nothing. */
 const isNone = (value: string) => ['', '(null)'].includes(value.trim());
 
-/** For a field of a body, which may be in any gateway's form. */
-export const forwardedAs = (text = ''): Forwarded | undefined =>
-  isNone(text) ? undefined : { values: [text], format: looksLikeXfcc(text) ? 'xfcc' : 'certificate' };
+/** For a field of a body, which may be in any gateway's form, or PEM with the lines that OpenSSL prints before it. */
+export function forwardedAs(sent = ''): Forwarded | undefined {
+  if (isNone(sent)) return undefined;
+  const text = sent
+    .split('\n')
+    .filter((line, index, all) => index === all.length - 1 || !/^(subject|issuer) ?=/.test(line))
+    .join('\n');
+  return { values: [text], format: looksLikeXfcc(text) ? 'xfcc' : 'certificate' };
+}
 
 export function forwardedIn(request: IncomingMessage, settings: Settings): Forwarded | undefined {
   const name = settings.CLIENT_CERT_HEADER?.toLowerCase();

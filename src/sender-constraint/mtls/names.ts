@@ -6,6 +6,7 @@ import {
   SubjectAlternativeName,
 } from '@peculiar/asn1-x509';
 import ipaddr from 'ipaddr.js';
+import { oidOf } from '../../keys/x509/attribute-types.js';
 import { Certificate } from '../../keys/x509/certificate.js';
 import { isSameName, isWithin, nameFrom } from '../../keys/x509/distinguished-name.js';
 import { parseName } from '../../keys/x509/name-parser.js';
@@ -24,10 +25,11 @@ interface Kind {
 }
 
 const lower = (text: string) => text.toLowerCase();
+const hostIn = (name: string) => lower(name).replace(/\.$/, '');
 const normalEmail = (address: string) => address.replace(/@[^@]*$/, lower);
 /** A base that begins with a dot stands for the hosts below it, and any other for that host alone. */
 const isHostOf = (host: string, base: string) =>
-  base.startsWith('.') ? lower(host).endsWith(lower(base)) : lower(host) === lower(base);
+  base.startsWith('.') ? hostIn(host).endsWith(hostIn(base)) : hostIn(host) === hostIn(base);
 
 function isInRange(address: string, range: string): boolean {
   if (!ipaddr.isValid(address) || !ipaddr.isValidCIDR(range)) return false;
@@ -112,10 +114,14 @@ function keepsTo(
   const directories = (all: GeneralName[]) =>
     all.flatMap(({ directoryName }) => (directoryName ? [nameFrom(directoryName)] : []));
   const subjects = certificate.subject.length > 0 ? [certificate.subject] : [];
+  const inSubject = certificate.subject
+    .flat()
+    .flatMap((each) =>
+      each.oid === oidOf('emailAddress') && 'text' in each ? { rfc822Name: each.text } : [],
+    );
+  const names = [...alternativeNames(certificate), ...inSubject];
   return (
     allows(subjects, directories, isWithin) &&
-    KINDS.every((kind) =>
-      allows(ofKind(alternativeNames(certificate), kind), (all) => ofKind(all, kind), kind.isWithin),
-    )
+    KINDS.every((kind) => allows(ofKind(names, kind), (all) => ofKind(all, kind), kind.isWithin))
   );
 }

@@ -7,7 +7,7 @@ import { isObject, type Json, parseJson } from '../../platform/json.js';
 export const looksLikeXfcc = (text: string): boolean =>
   /^\s*(?:\[|(?:by|hash|cert|chain|subject|issuer|uri|dns)=)/i.test(text);
 
-const PAIR = /\s*([a-z]+)=(?:"((?:[^"\\]|\\.)*)"|([^",;]*))\s*([,;]|$)/isy;
+const PAIR = /\s*([a-z]+)=(?:"((?:[^"\\]|\\.)*)"\s*|([^",;]*))([,;]|$)/isy;
 
 /** The last element's certificates, leaf first, as text. */
 export function certificatesInXfcc(header: string): string {
