@@ -43,17 +43,6 @@ realms:
         tos_uri: https://planner.example/terms
 
     authorization_details_types:
-      standing_orders:
-        optional: true
-        schema:
-          { type: object, additionalProperties: false, properties: { type: { const: standing_orders } } }
-        title:
-          en: Your standing orders
-          de: Ihre Daueraufträge
-          fr: Vos virements permanents
-          es: Sus órdenes permanentes
-          ar: أوامر الدفع المستديمة الخاصة بك
-
       account_information:
         schema:
           type: object

@@ -19,9 +19,9 @@ export function grantOf(
   { scopes, details }: Granted,
 ): Grant {
   const { subject, acr, amr, auth_time } = person;
-  const { state } = request;
+  const { nonce, state } = request;
   // The person may have unticked openid.
-  const { claims = {}, nonce } = scopes.includes(OPENID) ? request : {};
+  const claims = scopes.includes(OPENID) ? request.claims : {};
   return {
     subject,
     client_id: client.id,

@@ -151,6 +151,12 @@ export class AuthorizationFlow {
       params,
       destination: destinationOf(realm, client, params),
     };
+    const { redirectUri } = addressed.destination;
+    if ((authorization.redirect_uri ??= redirectUri) !== redirectUri)
+      throw new Refusal(
+        'redirect_uri.unregistered',
+        `the client's default, ${quote(authorization.redirect_uri)}, has been replaced`,
+      );
     try {
       await prepare?.(params);
       const request = this.checker.check(realm, client, params, authorization);

@@ -47,6 +47,8 @@ export interface Authorization {
   rules: Resolved['rules'];
   signed: boolean;
   pushed_uri?: string;
+  /** As it was first found. A client's default could change, and the page has named its host. */
+  redirect_uri?: string;
   started_at: number;
   /** The request came with a decision. If that cannot be taken, it may have been a denial, so nothing is issued unasked. */
   must_ask?: true;

@@ -2,11 +2,13 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { STANDING_ORDERS } from '../demo/scenarios.js';
 import { StandInBank } from '../demo/stand-in-bank.js';
 import { StandInServer } from '../demo/stand-in-server.js';
 import { freePort } from '../platform/free-port.js';
 import { createLogger } from '../platform/logger.js';
 import { validDto } from '../platform/validation/read-dto.js';
+import { DetailTypeDocument } from '../realms/documents/detail-type.document.js';
 import { LookupDocument } from '../realms/documents/lookup.document.js';
 import { readConfiguration } from './configuration.js';
 import { runService, stopSignal } from './service.js';
@@ -27,8 +29,10 @@ export async function demo(): Promise<void> {
       CONFIG_FILE: EXAMPLE_REALM,
       BANK_ISSUER: standIn.issuer,
     });
-    for (const { consent } of configuration.realms ?? [])
-      consent.lookup = validDto(LookupDocument, bank.settings);
+    for (const realm of configuration.realms ?? []) {
+      realm.consent.lookup = validDto(LookupDocument, bank.settings);
+      realm.authorization_details_types.set('standing_orders', validDto(DetailTypeDocument, STANDING_ORDERS));
+    }
     await runService(configuration, createLogger('warn', process.stderr), stopped, () => {
       console.log(`The demo is running. Open ${standIn.url} and press Ctrl-C when you are done.`);
     });

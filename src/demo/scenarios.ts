@@ -129,3 +129,15 @@ export const SCENARIOS: Scenario[] = [
     claims: CHECKOUT,
   },
 ];
+
+/** A type that the demo adds to those of the example realm, to show one that can be left out. */
+export const STANDING_ORDERS = {
+  optional: true,
+  title: {
+    en: 'Your standing orders',
+    de: 'Ihre Daueraufträge',
+    fr: 'Vos virements permanents',
+    es: 'Sus órdenes permanentes',
+    ar: 'أوامر الدفع المستديمة الخاصة بك',
+  },
+};

@@ -13,8 +13,9 @@ export const LIMITS = {
   scopes: 500,
   claims: 500,
   authorizationDetails: 100,
+  /** In one answer to a lookup. */
   choices: 20,
-  optionsInChoice: 500,
+  options: 1000,
   /** The labels of all rows that details or claims make on a page, together. */
   labelCharacters: 256 * KIB,
   /** The values that details or claims put on a page. A thousand payments of nine fields each fit. */

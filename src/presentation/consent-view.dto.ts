@@ -12,6 +12,7 @@ export type ViewText =
   | 'detail_include'
   | 'choice_one'
   | 'choice_many'
+  | 'choice_none'
   | 'resource_heading'
   | 'return_to'
   | 'refusal_heading'

@@ -35,12 +35,13 @@ export function outcomeOf(
   const { view } = offer;
   const picks = { choices: choice.choices, declined_details: choice.declined_details };
   const unticked = view.scopes.filter(({ name, required }) => !required && !choice.scopes.includes(name));
-  return {
-    granted: requested.filter((scope) => !unticked.some(({ name }) => name === scope)),
-    save: choice.save && view.save_consent_enabled,
-    picks,
-    ...selectionOf(offer, picks, checkDetail),
-  };
+  const granted = requested.filter((scope) => !unticked.some(({ name }) => name === scope));
+  const selection = selectionOf(offer, picks, checkDetail);
+  const leavesNothing =
+    granted.length === 0 && picks.declined_details?.length && selection.details?.length === 0;
+  return leavesNothing
+    ? { save: false }
+    : { granted, save: choice.save && view.save_consent_enabled, picks, ...selection };
 }
 
 export const transactionOf = (

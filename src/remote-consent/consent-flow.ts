@@ -11,6 +11,7 @@ import { askerOf } from './askers.js';
 import { type Choice, type Outcome, outcomeOf, transactionOf } from './choice.js';
 import { ConsentIntake, type Visitor } from './consent-intake.js';
 import { type Answer, ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
+import { needsLookup } from './lookup/triggers.js';
 import { type ConsentRequest, mayRemember, questionOf } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
 import { Responder, RESPONSE_LIFE_SECONDS } from './responder.js';
@@ -84,7 +85,7 @@ export class ConsentFlow {
     const outcome = outcomeOf(
       question.requested.scopes,
       { ...request, view },
-      { ...choice, save: choice.save && mayRemember(request) },
+      { ...choice, save: choice.save && mayRemember(request) && !needsLookup(realm, request) },
       (detail) => this.scopePolicy.checkDetails(realm, [detail]),
     );
     if (!askerOf(request).recordedHere) return this.commit(realm, request, outcome);

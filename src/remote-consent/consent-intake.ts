@@ -6,7 +6,8 @@ import { askerOf } from './askers.js';
 import { ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
 import { viewOf } from './consent-view.js';
 import type { Lookup } from './lookup/lookup-answer.js';
-import { Lookups, needsLookup } from './lookup/lookups.js';
+import { Lookups } from './lookup/lookups.js';
+import { needsLookup } from './lookup/triggers.js';
 import { ApprovalParameters } from './request/approval-uri.js';
 import type { ConsentRequest } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
@@ -23,9 +24,6 @@ export interface Visitor {
 /** Takes requests in by either channel, and gives each to the first visitor who opens it in time. */
 @Injectable()
 export class ConsentIntake {
-  /** The lookups in progress, so that a double click makes one call. */
-  private readonly asking = new Map<string, Promise<Lookup | undefined>>();
-
   constructor(
     private readonly verifier: RequestVerifier,
     private readonly store: ConsentRequestStore,
@@ -90,13 +88,10 @@ export class ConsentIntake {
   }
 
   private askOnce(realm: Realm, request: ConsentRequest, locale: string): Promise<Lookup | undefined> {
-    const key = `${realm.id} ${request.id}`;
-    const ask = async () =>
+    return this.lookups.once(realm, request.id, async () =>
       (await this.store.isUnopened(realm.id, request.id))
         ? this.lookups.ask(realm, request, locale)
-        : undefined;
-    let answer = this.asking.get(key);
-    if (!answer) this.asking.set(key, (answer = ask().finally(() => this.asking.delete(key))));
-    return answer;
+        : undefined,
+    );
   }
 }

@@ -9,6 +9,7 @@ import { FieldWriter } from '../presentation/wording/fields.js';
 import { formatDuration } from '../presentation/wording/formats.js';
 import { isBlank, isolated, visible } from '../presentation/wording/text.js';
 import type { Realm } from '../realms/realm.js';
+import { standsForLookup } from './lookup/triggers.js';
 import { mayRemember, type RequestContent } from './request/consent-request.js';
 import { transactionView } from './transaction-view.js';
 
@@ -39,7 +40,13 @@ export function viewOf(realm: Realm, request: RequestContent, reader: Reader): C
       ]),
     },
     scopes: scopes.flatMap(({ name, description }) =>
-      description === undefined ? [] : { name, description, required: required_scopes.includes(name) },
+      description === undefined
+        ? []
+        : {
+            name,
+            description,
+            required: required_scopes.includes(name) || standsForLookup(realm, request, name),
+          },
     ),
     hidden_scopes: scopes.filter(({ description }) => description === undefined).map(({ name }) => name),
     claims: requestedClaims(request.claims).flatMap(({ name, value }) => {
@@ -53,7 +60,39 @@ export function viewOf(realm: Realm, request: RequestContent, reader: Reader): C
     save_consent_enabled: mayRemember(request),
     links: [...link(texts.privacy_policy, theme.privacy_policy_url), ...link(texts.terms, theme.terms_url)],
   };
-  return { ...content, texts: textsOf(realm, content, reader) };
+  const shownContent = content.refusal === undefined ? content : refusalAlone(content);
+  return { ...shownContent, texts: textsOf(realm, shownContent, reader) };
+}
+
+type Content = Omit<ConsentView, 'texts'>;
+
+/** A view is the record of a page, and this page has nothing of the request on it. */
+function refusalAlone({
+  language,
+  direction,
+  service_name,
+  subject,
+  client,
+  refusal,
+  links,
+}: Content): Content {
+  const nothing = {
+    scopes: [],
+    hidden_scopes: [],
+    claims: [],
+    authorization_details: [],
+    save_consent_enabled: false,
+  };
+  return {
+    language,
+    direction,
+    service_name,
+    subject,
+    client: { ...client, description: null, links: undefined },
+    ...nothing,
+    refusal,
+    links,
+  };
 }
 
 /** A logo is large and says nothing that the name does not, so it is added when a view is sent, and never stored. */
@@ -69,7 +108,7 @@ const shown = (text = '') => (isBlank(text) ? undefined : visible(text.trim()));
 /** Advanced Identity Cloud sends a UUID for the username, which tells a person nothing. */
 const OPAQUE_SUBJECT = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-function textsOf(realm: Realm, view: Omit<ConsentView, 'texts'>, reader: Reader): ConsentView['texts'] {
+function textsOf(realm: Realm, view: Content, reader: Reader): ConsentView['texts'] {
   const {
     scopes,
     claims,
@@ -78,7 +117,7 @@ function textsOf(realm: Realm, view: Omit<ConsentView, 'texts'>, reader: Reader)
     resolved_details = [],
     choices = [],
   } = view;
-  const needed: Record<ViewText, boolean> = {
+  const inQuestion: Partial<Record<ViewText, boolean>> = {
     heading: true,
     signed_in_as: !OPAQUE_SUBJECT.test(subject),
     scopes_heading: scopes.length > 0,
@@ -89,15 +128,16 @@ function textsOf(realm: Realm, view: Omit<ConsentView, 'texts'>, reader: Reader)
     detail_include: details.some(({ optional }) => optional),
     choice_one: choices.some(({ select }) => select === 'one'),
     choice_many: choices.some(({ select }) => select === 'many'),
+    choice_none: choices.some(({ options }) => options.every(({ unavailable }) => unavailable)),
     resource_heading: view.resource !== undefined,
     return_to: view.return_host !== undefined,
-    refusal_heading: view.refusal !== undefined,
-    refusal_back: view.refusal !== undefined,
     remember: view.save_consent_enabled,
     caution: true,
     allow: true,
     deny: true,
   };
+  const needed: typeof inQuestion =
+    view.refusal === undefined ? inQuestion : { refusal_heading: true, refusal_back: true };
   // When the server keeps the consent, our own expiry is not one that the person can count on.
   const lifetime =
     realm.consent.saved_by === 'service' ? realm.savedLifetimeSeconds(view.client.id) : undefined;

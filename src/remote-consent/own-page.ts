@@ -18,8 +18,13 @@ export class OwnPage {
   ) {}
 
   /** It comes before the offer, since the server may show a page of its own instead. */
-  lookUp(realm: Realm, content: RequestContent, locale: string): Promise<Lookup | undefined> {
-    return this.lookups.ask(realm, content, locale);
+  lookUp(
+    realm: Realm,
+    authorizationId: string,
+    content: RequestContent,
+    locale: string,
+  ): Promise<Lookup | undefined> {
+    return this.lookups.once(realm, authorizationId, () => this.lookups.ask(realm, content, locale));
   }
 
   async offer(

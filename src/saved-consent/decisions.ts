@@ -54,8 +54,11 @@ export const partiesOf = (realm: Realm, { subject, client_id }: Question): Parti
 });
 
 /** Whether the person denied the request, or unticked a part of it. */
-export const refusesAny = ({ requested, granted }: Decision): boolean =>
-  !granted || !covers(granted, requested);
+export const refusesAny = (decision: Decision): boolean =>
+  !hadNoChoice(decision) && (!decision.granted || !covers(decision.granted, decision.requested));
+
+/** After the bank's refusal a denial is only the way back, and says nothing of what the person has saved. */
+const hadNoChoice = ({ shown }: Decision) => 'refusal' in shown && shown.refusal !== undefined;
 
 export function effectOf(decision: Decision, stored: SavedConsent | undefined, now: Date): Effect {
   const { realm, requested, granted, save, transaction, shown } = decision;
@@ -66,12 +69,9 @@ export function effectOf(decision: Decision, stored: SavedConsent | undefined, n
   );
   const expires_at = lifetime === Infinity ? null : addSeconds(decision.made_at ?? now, lifetime);
   const before = stored && isLive(stored, now) ? stored : undefined;
-  const after = afterVerdict(
-    before,
-    parties,
-    { requested, granted, save: save ? { expires_at } : undefined },
-    now,
-  );
+  const after = hadNoChoice(decision)
+    ? before
+    : afterVerdict(before, parties, { requested, granted, save: save ? { expires_at } : undefined }, now);
 
   const facts = {
     ...(granted ?? { scopes: [], claims: [] }),

@@ -176,9 +176,9 @@ it.each([[[ISSUER, 5]], [[null, ISSUER]], [5]])('refuses the aud %j', async (aud
 
 it('grants and remembers no claim once openid is unticked', async () => {
   const [session, claims] = [newSession(), { userinfo: { email: null } }];
-  const { json } = await alpha.start({ claims, nonce: 'n' }, session);
+  const { json } = await alpha.start({ claims }, session);
   const { grant } = (await alpha.allow(json, session, { scopes: ['read'], save_consent: 'on' })).json;
-  expect([grant.claims, grant.nonce]).toEqual([{}, undefined]);
+  expect(grant.claims).toEqual({});
   expect((await service.api('GET', `/alpha/consents?subject=${session.subject}`)).json.items).toMatchObject([
     { claims: [] },
   ]);

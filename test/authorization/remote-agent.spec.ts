@@ -287,13 +287,16 @@ describe('a consent response', () => {
     expect((await denials()) - before).toBe(count);
   });
 
-  it("may list scopes as the manual's sample does, and cannot change the details", async () => {
+  it("may list scopes as the manual's sample does, and enrich the details", async () => {
     const { answer } = await ask({ authorization_details: [{ type: 'payment' }] });
     const { json } = await answer({
       scopes: '[read]',
       authorization_details: [{ type: 'payment', more: true }],
     });
-    expect([json.grant.scopes, json.grant.authorization_details]).toEqual([['read'], [{ type: 'payment' }]]);
+    expect([json.grant.scopes, json.grant.authorization_details]).toEqual([
+      ['read'],
+      [{ type: 'payment', more: true }],
+    ]);
   });
 
   it.each([

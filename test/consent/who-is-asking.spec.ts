@@ -4,7 +4,7 @@ import { consentAt } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { unsigned } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { startService } from '../support/service.js';
+import { expectRefusal, startService } from '../support/service.js';
 
 const logo = `data:image/svg+xml;base64,${btoa('<svg xmlns="http://www.w3.org/2000/svg"/>')}`;
 const looks = {
@@ -48,9 +48,11 @@ it.each([
   [QUERY, 'query.example', ['https://query.example/api']],
   [
     QUERY + object({ redirect_uri: 'https://object.example/cb', resource: ['urn:a', 'urn:b'] }),
-    'object.example',
+    undefined,
     ['urn:a', 'urn:b'],
   ],
+  [object({ redirect_uri: 'https://object.example/cb' }), 'object.example', undefined],
+  ['&redirect_uri=https://good.example%5C@evil.example/&resource=Call+0800+123', undefined, undefined],
   [QUERY + object({}), undefined, undefined],
   [`${QUERY}&request=a.b.c.d.e`, undefined, undefined],
   [`${QUERY}&request_uri=urn:pushed`, undefined, undefined],
@@ -81,4 +83,32 @@ it('gives all of it to a server that shows its own page', async () => {
     resource: ['https://api.example'],
     client: { logo, links: [{}, {}, {}] },
   });
+});
+
+it("names no host that the client's document does not have", async () => {
+  const hostFor = async (uri) =>
+    /sent back to (\S+)\./.exec(
+      (
+        await alpha.ask({
+          clientId: 'app',
+          consentApprovalRedirectUri: ping.approvalUri(`&redirect_uri=${uri}`),
+        })
+      ).shown,
+    )?.[1];
+  expect([await hostFor('https://app.example.com/callback'), await hostFor('https://bank.example')]).toEqual([
+    'app.example.com',
+    undefined,
+  ]);
+});
+
+it('sends the person to no other default than the one that the page named', async () => {
+  const [server, session] = [authorizationsAt(service, 'alpha'), newSession()];
+  const put = (uri) =>
+    service.admin('PUT', '/alpha/clients/moving', clientNamed('moving', { redirect_uris: [uri] }));
+  await put('https://first.example/cb');
+  const { json } = await server.start({ client_id: 'moving', redirect_uri: '' }, session);
+  await put('https://second.example/cb');
+  const answer = await server.allow(json, session);
+  expectRefusal(answer, 'redirect_uri.unregistered', /has been replaced/);
+  expect(answer.json.response).toBeUndefined();
 });

@@ -130,6 +130,9 @@ describe('a bank that fails', () => {
       'invalid',
       /plain member names/,
     ]),
+    [{ choices: Array(80_000).fill({}) }, 'invalid', /limit of 20 choices/],
+    [choice({ options: Array(1001).fill({}) }), 'invalid', /limit of 1000 options/],
+    [choice({ id: 'x'.repeat(65) }), 'invalid', /1 to 64 characters/],
     [choice({ options: [] }), 'invalid', /options is empty/],
     [choice({ options: [OPTIONS[0], OPTIONS[0]] }), 'invalid', /repeats/],
     [option({ value: undefined }), 'invalid', /value is required/],
@@ -170,6 +173,28 @@ it("shows a refusal in the bank's words, as text, and the only way on is a denia
   ]);
 });
 
+it('takes nothing out of a saved consent for a refusal, and records only what that page showed', async () => {
+  await alpha.save({ username: 'loyal', scopes: scopes('read') });
+  bank.will({ refusal: 'No.' });
+  await alpha.decide({ username: 'loyal', scopes: scopes('read', 'payment:1') }, { decision: 'deny' });
+  expect((await service.api('GET', '/alpha/consents?subject=loyal')).json.items).toMatchObject([
+    { scopes: ['read'] },
+  ]);
+  const { shown, withdrawn_scopes } = (await eventsOf('loyal')).at(-1);
+  expect([withdrawn_scopes, shown.scopes, Object.keys(shown.texts)]).toEqual([
+    [],
+    [],
+    ['refusal_heading', 'refusal_back'],
+  ]);
+});
+
+it('does not let the scope that a payment stands for be unticked', async () => {
+  bank.will({ resolved_details: [PAYMENT] });
+  expect((await alpha.decide({ scopes: scopes('read', 'payment:1') }, { scope: [] })).scopes).toEqual([
+    'payment:1',
+  ]);
+});
+
 it('neither remembers nor reuses, even when the bank has nothing to add', async () => {
   const asked = { username: 'returning', scopes: scopes('payment:1') };
   const put = (lookup) =>
@@ -177,7 +202,10 @@ it('neither remembers nor reuses, even when the bank has nothing to add', async 
   const later = consentAt(service, ping, 'later');
   await put(undefined);
   await later.save(asked);
+  const open = await later.ask({ ...asked, username: 'meanwhile' });
   await put(bank.lookup);
+  await open.submit({ save_consent: 'on' });
+  expect((await service.api('GET', '/later/consents?subject=meanwhile')).json.items).toEqual([]);
   bank.will({});
   const page = await later.ask({ ...asked, scopes: scopes('payment:1') });
   expect([page.asks, page.html.querySelector('[name=save_consent]')]).toEqual([true, null]);

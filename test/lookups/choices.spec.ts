@@ -186,6 +186,21 @@ describe('the page', () => {
     });
   });
 
+  it('says so, and goes there, when no option can be chosen', async () => {
+    bank.will({ choices: [{ ...DEBTOR, options: OPTIONS.slice(2) }] });
+    const again = await (await alpha.ask({ claims: INTENT })).submit();
+    expect(again.html.querySelector('fieldset[autofocus] [role=alert]').text).toBe(
+      'None of these can be chosen.',
+    );
+  });
+
+  it('is a denial when the only detail is left out and there is no scope', async () => {
+    bank.will({});
+    expect(
+      (await alpha.decide({ scopes: {}, authorization_details: [ACCESS] }, { detail: [] })).decision,
+    ).toBe(false);
+  });
+
   it('needs no choice for a denial', async () => {
     bank.will(BOTH);
     expect(
@@ -271,6 +286,24 @@ describe('/authorizations', () => {
     const { json: asked } = await server.authenticated(login, session);
     expectRefusal(await server.allow(asked, session), 'consent_decision.choice');
     expect((await server.allow(asked, session, { choices: { debtor: ['a1'] } })).json.action).toBe('issue');
+  });
+
+  it('makes one call for a login that is reported twice at once', async () => {
+    const [session, { json: login }] = [newSession(), await server.start({ claims: INTENT })];
+    bank.will((response) => setTimeout(() => sendJson(response, {}), 500));
+    await Promise.all([server.authenticated(login, session), server.authenticated(login, session)]);
+    expect(bank.questions).toHaveLength(1);
+  });
+
+  it("lets no decision of the server's own replace one that was made on our page", async () => {
+    const session = newSession();
+    const { json: asked } = await server.start({}, session);
+    await visit(
+      service,
+      { redirect_to: asked.redirect_to.replace(/^.*?(?=\/realms)/, '') },
+      { decision: 'deny' },
+    );
+    expectRefusal(await server.allow(asked, session), 'consent_response.required', /already decided/);
   });
 
   it('takes it for a denial when the only detail is left out and there is no scope', async () => {

@@ -62,7 +62,11 @@ describe('a new token', () => {
     ['alpha', 'public', { grant: { cnf: null } }, undefined],
   ])('in %s for %s is bound as due: case %#', async (realm, id, shown, cnf) => {
     const { json } = await refresh(realm, id, shown);
-    expect([json.allowed, json.cnf, json.token_type]).toEqual([true, cnf, cnf?.jkt ? 'DPoP' : 'Bearer']);
+    expect([json.allowed, json.cnf, json.token_type]).toEqual([
+      true,
+      cnf,
+      cnf && (cnf.jkt ? 'DPoP' : 'Bearer'),
+    ]);
   });
 
   it.each([

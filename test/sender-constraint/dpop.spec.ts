@@ -212,7 +212,7 @@ describe('a nonce', () => {
   it('is not demanded without a proof, nor looked at where the realm has none', async () => {
     expect((await evaluate(undefined, {}, 'nonces')).json).toMatchObject({
       allowed: true,
-      token_type: 'Bearer',
+      scopes: ['read'],
     });
     expect((await evaluate(key.proof({ nonce: 'any' }))).json).not.toHaveProperty('dpop_nonce');
   });

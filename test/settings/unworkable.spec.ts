@@ -34,7 +34,11 @@ describe('over REST', () => {
     [
       {
         ...agent({ jwks_uri: 'https://rcs.example/jwks', response: { require_encrypted: true } }),
-        consent: { request_encryption_alg: 'dir', shared_secret: SHARED_SECRET },
+        consent: {
+          request_encryption_alg: 'dir',
+          shared_secret: SHARED_SECRET,
+          response: { encrypt: 'never' },
+        },
       },
       /^remote_consent_agent\.response\.require_encrypted/,
     ],

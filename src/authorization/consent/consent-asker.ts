@@ -54,7 +54,9 @@ export class ConsentAsker {
     // Another consent service asks its own bank.
     const content = {
       ...sent,
-      lookup: agent ? undefined : await this.ownPage.lookUp(realm, sent, reader.language),
+      lookup: agent
+        ? undefined
+        : await this.ownPage.lookUp(realm, turn.authorization.id, sent, reader.language),
     };
     const { csrf, approval_uri, lookup } = content;
     const view = viewOf(realm, content, reader);

@@ -45,12 +45,16 @@ export class ConsentReader {
   async read(turn: Turn, asked: ConsentAsked, body: ConsentBody): Promise<Reading> {
     const { realm, client } = turn;
     const token = body.consent_response;
-    if (token === undefined)
+    const page = asked.page_request_id ? await this.ownPage.opened(realm, asked.page_request_id) : undefined;
+    if (token === undefined) {
+      if (page?.answer)
+        throw new Refusal('consent_response.required', "the person has already decided on Consentry's page");
       return {
         answer: this.readForm(turn, asked, body),
         shown: asked.view,
         shown_lifetime_seconds: asked.saved_lifetime_seconds,
       };
+    }
 
     const agent = asked.agent === undefined ? undefined : agentFor(realm, client);
     const keys = agent ? this.peerKeys.keysOf(agent.keys) : realm.keys.asPeer();
@@ -67,7 +71,6 @@ export class ConsentReader {
     const read = readConsentResponse(turn, asked, claims, epochSeconds(this.clock.now()));
     const answer =
       'error' in read || !read.granted ? read : { ...read, ...this.selectionIn(turn, asked, claims) };
-    const page = asked.page_request_id ? await this.ownPage.opened(realm, asked.page_request_id) : undefined;
     if (page?.answer)
       return {
         answer,

@@ -1,4 +1,4 @@
-import { needsLookup } from '../../remote-consent/lookup/lookups.js';
+import { needsLookup } from '../../remote-consent/lookup/triggers.js';
 import type { Turn } from '../authorization.js';
 
 export const asksBank = ({ realm, request }: Turn): boolean =>

@@ -49,7 +49,7 @@ export class TokenRequestsController {
 
     const dpop_nonce = await this.senderConstraints.spend(realm, proof);
     await this.authenticator.spend(realm, verified, params, grant?.scopes);
-    const token_type = cnf && 'jkt' in cnf ? 'DPoP' : 'Bearer';
+    const token_type = cnf && ('jkt' in cnf ? 'DPoP' : 'Bearer');
     return {
       allowed: true,
       client_id: client.id,

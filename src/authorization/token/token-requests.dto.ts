@@ -48,7 +48,6 @@ export class TokenTerms {
   client_id: 'myClient',
   grant_type: 'authorization_code',
   scopes: ['openid'],
-  token_type: 'Bearer',
 })
 export class TokenAnswer extends TokenTerms {
   @Always(true) allowed!: true;
@@ -56,7 +55,8 @@ export class TokenAnswer extends TokenTerms {
   grant_type!: string;
   /** The key that the access token is to be bound to (RFC 7800). Store it in the `grant` of a refresh token too. */
   @AnyObject() cnf?: object;
-  token_type!: 'Bearer' | 'DPoP';
+  /** For a token that is bound by DPoP or to a certificate. */
+  token_type?: 'Bearer' | 'DPoP';
   /** Send it to the client as the header `DPoP-Nonce`, for its next proof. */
   dpop_nonce?: string;
 }

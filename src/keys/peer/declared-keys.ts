@@ -1,4 +1,3 @@
-import type { JsonObject } from '../../platform/json.js';
 import { usesSecret } from '../algorithms.js';
 import { encryptionKeys, fitsSigning, importPem, type KeyLabels, labelsOf } from '../key.js';
 import { isKeyStrength } from '../shared-secret.js';
@@ -25,4 +24,4 @@ export const mayHaveCertificate = (source: Declared): boolean =>
 
 /** A JWK is not imported for this, since a start asks about thousands. */
 const inlineLabels = ({ public_key, jwks }: Declared): KeyLabels[] =>
-  public_key ? [importPem(public_key)] : (jwks?.keys ?? []).map((jwk) => labelsOf(jwk as JsonObject));
+  public_key ? [importPem(public_key)] : (jwks?.keys ?? []).map(labelsOf);

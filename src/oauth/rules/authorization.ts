@@ -173,7 +173,7 @@ export const AUTHORIZATION_RULES = {
   ),
   'consent_response.required': badResponse(
     PING,
-    'Send `consent_response`: with a `remote_consent_agent`, a bare `decision` would bypass it.',
+    'Send `consent_response`: with a `remote_consent_agent`, or once the consent page has been answered, a bare `decision` would bypass that.',
   ),
   'grant_type.unsupported': answering(
     400,

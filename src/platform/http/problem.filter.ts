@@ -60,5 +60,5 @@ function methodsAt({ server, url }: FastifyRequest): string[] {
   if (!url.startsWith('/realms/')) return [];
   // `/par` has a GET only so that the OpenAPI document can say that it is refused.
   const candidates = /^\/realms\/[^/]+\/par(\?|$)/.test(url) ? ['POST'] : ['GET', 'POST'];
-  return candidates.filter((method) => server.findRoute({ method, url }) !== null);
+  return candidates.filter((method) => Boolean(server.findRoute({ method, url })));
 }

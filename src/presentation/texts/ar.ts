@@ -20,6 +20,7 @@ export const ARABIC: Texts = {
   detail_include: 'تضمين هذا',
   choice_one: 'اختر خيارًا واحدًا.',
   choice_many: 'اختر خيارًا واحدًا أو أكثر.',
+  choice_none: 'لا يمكن اختيار أي من هذه الخيارات.',
   choice_missing: 'حدِّد اختيارك هنا للمتابعة.',
   choice_unusable: 'لا يمكن استخدام هذا الاختيار لهذا الطلب. اختر غيره.',
   resource_heading: 'يمكنه استخدام هذا الوصول لدى',

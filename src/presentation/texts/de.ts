@@ -20,6 +20,7 @@ export const GERMAN: Texts = {
   detail_include: 'Dies einschließen',
   choice_one: 'Wählen Sie eine Option.',
   choice_many: 'Wählen Sie eine oder mehrere Optionen.',
+  choice_none: 'Keine dieser Optionen kann gewählt werden.',
   choice_missing: 'Treffen Sie hier eine Auswahl, um fortzufahren.',
   choice_unusable: 'Diese Auswahl ist für diese Anfrage nicht möglich. Treffen Sie eine andere.',
   resource_heading: 'Der Zugriff gilt für',

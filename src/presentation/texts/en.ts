@@ -18,6 +18,7 @@ export const ENGLISH = {
   detail_include: 'Include this',
   choice_one: 'Choose one.',
   choice_many: 'Choose one or more.',
+  choice_none: 'None of these can be chosen.',
   choice_missing: 'Make a choice here to continue.',
   choice_unusable: 'That choice can’t be used for this request. Make another.',
   resource_heading: 'It can use this access at',

@@ -20,6 +20,7 @@ export const SPANISH: Texts = {
   detail_include: 'Incluir esto',
   choice_one: 'Elija una opción.',
   choice_many: 'Elija una o varias opciones.',
+  choice_none: 'No se puede elegir ninguna de estas opciones.',
   choice_missing: 'Elija aquí una opción para continuar.',
   choice_unusable: 'Esa opción no sirve para esta solicitud. Elija otra.',
   resource_heading: 'Podrá usar este acceso en',

@@ -20,6 +20,7 @@ export const FRENCH: Texts = {
   detail_include: 'Inclure cet élément',
   choice_one: 'Choisissez une option.',
   choice_many: 'Choisissez une ou plusieurs options.',
+  choice_none: 'Aucune de ces options ne peut être choisie.',
   choice_missing: 'Faites un choix ici pour continuer.',
   choice_unusable: 'Ce choix ne convient pas à cette demande. Faites-en un autre.',
   resource_heading: 'Cet accès pourra être utilisé sur',

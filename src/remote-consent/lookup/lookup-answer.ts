@@ -1,16 +1,7 @@
-import {
-  ArrayMaxSize,
-  IsArray,
-  IsBoolean,
-  IsIn,
-  IsInt,
-  IsOptional,
-  IsString,
-  Max,
-  Min,
-} from 'class-validator';
+import { IsArray, IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
-import { hasInexactNumber, type Json } from '../../platform/json.js';
+import { isIdentifier } from '../../platform/identifier.js';
+import { hasInexactNumber, isObject, type Json } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
 import { repeats } from '../../platform/validation/conflicts.js';
 import { IsIdentifier, IsTextThat, Passes } from '../../platform/validation/decorators.js';
@@ -36,12 +27,17 @@ export class Option {
 }
 
 export class OfferedChoice {
-  @IsIdentifier() id!: string;
+  /** The page repeats it with every option. */
+  @IsTextThat(
+    'be 1 to 64 characters, without control characters',
+    (id) => id.length <= 64 && isIdentifier(id),
+  )
+  id!: string;
   @IsReadable() label!: string;
   @IsIn(['one', 'many']) select!: 'one' | 'many';
   @IsOptional() @IsInt() @Min(0) @Max(LIMITS.authorizationDetails) detail?: number;
   @IsOptional() @IsTextThat('be plain member names joined by dots, and not type', isMemberPath) path?: string;
-  @NestedList(Option) @ArrayMaxSize(LIMITS.optionsInChoice) options!: Option[];
+  @NestedList(Option) options!: Option[];
 
   conflicts(): string[] {
     const { detail, path, options } = this;
@@ -61,11 +57,23 @@ export class OfferedChoice {
 export class LookupAnswer {
   @IsOptional() @IsReadable() refusal?: string;
   @IsArray() resolved_details: AuthorizationDetail[] = [];
-  @NestedList(OfferedChoice) @ArrayMaxSize(LIMITS.choices) choices: OfferedChoice[] = [];
+  @NestedList(OfferedChoice) choices: OfferedChoice[] = [];
 
   conflicts(): string[] {
     return repeats('choices', this.choices, 'id', ({ id }) => id);
   }
+}
+
+/** It is counted before it is validated, which takes time for each item. */
+export function excessIn(answer: Json): string | undefined {
+  const listIn = (object: Json, name: string) =>
+    isObject(object) && Array.isArray(object[name]) ? object[name] : [];
+  const choices = listIn(answer, 'choices');
+  if (choices.length > LIMITS.choices) return `it has more than the limit of ${LIMITS.choices} choices`;
+  const options = choices.flatMap((choice) => listIn(choice, 'options'));
+  return options.length > LIMITS.options
+    ? `it has more than the limit of ${LIMITS.options} options`
+    : undefined;
 }
 
 /** What is wrong with the places that the choices are to be written to. */

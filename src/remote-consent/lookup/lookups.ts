@@ -3,46 +3,37 @@ import { randomUUID } from 'node:crypto';
 import { webhookHeaders } from '../../keys/webhook-signature.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { requestedClaims } from '../../oauth/requested-claims.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
-import { type Json, JsonError, type JsonObject, parseJson } from '../../platform/json.js';
+import { type Json, JsonError, parseJson } from '../../platform/json.js';
 import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
 import { readDto } from '../../platform/validation/read-dto.js';
 import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { RequestContent } from '../request/consent-request.js';
-import { type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
-
-/** As much of a request as decides whether the bank is asked. */
-interface Asked {
-  scopes: { name: string }[];
-  claims: JsonObject;
-  authorization_details?: AuthorizationDetail[];
-}
-
-export function needsLookup(
-  { consent: { lookup } }: Realm,
-  { scopes, claims, authorization_details = [] }: Asked,
-): boolean {
-  return (
-    lookup !== undefined &&
-    (requestedClaims(claims).some(({ name }) => lookup.claims.includes(name)) ||
-      scopes.some(({ name }) => lookup.scope_prefixes.some((prefix) => name.startsWith(prefix))) ||
-      authorization_details.some(({ type }) => lookup.types.includes(type)))
-  );
-}
+import { excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
+import { needsLookup } from './triggers.js';
 
 const MOST_FAULTS_LOGGED = 5;
 
 /** Asks the bank what a request stands for. No lock or connection is held meanwhile. */
 @Injectable()
 export class Lookups {
+  private readonly inProgress = new Map<string, Promise<Lookup | undefined>>();
+
   constructor(
     private readonly fetcher: Fetcher,
     private readonly scopePolicy: ScopePolicy,
     private readonly clock: Clock,
   ) {}
+
+  /** Those who come for one flow at the same moment, as by a double click, share a call. */
+  once(realm: Realm, flowId: string, ask: () => Promise<Lookup | undefined>): Promise<Lookup | undefined> {
+    const key = `${realm.id} ${flowId}`;
+    let answer = this.inProgress.get(key);
+    if (!answer) this.inProgress.set(key, (answer = ask().finally(() => this.inProgress.delete(key))));
+    return answer;
+  }
 
   /** Undefined for a request that needs no lookup. */
   async ask(realm: Realm, request: RequestContent, locale: string): Promise<Lookup | undefined> {
@@ -83,7 +74,10 @@ export class Lookups {
   }
 
   private read(realm: Realm, text: string, details: AuthorizationDetail[]): Omit<Lookup, 'locale'> {
-    const { dto, faults } = readDto(LookupAnswer, parsed(text));
+    const answer = parsed(text);
+    const excess = excessIn(answer);
+    if (excess) throw invalidAnswer([excess]);
+    const { dto, faults } = readDto(LookupAnswer, answer);
     if (faults.length > 0) throw invalidAnswer(faults);
     const { refusal, resolved_details, choices } = dto;
     if (refusal !== undefined) return { refusal, resolved_details: [], choices: [] };

@@ -1,5 +1,6 @@
 import { readSignedJwt } from '../../keys/jose/compact.js';
 import { Parameters } from '../../oauth/parameters.js';
+import { isResource } from '../../oauth/resource.js';
 import { words } from '../../oauth/words.js';
 import type { Json, JsonObject } from '../../platform/json.js';
 
@@ -33,13 +34,15 @@ export class ApprovalParameters {
     return this.certain('resource')
       .flat()
       .filter((uri) => typeof uri === 'string')
-      .filter((uri) => uri !== '');
+      .filter(isResource);
   }
 
-  /** A second value could have been slipped in through a part of the URI that is not escaped. */
+  /** If there are two values, either could have been slipped in through a part of the URI that is not escaped. */
   get redirectUri(): string | undefined {
-    const [uri, ...others] = this.certain('redirect_uri');
-    return typeof uri === 'string' && others.length === 0 ? uri : undefined;
+    const [uri] = this.certain('redirect_uri');
+    return typeof uri === 'string' && this.all('redirect_uri').every((each) => each === uri)
+      ? uri
+      : undefined;
   }
 
   /** The parameters that can name a person. */

@@ -16,7 +16,7 @@ import type { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { ApprovalParameters } from './approval-uri.js';
 import { type ConsentRequest, readContent } from './consent-request.js';
-import { returnHostOf } from './return-host.js';
+import { certainReturnHost } from './return-host.js';
 
 /** A request is remembered until it expires, so its life bounds that table. */
 const LONGEST_LIFE_SECONDS = 86_400;
@@ -50,7 +50,7 @@ export class RequestVerifier {
       exp,
       ...content,
       resource,
-      return_host: returnHostOf(redirectUri),
+      return_host: certainReturnHost(realm.clients.get(content.client_id), redirectUri),
     };
   }
 

@@ -37,9 +37,12 @@ export class ClientCertificates {
       );
     try {
       const chain = this.read(forwarded);
-      if (method === 'self_signed_tls_client_auth') return await this.checkRegistered(client, chain[0]);
-      checkPath(chain, realm.trustedCas, this.clock.now());
-      checkName(client.document, chain[0]);
+      if (method === 'self_signed_tls_client_auth') {
+        await this.checkRegistered(client, chain[0]);
+      } else {
+        checkPath(chain, realm.trustedCas, this.clock.now());
+        checkName(client.document, chain[0]);
+      }
     } catch (error) {
       throw asRefusal('client_certificate.malformed', error);
     }
