@@ -19,18 +19,38 @@ const SHARES = [1 / 4, 1, 2, 4, 8];
 export function withinTime<T>(limitMs: number, work: () => T): T {
   for (const [index, share] of SHARES.entries()) {
     const start = process.cpuUsage();
-    try {
-      context.work = work;
-      return CALL.runInContext(context, { timeout: Math.ceil(limitMs * share) }) as T;
-    } catch (error) {
-      if (!isTimeout(error)) throw error;
-    } finally {
-      context.work = undefined;
-    }
+    const finish = tryWithin(Math.ceil(limitMs * share), work);
+    if (finish) return finish();
     const { user, system } = process.cpuUsage(start);
     if (index > 0 && (user + system) / 1000 >= limitMs * 0.9) break;
   }
   throw new OutOfTime();
+}
+
+/**
+ * If the work came to its end, gives a function that returns or throws what it did. That counts even if Node reports a
+ * timeout, as it does when its timer's thread was kept waiting for the processor.
+ */
+function tryWithin<T>(timeout: number, work: () => T): (() => T) | undefined {
+  let finish: (() => T) | undefined;
+  context.work = () => {
+    try {
+      const result = work();
+      finish = () => result;
+    } catch (error) {
+      finish = () => {
+        throw error;
+      };
+    }
+  };
+  try {
+    CALL.runInContext(context, { timeout });
+  } catch (error) {
+    if (!isTimeout(error)) throw error;
+  } finally {
+    context.work = undefined;
+  }
+  return finish;
 }
 
 /** The error belongs to the other context, so it is no instance of our Error. */

@@ -2,7 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { consentry } from '../support/command.js';
 import { newTab, press, violations } from './chromium.js';
 
-const url = await consentry(['demo']).prints(/(http:\S+)/);
+const demo = consentry(['demo']);
+const url = await demo.prints(/(http:\S+)/);
 
 const LANGUAGES = [
   {
@@ -24,7 +25,8 @@ const NARROW = { viewport: { width: 320, height: 640 } };
 
 async function open(scenario, options = {}) {
   const tab = await newTab(options);
-  await tab.goto(`${url}/start/${scenario}`);
+  const page = await tab.goto(`${url}/start/${scenario}`);
+  expect(page.status(), demo.stderr).toBe(200);
   return tab;
 }
 

@@ -57,7 +57,9 @@ describe.each(['session', 'transaction'])('through PgBouncer in %s mode', async 
   });
 
   it("leaves nothing in the pooler's connections", async () => {
+    // Postgres goes on naming the session as the source of an isolation level that was one transaction's alone.
     const leftBehind = `SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'
+        AND (name, setting) <> ('transaction_isolation', current_setting('default_transaction_isolation'))
       UNION ALL SELECT name FROM pg_prepared_statements
       UNION ALL SELECT 'a lock' FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()`;
     const found = await Promise.all(Array.from({ length: 8 }, () => sql(env.DATABASE_URL, leftBehind)));

@@ -2,6 +2,7 @@ import { expect } from 'vitest';
 import { authorizationsAt, newSession, REQUEST } from './authorizations.js';
 import { assertionOf } from './clients.js';
 import { consentAt, scopes } from './consent.js';
+import { dpopKey } from './dpop.js';
 
 /**
  * All that logins and their consents ask of the database. The realm `alpha` must have `saved_by: service`, and the
@@ -38,6 +39,19 @@ export async function logIn(service, ping, key, subject) {
     ...REQUEST,
     ...(await assertionOf('app', key, { aud: ping.issuer })),
   });
+  const dpop = await (await dpopKey()).proof({ htu: `${ping.issuer}/access_token` });
+  const params = {
+    grant_type: 'authorization_code',
+    code: 'c',
+    ...(await assertionOf('app', key, { aud: ping.issuer })),
+  };
+  const redeemed = await call('POST', 'token-requests/evaluate', {
+    params,
+    dpop,
+    grant: { client_id: 'app' },
+  });
+  expect(redeemed.token_type).toBe('DPoP');
+
   const session = newSession({ subject });
   const { json: asked } = await authorizations.send(
     { client_id: 'app', request_uri: pushed.json.request_uri },
