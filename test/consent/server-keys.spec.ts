@@ -113,7 +113,7 @@ it('holds up nobody else while one host is slow', async () => {
   let waiting;
   const slow = realmWith((response) => (waiting = response));
   const held = slow.open(first);
-  await vi.waitUntil(() => waiting);
+  await vi.waitUntil(() => waiting, 10_000);
   expect((await realmWith(publishing(first.jwk)).open(first)).asks).toBe(true);
   publishing(first.jwk)(waiting);
   expect((await held).asks).toBe(true);

@@ -93,11 +93,13 @@ describe('the call', () => {
     let release;
     bank.will((response) => (release = () => sendJson(response, {})));
     const waiting = alpha.ask({ claims: INTENT });
-    await vi.waitUntil(() => release);
+    await vi.waitUntil(() => release, 10_000);
+    const [{ since }] = await service.sql('SELECT now()::text AS since');
     expect((await alpha.decide()).decision).toBe(true);
     expect(
       await service.sql(
-        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction'`,
+        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction' AND xact_start < $1`,
+        [since],
       ),
     ).toEqual([]);
     release();

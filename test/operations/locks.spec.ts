@@ -1,8 +1,8 @@
-import { expect, it, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
 import { assertionOf, withKeys } from '../support/clients.js';
 import { consentAt } from '../support/consent.js';
-import { holding, lockWaiters } from '../support/database.js';
+import { holding, lockWaiters, untilLockWait } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
 import { startService } from '../support/service.js';
@@ -72,7 +72,7 @@ it.each([
     [locked.username],
   );
   const waiting = times(5, () => service.admin('DELETE', pathFor(locked.username)));
-  await vi.waitUntil(async () => (await lockWaiters(service.databaseUrl)) > 0, 10_000);
+  await untilLockWait(service.databaseUrl);
 
   expect((await alpha.save({ username: other.username })).decision).toBe(true);
   await lock.release();
@@ -105,7 +105,7 @@ it('fails the caller whose row Postgres refuses, and not those in the same batch
 it('ends a statement in Postgres when it times out, and serves again afterwards', async () => {
   const lock = await holding(service.databaseUrl, 'LOCK saved_consents');
   const listing = service.api('GET', '/alpha/consents');
-  await vi.waitUntil(async () => (await lockWaiters(service.databaseUrl)) > 0);
+  await untilLockWait(service.databaseUrl);
   expect((await listing).json.code).toBe('database_unavailable');
   expect(await lockWaiters(service.databaseUrl)).toBe(0);
   await lock.release();

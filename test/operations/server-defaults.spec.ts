@@ -108,7 +108,7 @@ it('migrates into no second schema that would hide the first', async () => {
 
 it('warns of a narrow encoding, and refuses a name that it cannot hold', async () => {
   const service = await startService(realms, {
-    DATABASE_URL: await emptyDatabase(`ENCODING 'LATIN1' TEMPLATE template0`),
+    DATABASE_URL: await emptyDatabase(`ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0`),
   });
   expect(service.logs).toContainEqual(
     expect.objectContaining({ level: 'warn', msg: expect.stringContaining('not UTF8') }),

@@ -1,9 +1,9 @@
 import { createLocalJWKSet, jwtVerify } from 'jose';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { consentAt } from '../support/consent.js';
-import { dump, holding, lockWaiters } from '../support/database.js';
+import { dump, holding, untilLockWait } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
@@ -39,7 +39,7 @@ describe('removing 4,000 clients from a busy database', () => {
       `SELECT FROM clients WHERE client_id = 'c4000' FOR UPDATE`,
     );
     const removing = keepOne(service);
-    await vi.waitUntil(async () => (await lockWaiters(service.databaseUrl)) > 0, 30_000);
+    await untilLockWait(service.databaseUrl);
     expect((await consentAt(service, ping, 'alpha').save({ clientId: 'c0' })).decision).toBe(true);
     await lock.release();
 

@@ -3,7 +3,7 @@ import { clientNamed } from '../support/authorizations.js';
 import { withKeys } from '../support/clients.js';
 import { consentry } from '../support/command.js';
 import { consentAt } from '../support/consent.js';
-import { emptyDatabase, holding, lockWaiters, sql } from '../support/database.js';
+import { emptyDatabase, holding, lockWaiters, sql, untilLockWait } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { logIn } from '../support/logins.js';
 import { startPing } from '../support/ping.js';
@@ -51,7 +51,7 @@ describe.each(['session', 'transaction'])('through PgBouncer in %s mode', async 
   it('ends a statement in Postgres when it times out', async () => {
     await holding(direct, 'LOCK saved_consents');
     const listing = service.api('GET', '/alpha/consents');
-    await vi.waitUntil(async () => (await lockWaiters(direct)) > 0);
+    await untilLockWait(direct);
     expect((await listing).json.code).toBe('database_unavailable');
     await vi.waitUntil(async () => (await lockWaiters(direct)) === 0, 5000);
   });

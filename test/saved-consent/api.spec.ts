@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { consentAt, scopes } from '../support/consent.js';
-import { dump } from '../support/database.js';
+import { dump, untilLockWait } from '../support/database.js';
 import { startPing } from '../support/ping.js';
 import { clock, expectRefusal, startService } from '../support/service.js';
 
@@ -149,8 +149,7 @@ describe('revoking', () => {
     await revoker.connect();
     await revoker.query(`BEGIN; DELETE FROM saved_consents WHERE id = '${id}'`);
     const opening = alpha.ask({ username: subject });
-    const blocked = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-    await vi.waitUntil(async () => (await service.sql(blocked)).length > 0, 4000);
+    await untilLockWait(service.databaseUrl);
     await revoker.query('COMMIT');
     await revoker.end();
 

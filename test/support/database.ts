@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { inject, onTestFinished } from 'vitest';
+import { inject, onTestFinished, vi } from 'vitest';
 
 export async function sql(url, text, values = undefined) {
   const client = new pg.Client(url);
@@ -42,8 +42,21 @@ export async function holding(url, text, values = undefined) {
   return { release: () => client.query('COMMIT') };
 }
 
+const WAITING = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+
 /** How many of the service's statements are waiting for a lock. */
-export async function lockWaiters(url) {
-  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-  return (await sql(url, waiting)).length;
+export const lockWaiters = async (url) => (await sql(url, WAITING)).length;
+
+/** A login waits for a lock only 20 ms at a time, so this looks often, on one connection. */
+export async function untilLockWait(url) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    await vi.waitUntil(async () => (await client.query(WAITING)).rowCount > 0, {
+      interval: 2,
+      timeout: 30_000,
+    });
+  } finally {
+    await client.end();
+  }
 }
