@@ -8,6 +8,8 @@ const LAYERS = [
   ['cli'],
   ['authorization'],
   ['remote-consent'],
+  ['connections'],
+  ['webhooks'],
   ['saved-consent'],
   ['client-authentication'],
   ['sender-constraint', 'acr-policy'],

@@ -2,6 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { AcrPolicyModule } from './acr-policy/acr-policy.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
 import { ClientAuthenticationModule } from './client-authentication/client-authentication.module.js';
+import { ConnectionsModule } from './connections/connections.module.js';
 import { KeysModule } from './keys/keys.module.js';
 import { Settings } from './platform/config/settings.js';
 import { POSTGRES_URL } from './platform/database/connection.js';
@@ -14,6 +15,7 @@ import { RequestObjectsModule } from './request-objects/request-objects.module.j
 import { SavedConsentModule } from './saved-consent/saved-consent.module.js';
 import { ScopePolicyModule } from './scope-policy/scope-policy.module.js';
 import { SenderConstraintModule } from './sender-constraint/sender-constraint.module.js';
+import { WebhooksModule } from './webhooks/webhooks.module.js';
 
 /** What exists before the application does, and outlasts it. */
 export interface Surroundings {
@@ -26,6 +28,8 @@ export interface Surroundings {
   imports: [
     AuthorizationModule,
     RemoteConsentModule,
+    ConnectionsModule,
+    WebhooksModule,
     SavedConsentModule,
     ClientAuthenticationModule,
     SenderConstraintModule,
