@@ -42,6 +42,8 @@ export class Grant {
   client_id!: string;
   scopes!: string[];
   @AnyObject() claims!: ClaimsParameter;
+  /** Once this connection is withdrawn, the code and the refresh token are refused. */
+  connection_id?: string;
   response_type!: string;
   redirect_uri!: string;
   /** The client sent none, and so need not repeat it. */

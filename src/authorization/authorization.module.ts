@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AcrPolicyModule } from '../acr-policy/acr-policy.module.js';
 import { ClientAuthenticationModule } from '../client-authentication/client-authentication.module.js';
+import { ConnectionsModule } from '../connections/connections.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
@@ -29,6 +30,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
   imports: [
     TypeOrmModule.forFeature([AuthorizationRow]),
     RemoteConsentModule,
+    ConnectionsModule,
     SavedConsentModule,
     ClientAuthenticationModule,
     SenderConstraintModule,

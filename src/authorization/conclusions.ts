@@ -11,8 +11,8 @@ import type { Person, Turn } from './authorization.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { ResponseEncoder } from './response/response-encoder.js';
 
-/** What else is to be written with a conclusion, in its transaction. */
-export type Recording = (tx: EntityManager) => Promise<void>;
+/** What else is to be written with a conclusion, in its transaction. It gives the id of a grant's connection. */
+export type Recording = (tx: EntityManager) => Promise<string | undefined>;
 
 /** The two ways in which an authorization is decided. Each spends its pushed request, and happens once. */
 @Injectable()
@@ -28,7 +28,7 @@ export class Conclusions {
   async issue(turn: Turn, person: Person, granted: Granted, record?: Recording): Promise<Action> {
     const { scopes } = granted;
     const { realm, authorization } = turn;
-    await this.transactions.run(async (tx) => {
+    const connection_id = await this.transactions.run(async (tx) => {
       await this.checkCurrent(tx, turn);
       await this.store.move(realm, authorization, { step: 'issue', person, scopes, consent: undefined }, tx);
       if (
@@ -36,9 +36,10 @@ export class Conclusions {
         !(await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri))
       )
         throw alreadyUsed();
-      await record?.(tx);
+      return record?.(tx);
     });
-    return { action: 'issue', allowed: true, id: authorization.id, grant: grantOf(turn, person, granted) };
+    const grant = { ...grantOf(turn, person, granted), connection_id };
+    return { action: 'issue', allowed: true, id: authorization.id, grant };
   }
 
   /** Ends the authorization, and returns the refusal to throw. */

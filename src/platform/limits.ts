@@ -34,6 +34,10 @@ export const LIMITS = {
   certificatesInChain: 8,
   subjectNameCharacters: 2 * KIB,
   dpopProofBytes: 8 * KIB,
+  /** In one connection: the values of one claim, or the transactions of one type. */
+  ofAKindInConnection: 100,
+  /** Each of a connection's lists, as JSON. */
+  connectionListCharacters: 512 * KIB,
   /** A subject and a client id share one index entry, which Postgres caps at about 2,700 bytes. */
   identifierBytes: 1024,
 } as const;

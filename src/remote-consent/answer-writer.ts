@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Connections } from '../connections/connections.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { Incarnations } from '../realms/storage/incarnations.js';
-import { ConsentLedger } from '../saved-consent/consent-ledger.js';
 import type { Decision } from '../saved-consent/decisions.js';
 import { type Answer, ConsentRequestStore } from './consent-request.store.js';
 import type { ConsentRequest } from './request/consent-request.js';
@@ -26,7 +26,7 @@ export class AnswerWriter {
 
   constructor(
     private readonly store: ConsentRequestStore,
-    private readonly ledger: ConsentLedger,
+    private readonly connections: Connections,
     private readonly incarnations: Incarnations,
     private readonly transactions: Transactions,
   ) {}
@@ -63,7 +63,7 @@ export class AnswerWriter {
       current.map(({ answer }) => answer),
     );
     const answered = current.filter((_, index) => isFirst[index]);
-    await this.ledger.decide(
+    await this.connections.decide(
       tx,
       answered.flatMap(({ decision }) => decision ?? []),
     );

@@ -1,5 +1,6 @@
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import { Refusal } from '../oauth/refusal.js';
+import { ifAny } from '../platform/if-any.js';
 import { quote } from '../platform/quote.js';
 import type { TransactionFacts } from '../saved-consent/decisions.js';
 import { type Offer, type Picks, type Selection, selectionOf } from './lookup/selection.js';
@@ -46,10 +47,11 @@ export function outcomeOf(
 
 export const transactionOf = (
   { authorization_details, lookup }: Omit<Offer, 'view'>,
-  { details, chosen }: Selection,
+  { details, declined, chosen }: Selection,
 ): TransactionFacts => ({
   authorization_details,
   granted_authorization_details: details,
-  resolved_details: lookup?.resolved_details.length ? lookup.resolved_details : undefined,
+  declined_details: declined,
+  resolved_details: ifAny(lookup?.resolved_details),
   choices: chosen,
 });

@@ -2,12 +2,13 @@ import { requestedClaims } from '../oauth/requested-claims.js';
 import { ifAny } from '../platform/if-any.js';
 import type { Json } from '../platform/json.js';
 import type { ConsentView, ViewText } from '../presentation/consent-view.dto.js';
+import { link, themeLinks } from '../presentation/page/links.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { fill } from '../presentation/texts/placeholders.js';
 import { Descriptions } from '../presentation/wording/descriptions.js';
 import { FieldWriter } from '../presentation/wording/fields.js';
 import { formatDuration } from '../presentation/wording/formats.js';
-import { isBlank, isolated, visible } from '../presentation/wording/text.js';
+import { isBlank, isolated, isOpaqueSubject, visible } from '../presentation/wording/text.js';
 import type { Realm } from '../realms/realm.js';
 import { standsForLookup } from './lookup/triggers.js';
 import { mayRemember, type RequestContent } from './request/consent-request.js';
@@ -58,7 +59,7 @@ export function viewOf(realm: Realm, request: RequestContent, reader: Reader): C
     resource: ifAny(request.resource?.map(visible)),
     return_host: request.return_host,
     save_consent_enabled: mayRemember(request),
-    links: [...link(texts.privacy_policy, theme.privacy_policy_url), ...link(texts.terms, theme.terms_url)],
+    links: themeLinks(theme, texts),
   };
   const shownContent = content.refusal === undefined ? content : refusalAlone(content);
   return { ...shownContent, texts: textsOf(realm, shownContent, reader) };
@@ -101,12 +102,7 @@ export const withLogo = (realm: Realm, view: ConsentView): ConsentView => ({
   client: { ...view.client, logo: realm.clients.get(view.client.id)?.document.logo },
 });
 
-const link = (text: string, url?: string) => (url ? [{ text, url }] : []);
-
 const shown = (text = '') => (isBlank(text) ? undefined : visible(text.trim()));
-
-/** Advanced Identity Cloud sends a UUID for the username, which tells a person nothing. */
-const OPAQUE_SUBJECT = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 function textsOf(realm: Realm, view: Content, reader: Reader): ConsentView['texts'] {
   const {
@@ -119,7 +115,7 @@ function textsOf(realm: Realm, view: Content, reader: Reader): ConsentView['text
   } = view;
   const inQuestion: Partial<Record<ViewText, boolean>> = {
     heading: true,
-    signed_in_as: !OPAQUE_SUBJECT.test(subject),
+    signed_in_as: !isOpaqueSubject(subject),
     scopes_heading: scopes.length > 0,
     scopes_hint: scopes.some(({ required }) => !required),
     scope_required: scopes.some(({ required }) => required),

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { ConnectionsModule } from '../connections/connections.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { PresentationModule } from '../presentation/presentation.module.js';
@@ -24,6 +25,7 @@ import { Responder } from './responder.js';
 @Module({
   imports: [
     TypeOrmModule.forFeature([ConsentRequestRow]),
+    ConnectionsModule,
     SavedConsentModule,
     ScopePolicyModule,
     RealmsModule,

@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Refusal } from '../oauth/refusal.js';
 import { Clock } from '../platform/clock.js';
 import { distinctBy } from '../platform/database/batch-sql.js';
 import type { PageRows } from '../platform/database/page-query.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { Serial } from '../platform/serial.js';
 import type { Realm } from '../realms/realm.js';
-import { covers, isLive, type Parties, type Permissions } from './coverage.js';
+import { covers, isLive, keyOfParties, type Parties, type Permissions } from './coverage.js';
 import { type Decision, type Effect, effectOf, partiesOf, type Question, refusesAny } from './decisions.js';
 import { EventStore } from './history/event.store.js';
 import { EVERY } from './recent-revocation.entity.js';
@@ -14,7 +15,7 @@ import { RecentRevocationStore } from './recent-revocation.store.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 import { type ConsentFilter, SavedConsentStore } from './saved-consent.store.js';
 
-const keyOf = ({ realm, subject, client_id }: Decision) => JSON.stringify([realm.id, subject, client_id]);
+const keyOf = (decision: Decision) => keyOfParties(partiesOf(decision.realm, decision));
 
 class NoLongerCovered extends Error {}
 
@@ -50,31 +51,45 @@ export class ConsentLedger {
   async reusing<T>(
     realm: Realm,
     question: Question,
-    conclude: (record: (tx: EntityManager) => Promise<void>) => Promise<T>,
+    conclude: (record: (tx: EntityManager) => Promise<void>, saved: SavedConsent) => Promise<T>,
   ): Promise<T | undefined> {
     const { subject, client_id, requested } = question;
     const found = await this.find(realm, { subject, client_id });
     if (!found || !covers(found, requested)) return undefined;
     try {
-      return await conclude((tx) => this.recordReuse(tx, partiesOf(realm, question), requested));
+      return await conclude((tx) => this.recordReuse(tx, partiesOf(realm, question), requested), found);
     } catch (error) {
       if (error instanceof NoLongerCovered) return undefined;
       throw error;
     }
   }
 
-  /** Records any number of decisions in a few statements. */
-  async decide(tx: EntityManager, decisions: Decision[]): Promise<void> {
+  /** What is left of decisions that reach us late, after the revocations that came in between. Call it before `decide`. */
+  async afterRevocations(tx: EntityManager, decisions: Decision[]): Promise<Decision[]> {
     const standing: Decision[] = [];
-    for (const decision of decisions)
-      standing.push((await this.isOvertaken(tx, decision)) ? { ...decision, save: false } : decision);
+    for (const decision of decisions) standing.push(await this.standing(tx, decision));
+    return standing;
+  }
+
+  /** Records any number of decisions in a few statements. */
+  async decide(tx: EntityManager, decisions: Decision[], now: Date): Promise<void> {
     const refusals = distinctBy(decisions.filter(refusesAny), keyOf);
     await this.revocations.note(
       tx,
       refusals.map((decision) => partiesOf(decision.realm, decision)),
-      this.clock.now(),
+      now,
     );
-    await this.record(tx, standing);
+    await this.record(tx, decisions, now);
+  }
+
+  /** Keeps a decision that was made before a withdrawal, and has yet to reach us, from undoing it. */
+  noteWithdrawal(tx: EntityManager, realm: Realm, subject: string, client_id = EVERY): Promise<void> {
+    return this.revocations.note(
+      tx,
+      [partiesOf(realm, { subject, client_id })],
+      this.clock.now(),
+      'withdrawn',
+    );
   }
 
   /** Revokes every record of a subject, of a client, or of both together. */
@@ -105,22 +120,23 @@ export class ConsentLedger {
     });
   }
 
-  /** Whether a wish to be remembered is older than a revocation or a refusal, and so no longer counts. */
-  private async isOvertaken(tx: EntityManager, decision: Decision): Promise<boolean> {
-    const { realm, save, made_at } = decision;
-    return (
-      save && made_at !== undefined && this.revocations.anySince(tx, partiesOf(realm, decision), made_at)
-    );
+  /** A grant that is older than a withdrawal is refused. One that is older than a revocation or a refusal is not remembered. */
+  private async standing(tx: EntityManager, decision: Decision): Promise<Decision> {
+    const { realm, granted, made_at } = decision;
+    if (!granted || !made_at) return decision;
+    const since = await this.revocations.since(tx, partiesOf(realm, decision), made_at);
+    if (since.some(({ withdrawn_at }) => withdrawn_at !== null && withdrawn_at >= made_at))
+      throw new Refusal('consent.withdrawn', 'the connection was withdrawn after the person was asked');
+    return since.length > 0 ? { ...decision, save: false } : decision;
   }
 
-  private async record(tx: EntityManager, decisions: Decision[]): Promise<void> {
+  private async record(tx: EntityManager, decisions: Decision[], now: Date): Promise<void> {
     if (decisions.length === 0) return;
     const round = distinctBy(decisions, keyOf);
     const records = await this.consents.lock(
       tx,
       round.map((decision) => partiesOf(decision.realm, decision)),
     );
-    const now = this.clock.now();
     const applied = await this.apply(
       tx,
       round.map((decision, index) => effectOf(decision, records[index], now)),
@@ -134,6 +150,7 @@ export class ConsentLedger {
     await this.record(
       tx,
       decisions.filter((decision) => !applied.some((effect) => effect.decision === decision)),
+      now,
     );
   }
 

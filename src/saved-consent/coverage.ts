@@ -16,6 +16,9 @@ export interface Parties {
   client_id: string;
 }
 
+export const keyOfParties = ({ realm_id, subject, client_id }: Parties): string =>
+  JSON.stringify([realm_id, subject, client_id]);
+
 export interface Verdict {
   requested: Permissions;
   /** Absent for a denial. */

@@ -23,7 +23,11 @@ export interface Question {
 /** What was asked and chosen beyond scopes and claims. It goes into the event, and is never saved. */
 export type TransactionFacts = Pick<
   EventFacts,
-  'authorization_details' | 'granted_authorization_details' | 'resolved_details' | 'choices'
+  | 'authorization_details'
+  | 'granted_authorization_details'
+  | 'declined_details'
+  | 'resolved_details'
+  | 'choices'
 >;
 
 export interface Decision extends Question {
@@ -37,6 +41,8 @@ export interface Decision extends Question {
   shown_lifetime_seconds?: number;
   /** For a decision that reaches us later than it was made: the earliest that it can have been made. */
   made_at?: Date;
+  /** Of the connection that a grant has joined. */
+  connection_id?: string;
 }
 
 /** What a decision does to the stored record, which may have expired, and the event that tells of it. */
@@ -47,7 +53,7 @@ export interface Effect {
   event: NewEvent;
 }
 
-export const partiesOf = (realm: Realm, { subject, client_id }: Question): Parties => ({
+export const partiesOf = (realm: Realm, { subject, client_id }: Omit<Parties, 'realm_id'>): Parties => ({
   realm_id: realm.id,
   subject,
   client_id,
@@ -74,6 +80,8 @@ export function effectOf(decision: Decision, stored: SavedConsent | undefined, n
     : afterVerdict(before, parties, { requested, granted, save: save ? { expires_at } : undefined }, now);
 
   const facts = {
+    // It comes first: see EarlierGrants.
+    connection_id: decision.connection_id,
     ...(granted ?? { scopes: [], claims: [] }),
     requested_scopes: requested.scopes,
     requested_claims: requested.claims,

@@ -11,5 +11,7 @@ export class RecentRevocationRow {
   @PrimaryColumn('text') subject!: string;
   @PrimaryColumn('text') client_id!: string;
   @Column('timestamptz') revoked_at!: Date;
+  /** When it was last a whole connection that ended. */
+  @Column('timestamptz', { nullable: true }) withdrawn_at!: Date | null;
   @Column('timestamptz') keep_until!: Date;
 }

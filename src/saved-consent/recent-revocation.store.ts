@@ -36,11 +36,12 @@ export class RecentRevocationStore {
   }
 
   /** Call it before changing the records: it waits for any late decision of these parties that is being committed. */
-  async note(tx: EntityManager, revoked: Parties[], at: Date): Promise<void> {
+  async note(tx: EntityManager, revoked: Parties[], at: Date, how?: 'withdrawn'): Promise<void> {
     if (revoked.length === 0) return;
     const rows = revoked.map((parties) => ({
       ...parties,
       revoked_at: at,
+      withdrawn_at: how ? at : null,
       keep_until: addSeconds(at, KEPT_SECONDS),
     }));
     const { columns, table, values } = batchTable(this.revocations, rows);
@@ -48,17 +49,22 @@ export class RecentRevocationStore {
       `INSERT INTO recent_revocations (${columns})
        SELECT ${columns} FROM ${table}, pg_advisory_xact_lock(${lockOn(`realm_id || coalesce(nullif(subject, ''), client_id)`)})
        ON CONFLICT (realm_id, subject, client_id) DO UPDATE
-         SET revoked_at = greatest(recent_revocations.revoked_at, excluded.revoked_at), keep_until = excluded.keep_until`,
+         SET revoked_at = greatest(recent_revocations.revoked_at, excluded.revoked_at),
+           withdrawn_at = greatest(recent_revocations.withdrawn_at, excluded.withdrawn_at), keep_until = excluded.keep_until`,
       values,
     );
   }
 
-  /** Whether any revocation has covered the parties since a time. A further one waits until the transaction ends. */
-  async anySince(tx: EntityManager, { realm_id, subject, client_id }: Parties, time: Date): Promise<boolean> {
+  /** The revocations that have covered the parties since a time. A further one waits until the transaction ends. */
+  async since(
+    tx: EntityManager,
+    { realm_id, subject, client_id }: Parties,
+    time: Date,
+  ): Promise<RecentRevocationRow[]> {
     await tx.query(`SELECT pg_advisory_xact_lock_shared(${lockOn('name')}) FROM unnest($1::text[]) name`, [
       [realm_id + subject, realm_id + client_id],
     ]);
-    return tx.existsBy(RecentRevocationRow, {
+    return tx.findBy(RecentRevocationRow, {
       realm_id,
       subject: In([subject, EVERY]),
       client_id: In([client_id, EVERY]),

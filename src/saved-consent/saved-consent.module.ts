@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { ConsentLedger } from './consent-ledger.js';
+import { EarlierGrants } from './earlier-grants.js';
 import { ErasureController } from './erasure.controller.js';
 import { Erasure } from './erasure.js';
 import { ConsentEventRow, EventFeedRow } from './history/consent-event.entity.js';
@@ -47,7 +48,8 @@ import { SavedConsentStore } from './saved-consent.store.js';
     ReceiptKeyStore,
     WithdrawnKeyStore,
     Erasure,
+    EarlierGrants,
   ],
-  exports: [ConsentLedger],
+  exports: [ConsentLedger, EarlierGrants],
 })
 export class SavedConsentModule {}

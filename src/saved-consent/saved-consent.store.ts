@@ -44,6 +44,7 @@ export class SavedConsentStore {
       table: consents,
       holds: 'consents',
       expiry: { at: 'expires_at' },
+      // Withdrawing connections, which comes first, takes these records too. This is for those saved in between.
       onSubjectErased: (tx, realmId, subject) => this.revoke(tx, realmId, { subject }),
       onClientsRemoved: (tx, realmId, client_id) => this.revoke(tx, realmId, { client_id }),
       onRealmRemoved: 'delete',
@@ -61,9 +62,10 @@ export class SavedConsentStore {
     filter: ConsentFilter,
     limit: number,
     [subject, client]: string[] = [],
+    tx = this.consents.manager,
   ): Promise<PageRows<SavedConsent>> {
-    const live = this.consents
-      .createQueryBuilder('consent')
+    const live = tx
+      .createQueryBuilder(SavedConsentRow, 'consent')
       .where({ ...whereOf(realmId, filter), expires_at: Or(IsNull(), MoreThan(this.clock.now())) });
     if (subject)
       live.andWhere(
@@ -79,7 +81,7 @@ export class SavedConsentStore {
 
   /** The record of each pair of parties, live or not. Those that there are stay locked until the transaction ends. */
   lock(tx: EntityManager, parties: Parties[]): Promise<(SavedConsent | undefined)[]> {
-    return findBatch(this.consents, parties, tx);
+    return findBatch(this.consents, parties, { lockIn: tx });
   }
 
   /** Returns the ids of those that it made. The others' parties got a record from another transaction first. */

@@ -19,6 +19,8 @@ const FILL = {
   consent_requests: `(realm_id, id, push_token, keep_until) SELECT 'alpha', name, name, later`,
   saved_consents: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, '{}', '[]', now(), now()`,
   consent_events: `(id, realm_id, position, type, occurred_at, client_id, subject) SELECT gen_random_uuid(), 'alpha', -n, 'grant', now(), 'app', name`,
+  connections: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, now(), now(), '[]', '[]', '[]', '{}', false`,
+  connection_links: `SELECT name, 'alpha', name, NULL, NULL, name, later`,
   recent_revocations: `SELECT 'alpha', name, 'app', now(), later`,
   used_assertions: 'SELECT name::bytea, later',
   pushed_requests: `SELECT name, 'alpha', 'app', '{}', false, later, later`,

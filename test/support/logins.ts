@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
-import { authorizationsAt, newSession, REQUEST } from './authorizations.js';
+import { authorizationsAt, CALLBACK, newSession, REQUEST } from './authorizations.js';
 import { assertionOf } from './clients.js';
+import { connectionsAt } from './connections.js';
 import { consentAt, scopes } from './consent.js';
 import { dpopKey } from './dpop.js';
 
@@ -59,4 +60,16 @@ export async function logIn(service, ping, key, subject) {
   );
   const { json: issued } = await authorizations.allow(asked, session);
   expect((await authorizations.respond(issued)).json).toHaveProperty('redirect_to');
+
+  const redeem = async () =>
+    call('POST', 'token-requests/evaluate', {
+      params: { ...params, ...(await assertionOf('app', key, { aud: ping.issuer })), redirect_uri: CALLBACK },
+      grant: issued.grant,
+    });
+  expect((await redeem()).allowed).toBe(true);
+  const connections = connectionsAt(service, 'alpha');
+  expect(await connections.list(subject)).toHaveLength(1);
+  const page = await connections.open(subject);
+  await (await page.press('app')).press('app');
+  expect((await redeem()).rule).toBe('grant.withdrawn');
 }

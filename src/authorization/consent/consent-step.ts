@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { Connections } from '../../connections/connections.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.dto.js';
+import { OPENID } from '../../oauth/special-scopes.js';
 import { agentFor } from '../../realms/agent.js';
 import { type Outcome, transactionOf } from '../../remote-consent/choice.js';
 import { withLogo } from '../../remote-consent/consent-view.js';
@@ -29,6 +31,7 @@ export class ConsentStep {
     private readonly asker: ConsentAsker,
     private readonly reader: ConsentReader,
     private readonly ledger: ConsentLedger,
+    private readonly connections: Connections,
     private readonly conclusions: Conclusions,
     private readonly store: AuthorizationStore,
   ) {}
@@ -99,7 +102,7 @@ export class ConsentStep {
       transaction: transactionOf(offer, scopes ? answer : {}),
       ...circumstances,
     };
-    const record: Recording = (tx) => this.ledger.decide(tx, [decision]);
+    const record: Recording = async (tx) => (await this.connections.decide(tx, [decision]))[0];
     if (scopes) return this.conclusions.issue(turn, person, { scopes, details: answer.details }, record);
     throw await this.conclusions.refuse(
       turn,
@@ -112,11 +115,20 @@ export class ConsentStep {
     const { realm, client, request } = turn;
     if (isTransaction(turn)) return undefined;
     // The response type `none` gives the client nothing to consent to.
-    if (client.document.implied_consent || request.responseType.includes('none'))
-      return this.conclusions.issue(turn, person, request);
+    if (request.responseType.includes('none')) return this.conclusions.issue(turn, person, request);
+
+    const question = questionOf(turn, person);
+    if (client.document.implied_consent)
+      return this.conclusions.issue(turn, person, request, (tx) =>
+        this.connections.addUnasked(tx, realm, question),
+      );
     if (!mayRememberIn(turn)) return undefined;
-    return this.ledger.reusing(realm, questionOf(turn, person), (record) =>
-      this.conclusions.issue(turn, person, request, record),
+    return this.ledger.reusing(realm, question, (recordReuse, saved) =>
+      this.conclusions.issue(turn, person, request, async (tx) => {
+        const id = await this.connections.addUnasked(tx, realm, question, saved.created_at);
+        await recordReuse(tx);
+        return id;
+      }),
     );
   }
 }
@@ -129,6 +141,6 @@ const questionOf = ({ client, authorization, request }: Turn, { subject }: Perso
 
 /** A grant of nothing, or of an ID token without `openid`, is a denial. */
 function isOfUse({ request }: Turn, granted: string[], details: AuthorizationDetail[] = []): boolean {
-  if (request.responseType.includes('id_token')) return granted.includes('openid');
+  if (request.responseType.includes('id_token')) return granted.includes(OPENID);
   return granted.length > 0 || details.length > 0;
 }

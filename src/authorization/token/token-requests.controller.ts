@@ -1,7 +1,9 @@
 import { Body, Controller } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ClientAuthenticator, clientRequestIn } from '../../client-authentication/client-authenticator.js';
+import { Connections } from '../../connections/connections.js';
 import { Evaluation } from '../../oauth/evaluation.js';
+import { REDEEMING_GRANT_TYPES } from '../../oauth/grant-types.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
@@ -20,6 +22,7 @@ export class TokenRequestsController {
     private readonly authenticator: ClientAuthenticator,
     private readonly senderConstraints: SenderConstraints,
     private readonly scopePolicy: ScopePolicy,
+    private readonly connections: Connections,
   ) {}
 
   /** Check a token request */
@@ -32,6 +35,8 @@ export class TokenRequestsController {
 
     const request = { realm, client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
+    if (grant?.connection_id !== undefined && REDEEMING_GRANT_TYPES.includes(grant_type))
+      await this.connections.checkNotWithdrawn(realm, grant.connection_id);
     const ownKey = confirmationAtToken(params, grant_type, body.grant);
     const terms = GRANT_RULES[grant_type](request);
     const { cnf, proof } = await this.senderConstraints.bind(

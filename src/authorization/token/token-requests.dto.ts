@@ -20,6 +20,7 @@ export class TokenRequestBody extends ClientRequestBody {
 /** The members of a grant that the token request is checked against. */
 export class StoredGrant {
   @IsString() client_id!: string;
+  @IsOptional() @IsString() connection_id?: string;
   @IsArray() @IsString({ each: true }) scopes: string[] = [];
   @IsOptional() @IsArray() @IsObject({ each: true }) authorization_details?: AuthorizationDetail[];
   @IsOptional() @IsArray() @IsString({ each: true }) resource?: string[];

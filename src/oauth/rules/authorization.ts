@@ -108,6 +108,14 @@ export const AUTHORIZATION_RULES = {
     'access_denied',
     'The person did not allow the request',
   )('RFC 6749 §4.1.2.1', 'Nothing: it was their choice.'),
+  'consent.withdrawn': answering(
+    400,
+    'access_denied',
+    'The person did not allow the request',
+  )(
+    OURS,
+    'Start again: the person allowed it, but the connection was withdrawn before the response was relayed.',
+  ),
   'consent.invalid_details': answering(
     400,
     'invalid_authorization_details',
@@ -198,6 +206,14 @@ export const AUTHORIZATION_RULES = {
     'invalid_grant',
     'The grant is not valid',
   )('RFC 6749 §4.1.3', 'Redeem it as the client that it was issued to.'),
+  'grant.withdrawn': answering(
+    400,
+    'invalid_grant',
+    'The grant is not valid',
+  )(
+    'RFC 6749 §5.2',
+    'Have the client ask the person again. Drop the code or the refresh token: it stays refused.',
+  ),
   'grant.redirect_uri': answering(
     400,
     'invalid_grant',

@@ -1,6 +1,7 @@
 import { AUTHORIZATION_DETAILS_RULES } from './authorization-details.js';
 import { AUTHORIZATION_RULES } from './authorization.js';
 import { CLIENT_AUTHENTICATION_RULES } from './client-authentication.js';
+import { CONNECTION_RULES } from './connections.js';
 import { CONSENT_RULES } from './consent.js';
 import { PARAMETER_RULES } from './parameters.js';
 import { POLICY_RULES } from './policy.js';
@@ -17,6 +18,7 @@ export const RULES = {
   ...POLICY_RULES,
   ...REQUEST_OBJECT_RULES,
   ...AUTHORIZATION_RULES,
+  ...CONNECTION_RULES,
 };
 
 export type RuleId = keyof typeof RULES;

@@ -40,14 +40,22 @@ export async function insertBatch<Row extends ObjectLiteral>(
   );
 }
 
-/** Finds the row for each of a batch of unique keys, in their order. With `lockIn`, it holds them until that transaction ends. */
-export async function findBatch<Row extends ObjectLiteral>(
+interface FindOptions<Column> {
+  /** All of them by default. */
+  columns?: Column[];
+  /** Holds the rows until this transaction ends. */
+  lockIn?: EntityManager;
+}
+
+/** Finds the row for each of a batch of unique keys, in their order. */
+export async function findBatch<Row extends ObjectLiteral, Column extends keyof Row & string>(
   repository: Repository<Row>,
   keys: Partial<Row>[],
-  lockIn?: EntityManager,
-): Promise<(Row | undefined)[]> {
-  const { tableName, columns } = repository.metadata;
-  const selected = columns.map(({ databaseName }) => `found.${databaseName}`).join(', ');
+  { columns, lockIn }: FindOptions<Column> = {},
+): Promise<(Pick<Row, Column> | undefined)[]> {
+  const { tableName, columns: all } = repository.metadata;
+  const names = columns ?? all.map(({ databaseName }) => databaseName);
+  const selected = names.map((name) => `found.${name}`).join(', ');
   const matches = Object.keys(keys[0] ?? {})
     .map((column) => `found.${column} = batch.${column}`)
     .join(' AND ');

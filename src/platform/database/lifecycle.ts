@@ -10,9 +10,9 @@ type Removal<Args extends unknown[]> =
 
 /**
  * Removals go through the tables in this order. Flows come first, because changing them waits for any decision that is
- * being committed. Revoking consents writes history, so that comes after them.
+ * being committed. Withdrawing connections and revoking consents write history, so that comes after them.
  */
-export const STAGES = ['flows', 'consents', 'history', 'documents'] as const;
+export const STAGES = ['flows', 'connections', 'consents', 'history', 'documents'] as const;
 
 /** All the ways in which a table's rows come to an end. */
 export interface Lifecycle<Row extends ObjectLiteral = ObjectLiteral> {

@@ -26,10 +26,10 @@ export class Lifecycles {
     tx: EntityManager,
     realm_id: string,
     clientIds: string[],
-    only?: Lifecycle['holds'],
+    only: readonly Lifecycle['holds'][] = STAGES,
   ): Promise<void> {
-    for (const { table, onClientsRemoved: removal } of this.all().filter(
-      ({ holds }) => holds === (only ?? holds),
+    for (const { table, onClientsRemoved: removal } of this.all().filter(({ holds }) =>
+      only.includes(holds),
     )) {
       if (removal === 'delete') await tx.delete(table.target, { realm_id, client_id: Any(clientIds) });
       else if (removal !== 'keep') await removal(tx, realm_id, clientIds);

@@ -31,7 +31,7 @@ export async function takeBoundedPage<Row extends ObjectLiteral>(
     .select(`row_number() ${window}`, 'place')
     .addSelect(`sum(${size}) ${window}`, 'bytes')
     .limit(limit);
-  const firstTooMany = await query.dataSource
+  const firstTooMany = await query
     .createQueryBuilder()
     .select('place')
     .from(`(${totals.getQuery()})`, 'totals')

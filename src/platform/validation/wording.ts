@@ -16,6 +16,7 @@ const WORDINGS = new Map<string | undefined, Wording>([
   ],
   ['isObject', () => ' must be an object'],
   ['isString', notText],
+  ['maxLength', (_, argumentOf) => ` must have at most ${String(argumentOf('maxLength'))} characters`],
   ['isBoolean', () => ' must be true or false'],
   ['isInt', wholeNumber],
   ['min', wholeNumber],

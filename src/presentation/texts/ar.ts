@@ -48,6 +48,32 @@ export const ARABIC: Texts = {
   answered_body: 'إذا لم تتم إعادتك إلى التطبيق، فاختر «متابعة». وإلا فيمكنك إغلاق هذه الصفحة.',
   continue: 'متابعة',
 
+  connections_heading: 'التطبيقات المرتبطة',
+  connections_intro: 'يمكن لهذه التطبيقات الوصول إلى حسابك. يمكنك سحب الإذن في أي وقت.',
+  connections_none_heading: 'لا توجد تطبيقات مرتبطة',
+  connections_none_body: 'عندما تسمح لتطبيق باستخدام حسابك، سيظهر هنا.',
+  connections_more: 'عرض مزيد من التطبيقات',
+  connections_back: 'العودة إلى حسابك',
+  connection_first: 'تم الربط في {date}',
+  connection_last: 'آخر إذن في {date}',
+  connection_allowed_on: 'تم السماح في {date}',
+  connection_scopes: 'يمكن للتطبيق',
+  connection_claims: 'يحصل التطبيق على',
+  connection_nothing_listed: 'التطبيق مرتبط بحسابك.',
+  connection_remembered: 'تم حفظ اختيارك.',
+  connection_earlier: 'أذونات سابقة ({count})',
+  connection_abridged: 'تُعرض أحدث الأذونات فقط. يؤدي السحب إلى إنهاء الأذونات الأقدم أيضًا.',
+
+  withdraw: 'سحب الإذن',
+  withdraw_heading: 'هل تريد سحب الإذن من {client}؟',
+  withdraw_body: 'سيتوقف كل ما يلي، وسيحتاج {client} إلى إذن جديد.',
+  withdraw_scopes: 'لن يتمكن التطبيق بعد الآن من',
+  withdraw_claims: 'لن يحصل التطبيق بعد الآن على',
+  withdraw_limits:
+    'قد يستغرق إنهاء الوصول بعض الوقت. يحتفظ التطبيق بالمعلومات التي حصل عليها، ولا تُلغى الدفعات التي تمت.',
+  withdraw_cancel: 'إبقاء الإذن',
+  withdraw_done: 'لقد سحبت الإذن من {client}.',
+
   error_invalid_heading: 'لا يمكننا متابعة هذا الطلب',
   error_invalid_body: 'تعذّر علينا التأكد من أنه صحيح ومكتمل. عُد إلى التطبيق وابدأ من جديد.',
   error_expired_heading: 'انتهت صلاحية هذا الطلب',
@@ -57,6 +83,9 @@ export const ARABIC: Texts = {
   error_browser_heading: 'تعذّر قبول ردّك',
   error_browser_body:
     'تعذّر علينا التأكد من أنه صادر عن هذه الصفحة. اسمح بملفات تعريف الارتباط لهذا الموقع، ثم عُد إلى التطبيق وابدأ من جديد.',
+  error_closed_heading: 'لم تعد هذه الصفحة متاحة',
+  error_closed_body:
+    'حفاظًا على أمانك، تبقى الصفحة مفتوحة لفترة قصيرة فقط وتحتاج إلى ملفات تعريف الارتباط. عُد إلى حسابك وافتحها من جديد.',
   error_unavailable_heading: 'حدث خطأ من جانبنا',
   error_unavailable_body: 'انتظر قليلًا، ثم أعد تحميل هذه الصفحة.',
   error_reference: 'إذا تواصلت مع الدعم، فاذكر هذا المرجع:',

@@ -49,6 +49,33 @@ export const GERMAN: Texts = {
     'Wenn Sie nicht zur Anwendung zurückgeleitet wurden, wählen Sie „Weiter“. Andernfalls können Sie diese Seite schließen.',
   continue: 'Weiter',
 
+  connections_heading: 'Verbundene Anwendungen',
+  connections_intro: 'Diese Anwendungen haben Zugriff auf Ihr Konto. Sie können ihn jederzeit widerrufen.',
+  connections_none_heading: 'Keine Anwendungen verbunden',
+  connections_none_body: 'Wenn Sie einer Anwendung den Zugriff auf Ihr Konto erlauben, erscheint sie hier.',
+  connections_more: 'Weitere Anwendungen anzeigen',
+  connections_back: 'Zurück zu Ihrem Konto',
+  connection_first: 'Verbunden am {date}',
+  connection_last: 'Zuletzt erlaubt am {date}',
+  connection_allowed_on: 'Erlaubt am {date}',
+  connection_scopes: 'Die Anwendung darf',
+  connection_claims: 'Die Anwendung erhält',
+  connection_nothing_listed: 'Die Anwendung ist mit Ihrem Konto verbunden.',
+  connection_remembered: 'Ihre Auswahl ist gespeichert.',
+  connection_earlier: 'Früher erlaubt ({count})',
+  connection_abridged:
+    'Nur die neuesten Berechtigungen sind aufgeführt. Ein Widerruf beendet auch die älteren.',
+
+  withdraw: 'Zugriff widerrufen',
+  withdraw_heading: 'Zugriff für {client} widerrufen?',
+  withdraw_body: 'All dies endet, und {client} braucht eine neue Erlaubnis.',
+  withdraw_scopes: 'Die Anwendung darf nicht mehr',
+  withdraw_claims: 'Die Anwendung erhält nicht mehr',
+  withdraw_limits:
+    'Es kann kurze Zeit dauern, bis der Zugriff endet. Bereits erhaltene Daten bleiben bei der Anwendung, und ausgeführte Zahlungen werden nicht rückgängig gemacht.',
+  withdraw_cancel: 'Zugriff behalten',
+  withdraw_done: 'Sie haben den Zugriff für {client} widerrufen.',
+
   error_invalid_heading: 'Diese Anfrage kann nicht fortgesetzt werden',
   error_invalid_body:
     'Wir konnten nicht bestätigen, dass sie echt und vollständig ist. Kehren Sie zur Anwendung zurück und beginnen Sie erneut.',
@@ -61,6 +88,9 @@ export const GERMAN: Texts = {
   error_browser_heading: 'Ihre Antwort konnte nicht angenommen werden',
   error_browser_body:
     'Wir konnten nicht bestätigen, dass sie von dieser Seite stammt. Erlauben Sie Cookies für diese Website, kehren Sie zur Anwendung zurück und beginnen Sie erneut.',
+  error_closed_heading: 'Diese Seite ist nicht mehr verfügbar',
+  error_closed_body:
+    'Zu Ihrer Sicherheit bleibt sie nur kurze Zeit geöffnet und braucht Cookies. Kehren Sie zu Ihrem Konto zurück und öffnen Sie sie erneut.',
   error_unavailable_heading: 'Bei uns ist ein Fehler aufgetreten',
   error_unavailable_body: 'Warten Sie einen Moment und laden Sie diese Seite dann neu.',
   error_reference: 'Wenn Sie sich an den Support wenden, nennen Sie diese Referenz:',

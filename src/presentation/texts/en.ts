@@ -46,6 +46,32 @@ export const ENGLISH = {
   answered_body: 'If you were not taken back to the app, select Continue. Otherwise you can close this page.',
   continue: 'Continue',
 
+  connections_heading: 'Connected apps',
+  connections_intro: 'These apps have access to your account. You can withdraw it at any time.',
+  connections_none_heading: 'No apps are connected',
+  connections_none_body: 'When you allow an app to use your account, it will be listed here.',
+  connections_more: 'Show more apps',
+  connections_back: 'Back to your account',
+  connection_first: 'Connected on {date}',
+  connection_last: 'Last allowed on {date}',
+  connection_allowed_on: 'Allowed on {date}',
+  connection_scopes: 'It can',
+  connection_claims: 'It receives',
+  connection_nothing_listed: 'It is connected to your account.',
+  connection_remembered: 'Your choice is remembered.',
+  connection_earlier: 'Allowed earlier ({count})',
+  connection_abridged: 'Only the latest permissions are listed. Withdrawing ends the older ones too.',
+
+  withdraw: 'Withdraw access',
+  withdraw_heading: 'Withdraw access for {client}?',
+  withdraw_body: 'All of this will stop, and {client} will need to be allowed again.',
+  withdraw_scopes: 'It will no longer be able to',
+  withdraw_claims: 'It will no longer receive',
+  withdraw_limits:
+    'It can take a short while for access to end. The app keeps any information that it already has, and payments that were made are not undone.',
+  withdraw_cancel: 'Keep access',
+  withdraw_done: 'You have withdrawn access for {client}.',
+
   error_invalid_heading: 'We can’t continue with this request',
   error_invalid_body:
     'We couldn’t confirm that it is genuine and complete. Go back to the app that you came from and start again.',
@@ -58,6 +84,9 @@ export const ENGLISH = {
   error_browser_heading: 'We couldn’t accept your answer',
   error_browser_body:
     'We couldn’t confirm that it came from this page. Allow cookies for this site, then go back to the app that you came from and start again.',
+  error_closed_heading: 'This page is no longer available',
+  error_closed_body:
+    'For your security, it stays open for a short time only, and needs cookies. Go back to your account and open it again.',
   error_unavailable_heading: 'Something went wrong on our side',
   error_unavailable_body: 'Wait a moment, then reload this page.',
   error_reference: 'If you contact support, give this reference:',

@@ -49,6 +49,33 @@ export const SPANISH: Texts = {
     'Si no ha vuelto a la aplicación, seleccione «Continuar». En caso contrario, puede cerrar esta página.',
   continue: 'Continuar',
 
+  connections_heading: 'Aplicaciones conectadas',
+  connections_intro: 'Estas aplicaciones tienen acceso a su cuenta. Puede retirarlo en cualquier momento.',
+  connections_none_heading: 'No hay aplicaciones conectadas',
+  connections_none_body: 'Cuando permita que una aplicación use su cuenta, aparecerá aquí.',
+  connections_more: 'Mostrar más aplicaciones',
+  connections_back: 'Volver a su cuenta',
+  connection_first: 'Conectada el {date}',
+  connection_last: 'Último permiso el {date}',
+  connection_allowed_on: 'Permitido el {date}',
+  connection_scopes: 'La aplicación puede',
+  connection_claims: 'La aplicación recibe',
+  connection_nothing_listed: 'La aplicación está conectada a su cuenta.',
+  connection_remembered: 'Su elección está guardada.',
+  connection_earlier: 'Permisos anteriores ({count})',
+  connection_abridged:
+    'Solo se muestran los permisos más recientes. Al retirar el acceso también terminan los anteriores.',
+
+  withdraw: 'Retirar el acceso',
+  withdraw_heading: '¿Retirar el acceso a {client}?',
+  withdraw_body: 'Todo esto terminará, y {client} necesitará un nuevo permiso.',
+  withdraw_scopes: 'La aplicación ya no podrá',
+  withdraw_claims: 'La aplicación ya no recibirá',
+  withdraw_limits:
+    'El acceso puede tardar un poco en terminar. La aplicación conserva la información que ya tiene, y los pagos realizados no se anulan.',
+  withdraw_cancel: 'Mantener el acceso',
+  withdraw_done: 'Ha retirado el acceso a {client}.',
+
   error_invalid_heading: 'No podemos continuar con esta solicitud',
   error_invalid_body:
     'No hemos podido confirmar que sea auténtica y esté completa. Vuelva a la aplicación y empiece de nuevo.',
@@ -61,6 +88,9 @@ export const SPANISH: Texts = {
   error_browser_heading: 'No hemos podido aceptar su respuesta',
   error_browser_body:
     'No hemos podido confirmar que proceda de esta página. Permita las cookies de este sitio, vuelva a la aplicación y empiece de nuevo.',
+  error_closed_heading: 'Esta página ya no está disponible',
+  error_closed_body:
+    'Por su seguridad, solo permanece abierta poco tiempo y necesita cookies. Vuelva a su cuenta y ábrala de nuevo.',
   error_unavailable_heading: 'Se ha producido un error en nuestro sistema',
   error_unavailable_body: 'Espere un momento y vuelva a cargar esta página.',
   error_reference: 'Si contacta con el servicio de asistencia, indique esta referencia:',

@@ -49,6 +49,35 @@ export const FRENCH: Texts = {
     'Si le retour à l’application n’a pas eu lieu, sélectionnez « Continuer ». Sinon, vous pouvez fermer cette page.',
   continue: 'Continuer',
 
+  connections_heading: 'Applications connectées',
+  connections_intro:
+    'Ces applications ont accès à votre compte. Vous pouvez retirer cet accès à tout moment.',
+  connections_none_heading: 'Aucune application connectée',
+  connections_none_body:
+    'Lorsque vous autoriserez une application à utiliser votre compte, elle apparaîtra ici.',
+  connections_more: 'Afficher plus d’applications',
+  connections_back: 'Retour à votre compte',
+  connection_first: 'Connectée le {date}',
+  connection_last: 'Dernière autorisation le {date}',
+  connection_allowed_on: 'Autorisé le {date}',
+  connection_scopes: 'L’application peut',
+  connection_claims: 'L’application reçoit',
+  connection_nothing_listed: 'L’application est associée à votre compte.',
+  connection_remembered: 'Votre choix est mémorisé.',
+  connection_earlier: 'Autorisations antérieures ({count})',
+  connection_abridged:
+    'Seules les dernières autorisations sont affichées. Le retrait met aussi fin aux plus anciennes.',
+
+  withdraw: 'Retirer l’accès',
+  withdraw_heading: 'Retirer l’accès à {client} ?',
+  withdraw_body: 'Tout ceci prendra fin, et {client} aura besoin d’une nouvelle autorisation.',
+  withdraw_scopes: 'L’application ne pourra plus',
+  withdraw_claims: 'L’application ne recevra plus',
+  withdraw_limits:
+    'L’accès peut mettre un court moment à prendre fin. L’application conserve les informations déjà reçues, et les paiements effectués ne sont pas annulés.',
+  withdraw_cancel: 'Conserver l’accès',
+  withdraw_done: 'Vous avez retiré l’accès à {client}.',
+
   error_invalid_heading: 'Impossible de poursuivre cette demande',
   error_invalid_body:
     'Nous n’avons pas pu confirmer qu’elle est authentique et complète. Retournez à l’application et recommencez.',
@@ -61,6 +90,9 @@ export const FRENCH: Texts = {
   error_browser_heading: 'Votre réponse n’a pas pu être acceptée',
   error_browser_body:
     'Nous n’avons pas pu confirmer qu’elle provient de cette page. Autorisez les cookies pour ce site, puis retournez à l’application et recommencez.',
+  error_closed_heading: 'Cette page n’est plus disponible',
+  error_closed_body:
+    'Pour votre sécurité, elle ne reste ouverte que peu de temps et nécessite des cookies. Revenez à votre compte et ouvrez-la de nouveau.',
   error_unavailable_heading: 'Un problème est survenu de notre côté',
   error_unavailable_body: 'Patientez un instant, puis actualisez cette page.',
   error_reference: 'Si vous contactez l’assistance, indiquez cette référence :',

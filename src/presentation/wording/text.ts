@@ -39,3 +39,7 @@ export function inWords(name: string): string {
 
 /** Text that would leave an empty space on the page. */
 export const isBlank = (text: string): boolean => !/[^\s\p{Default_Ignorable_Code_Point}\u2800]/u.test(text);
+
+/** Advanced Identity Cloud sends a UUID for the username, which tells a person nothing. */
+export const isOpaqueSubject = (subject: string): boolean =>
+  /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(subject);

@@ -94,6 +94,6 @@ export class DocumentWriter {
   /** Logins went on during the removal, and some may have saved a consent. They are held back for this last step alone. */
   private async revokeLateConsents(tx: EntityManager, realmId: string, clientIds: string[]): Promise<void> {
     await this.incarnations.holdBackFlows(tx, realmId);
-    await this.lifecycles.removeClients(tx, realmId, clientIds, 'consents');
+    await this.lifecycles.removeClients(tx, realmId, clientIds, ['connections', 'consents']);
   }
 }

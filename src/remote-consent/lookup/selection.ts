@@ -1,6 +1,7 @@
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
 import type { RuleId } from '../../oauth/rules/catalogue.js';
+import { ifAny } from '../../platform/if-any.js';
 import { own } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { ConsentView } from '../../presentation/consent-view.dto.js';
@@ -27,6 +28,7 @@ export interface Offer {
 export interface Selection {
   /** As granted: without those that were left out, and with the chosen values in them. */
   details?: AuthorizationDetail[];
+  declined?: number[];
   chosen?: Record<string, ChosenOption[]>;
 }
 
@@ -87,6 +89,7 @@ export function selectionOf(
             checkDetail,
           ),
     ),
+    declined: ifAny([...new Set(declined)]),
     chosen:
       made.length > 0
         ? Object.fromEntries(made.map(({ id, picked }) => [id, picked.map(asRecorded)]))

@@ -1,19 +1,15 @@
 import { Refusal } from '../../oauth/refusal.js';
 import { ifAny } from '../../platform/if-any.js';
 import { ConsentView } from '../../presentation/consent-view.dto.js';
+import { PageForm } from '../../presentation/page/page-form.js';
 import type { Choice } from '../choice.js';
 
 const CHOICE_FIELD = 'choice.';
 
-const malformed = (detail: string) => new Refusal('consent_decision.malformed', detail);
-
-/** The page's form, as submitted. */
-export class DecisionForm {
-  private readonly fields: URLSearchParams;
-
+/** The consent page's form, as submitted. */
+export class DecisionForm extends PageForm {
   constructor(body: unknown) {
-    if (!(body instanceof URLSearchParams)) throw malformed('the body is not a form');
-    this.fields = body;
+    super(body, 'consent_decision.malformed');
   }
 
   get requestId(): string {
@@ -27,7 +23,8 @@ export class DecisionForm {
   /** A browser sends the boxes that are ticked, so the view has to say which were not. */
   choiceOn({ authorization_details: details }: ConsentView): Choice {
     const decision = this.single('decision');
-    if (decision !== 'allow' && decision !== 'deny') throw malformed('decision must be allow or deny');
+    if (decision !== 'allow' && decision !== 'deny')
+      throw new Refusal('consent_decision.malformed', 'decision must be allow or deny');
     const kept = this.fields.getAll('detail');
     const declined = details.flatMap(({ optional }, index) =>
       optional && !kept.includes(String(index)) ? index : [],
@@ -51,11 +48,5 @@ export class DecisionForm {
       byChoice.set(id, options);
     }
     return byChoice.size > 0 ? Object.fromEntries(byChoice) : undefined;
-  }
-
-  private single(name: string): string {
-    const [value = '', ...repeated] = this.fields.getAll(name);
-    if (repeated.length > 0) throw malformed(`${name} is repeated`);
-    return value;
   }
 }

@@ -6,16 +6,16 @@ import { logRefusal, reportRefusal } from '../../oauth/refusal.filters.js';
 import { Access } from '../../platform/http/access.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import { AnswersWithPage, TakesForm } from '../../platform/openapi/decorators.js';
+import { checkNotPrefetch } from '../../presentation/page/prefetch.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
+import { ErrorPageFilter } from '../../realms/error-page.filter.js';
 import { Realm } from '../../realms/realm.js';
 import { ConsentFlow } from '../consent-flow.js';
 import { UnmadeChoices } from '../lookup/selection.js';
 import { readReference } from '../request/reference.js';
 import { BrowserBinding } from './browser-binding.js';
 import { DecisionForm } from './decision-form.js';
-import { ErrorPageFilter } from './error-page.filter.js';
 import { type ConsentForm, Pages } from './pages.js';
-import { checkNotPrefetch } from './prefetch.js';
 
 @Controller('realms/:realm/consent')
 @ApiTags('Public')
@@ -39,7 +39,7 @@ export class PageController {
     @Req() http: FastifyRequest,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    checkNotPrefetch(http.headers);
+    checkNotPrefetch(http.headers, 'consent_request.prefetch');
     const { request, holder, view, answer, handoff } = await this.flow.open(
       realm,
       readReference(http.query as object),

@@ -1,15 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { ConsentView } from '../../presentation/consent-view.dto.js';
-import { hashSource, PageLayout, templatesIn } from '../../presentation/page/page-layout.js';
-import { ThemeDocument } from '../../presentation/page/theme.document.js';
-import { Languages } from '../../presentation/texts/languages.js';
+import { hashSource, ONLY_TO_US, PageLayout, templatesIn } from '../../presentation/page/page-layout.js';
 import type { Realm } from '../../realms/realm.js';
 import type { Handoff } from '../consent-flow.js';
 import { withLogo } from '../consent-view.js';
 import { AT_FIRST, type Attempt, stateAfter } from './form-state.js';
-
-export type ErrorKind = 'invalid' | 'expired' | 'used' | 'browser' | 'unavailable';
 
 export interface ConsentForm {
   action: string;
@@ -19,16 +15,13 @@ export interface ConsentForm {
 
 const SUBMIT_SCRIPT = 'document.forms[0].submit()';
 
-/** A consent page may post to us alone. */
-const ONLY_TO_US = "form-action 'self'";
 /** No form-action here: Chrome would apply it to the server's redirect onward to the client. */
 const SUBMITS_ITSELF = `script-src ${hashSource(SUBMIT_SCRIPT)}`;
 
-/** The pages of remote consent: the question or the bank's refusal, the way back to the server, and an error. */
+/** The pages of remote consent: the question or the bank's refusal, and the way back to the server. */
 @Injectable()
 export class Pages {
   private readonly templates = templatesIn(new URL('templates/', import.meta.url));
-  private readonly withoutRealm = { theme: new ThemeDocument(), languages: new Languages() };
 
   constructor(private readonly layout: PageLayout) {}
 
@@ -62,13 +55,5 @@ export class Pages {
       body,
       directive: SUBMITS_ITSELF,
     });
-  }
-
-  error(reply: FastifyReply, realm: Realm | undefined, kind: ErrorKind, languages: string[]): void {
-    const { language, direction, texts } = (realm ?? this.withoutRealm).languages.readerFor(languages);
-    const [title, message] = [texts[`error_${kind}_heading`], texts[`error_${kind}_body`]];
-    const { theme } = realm?.consent ?? this.withoutRealm;
-    const body = this.templates.render('error', { title, message, texts, reference: reply.request.id });
-    this.layout.send(reply, theme, { language, direction, title, body, directive: ONLY_TO_US });
   }
 }

@@ -30,6 +30,10 @@ export class ChosenOption {
 /** All that an event says about a person. Erasure removes it. */
 @ApiExtraModels(ConsentView, ShownElsewhere, ChosenOption)
 export class EventFacts {
+  /** The connection that a grant joined, or that was withdrawn. */
+  connection_id?: string | null;
+  /** In a revocation: the connection was withdrawn. Without it, a saved consent was only forgotten. */
+  @Always(true) withdrawn?: true;
   /** What was granted, reused or revoked. */
   scopes?: string[];
   claims?: RequestedClaim[];
@@ -41,6 +45,8 @@ export class EventFacts {
   /** As requested. */
   @AnyObjects() authorization_details?: AuthorizationDetail[];
   @AnyObjects() granted_authorization_details?: AuthorizationDetail[];
+  /** The indexes of the requested details that the person left out. */
+  declined_details?: number[];
   /** What the bank said that the request stands for. */
   @AnyObjects() resolved_details?: AuthorizationDetail[];
   /** By the id of each choice. */

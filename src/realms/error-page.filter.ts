@@ -1,12 +1,14 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { acceptedLanguages } from '../../oauth/locales.js';
-import { reportRefusal } from '../../oauth/refusal.filters.js';
-import { Refusal } from '../../oauth/refusal.js';
-import type { RuleId } from '../../oauth/rules/catalogue.js';
-import { reportProblem } from '../../platform/http/problem.filter.js';
-import { RealmRegistry } from '../../realms/realm.registry.js';
-import { type ErrorKind, Pages } from './pages.js';
+import { acceptedLanguages } from '../oauth/locales.js';
+import { reportRefusal } from '../oauth/refusal.filters.js';
+import { Refusal } from '../oauth/refusal.js';
+import type { RuleId } from '../oauth/rules/catalogue.js';
+import { reportProblem } from '../platform/http/problem.filter.js';
+import { type ErrorKind, PageLayout } from '../presentation/page/page-layout.js';
+import { ThemeDocument } from '../presentation/page/theme.document.js';
+import { Languages } from '../presentation/texts/languages.js';
+import { RealmRegistry } from './realm.registry.js';
 
 const KINDS: Partial<Record<RuleId, ErrorKind>> = {
   'consent_request.expired': 'expired',
@@ -18,13 +20,20 @@ const KINDS: Partial<Record<RuleId, ErrorKind>> = {
   'consent_decision.already_made': 'used',
   'consent_decision.browser': 'browser',
   'consent_decision.cross_site': 'browser',
+  'connections_page.link': 'closed',
+  'connections_page.session': 'closed',
+  'connections_page.cross_site': 'closed',
+  'connections_page.malformed': 'closed',
+  'connections_page.prefetch': 'unavailable',
 };
+
+const WITHOUT_REALM = { consent: { theme: new ThemeDocument() }, languages: new Languages() };
 
 /** A person gets plain words and a reference, and is sent nowhere: the request's addresses are not trusted. */
 @Catch()
 export class ErrorPageFilter implements ExceptionFilter {
   constructor(
-    private readonly pages: Pages,
+    private readonly layout: PageLayout,
     private readonly realms: RealmRegistry,
   ) {}
 
@@ -36,7 +45,8 @@ export class ErrorPageFilter implements ExceptionFilter {
 
     const known = error instanceof Refusal ? KINDS[error.rule] : undefined;
     const kind = known ?? (reply.statusCode >= 500 ? 'unavailable' : 'invalid');
-    const realm = this.realms.find((params as { realm: string }).realm);
-    this.pages.error(reply, realm, kind, acceptedLanguages(headers['accept-language']));
+    const { consent, languages } = this.realms.find((params as { realm: string }).realm) ?? WITHOUT_REALM;
+    const reader = languages.readerFor(acceptedLanguages(headers['accept-language']));
+    this.layout.sendError(reply, consent.theme, reader, kind);
   }
 }

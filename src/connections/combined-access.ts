@@ -1,0 +1,91 @@
+import { canonicalJson } from '../platform/canonical-json.js';
+import type { Json } from '../platform/json.js';
+import { LIMITS } from '../platform/limits.js';
+import type { Access, Transaction, Words } from './access.js';
+
+/**
+ * A person may make a payment a day for years, and each can bring a scope, a claim's value or a detail of its own. So a
+ * connection holds the latest of each kind, and payments do not push out an earlier grant of access to accounts.
+ */
+interface Room<Item> {
+  keyOf: (item: Item) => string;
+  kindOf?: (item: Item) => string;
+  mostOfAKind: number;
+}
+
+const SCOPES: Room<string> = { keyOf: (name) => name, mostOfAKind: LIMITS.scopes };
+
+const CLAIMS: Room<Access['claims'][number]> = {
+  keyOf: (claim) => JSON.stringify(claim),
+  kindOf: ({ name }) => name,
+  mostOfAKind: LIMITS.ofAKindInConnection,
+};
+
+const TRANSACTIONS: Room<Transaction> = {
+  keyOf: ({ authorization_details = [], resolved_details = [], choices = {} }) =>
+    canonicalJson([authorization_details, resolved_details, JSON.stringify(choices)] as Json),
+  kindOf: ({ authorization_details = [], resolved_details = [] }) =>
+    JSON.stringify([...new Set([...authorization_details, ...resolved_details].map(({ type }) => type))]),
+  mostOfAKind: LIMITS.ofAKindInConnection,
+};
+
+/** All that several grants give, which come oldest first. What was granted twice is there once, in its latest words. */
+export function combined(grants: Access[]): Access {
+  const all = <Item>(pick: (grant: Access) => Item[]) => grants.flatMap(pick);
+  const scopes = latest(
+    all((grant) => grant.scopes),
+    SCOPES,
+  );
+  const claims = latest(
+    all((grant) => grant.claims),
+    CLAIMS,
+  );
+  const transactions = latest(all((grant) => grant.transactions).sort(byTime), TRANSACTIONS);
+  return {
+    scopes: scopes.kept,
+    claims: claims.kept,
+    transactions: transactions.kept.sort(byTime),
+    wording: {
+      client_name: grants.findLast(({ wording }) => wording.client_name !== undefined)?.wording.client_name,
+      scopes: latestWords(
+        scopes.kept,
+        all(({ wording }) => wording.scopes),
+      ),
+      claims: latestWords(
+        claims.kept.map(({ name }) => name),
+        all(({ wording }) => wording.claims),
+      ),
+    },
+    abridged: [...grants, scopes, claims, transactions].some(({ abridged }) => abridged),
+  };
+}
+
+const byTime = (a: Transaction, b: Transaction) => Date.parse(a.granted_at) - Date.parse(b.granted_at);
+
+/** The latest distinct items that there is room for, in the order in which they first came. The very latest always fits. */
+function latest<Item>(
+  items: Item[],
+  { keyOf, kindOf, mostOfAKind }: Room<Item>,
+): { kept: Item[]; abridged: boolean } {
+  const keyed = items.map((item) => ({ item, key: keyOf(item) }));
+  const kept = new Map<string, Item>();
+  const counts = new Map<string | undefined, number>();
+  let size = 0;
+  for (const { item, key } of keyed.toReversed()) {
+    const kind = kindOf?.(item);
+    const count = counts.get(kind) ?? 0;
+    if (kept.has(key) || count === mostOfAKind) continue;
+    const grown = size + JSON.stringify(item).length;
+    if (kept.size > 0 && grown > LIMITS.connectionListCharacters) continue;
+    kept.set(key, item);
+    counts.set(kind, count + 1);
+    size = grown;
+  }
+  const keys = new Set(keyed.map(({ key }) => key));
+  return { kept: [...keys].flatMap((key) => kept.get(key) ?? []), abridged: kept.size < keys.size };
+}
+
+function latestWords(names: string[], words: Words[]): Words[] {
+  const byName = new Map(words.map((each) => [each.name, each]));
+  return [...new Set(names)].flatMap((name) => byName.get(name) ?? []);
+}

@@ -1,0 +1,75 @@
+import { Body, Controller, Delete, Get, HttpCode, Post, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { canonicalJson } from '../platform/canonical-json.js';
+import { Access } from '../platform/http/access.js';
+import type { Page } from '../platform/http/paging.dto.js';
+import { keyAfter, pageOf } from '../platform/http/paging.js';
+import { AnswersPageOf } from '../platform/openapi/decorators.js';
+import { CurrentRealm } from '../realms/current-realm.js';
+import { Realm } from '../realms/realm.js';
+import { clientNameOf } from './client-name.js';
+import {
+  ConnectionItem,
+  type ConnectionLink,
+  ConnectionQuery,
+  LinkBody,
+  WithdrawQuery,
+} from './connections.dto.js';
+import { Connections, type ListedConnection } from './connections.js';
+import { Visits } from './page/visits.js';
+
+function present(realm: Realm, connection: ListedConnection): ConnectionItem {
+  const { id, client_id, scopes, claims, remembered, first_granted_at, last_granted_at } = connection;
+  const details = connection.transactions.flatMap(({ authorization_details = [] }) => authorization_details);
+  return {
+    id,
+    client_id,
+    client_name: clientNameOf(realm, connection),
+    scopes,
+    claims,
+    authorization_details: [...new Map(details.map((detail) => [canonicalJson(detail), detail])).values()],
+    remembered,
+    first_granted_at,
+    last_granted_at,
+    abridged: connection.abridged || undefined,
+  };
+}
+
+@Controller('v1/realms/:realm')
+@ApiTags('Consent')
+export class ConnectionsController {
+  constructor(
+    private readonly connections: Connections,
+    private readonly visits: Visits,
+  ) {}
+
+  /** List what a person has granted, client by client */
+  @Get('connections')
+  @AnswersPageOf(ConnectionItem)
+  @Access('service')
+  async list(
+    @CurrentRealm() realm: Realm,
+    @Query() { subject, limit, cursor }: ConnectionQuery,
+  ): Promise<Page<ConnectionItem>> {
+    return pageOf(
+      await this.connections.list(realm, subject, limit, ...keyAfter(cursor, 1)),
+      ({ client_id }) => [client_id],
+      (connection) => present(realm, connection),
+    );
+  }
+
+  /** Withdraw one connection, or all of a person's */
+  @Delete('connections')
+  @HttpCode(204)
+  @Access('service')
+  withdraw(@CurrentRealm() realm: Realm, @Query() { subject, client_id }: WithdrawQuery): Promise<void> {
+    return this.connections.withdraw(realm, subject, client_id);
+  }
+
+  /** Make a link to a person's own page */
+  @Post('connection-links')
+  @Access('service')
+  link(@CurrentRealm() realm: Realm, @Body() body: LinkBody): Promise<ConnectionLink> {
+    return this.visits.invite(realm, body);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Json } from '../../platform/json.js';
+import type { Reader } from '../../presentation/texts/languages.js';
+import { Descriptions } from '../../presentation/wording/descriptions.js';
+import { showDetail } from '../../presentation/wording/details.js';
+import { FieldWriter } from '../../presentation/wording/fields.js';
+import { formatDate } from '../../presentation/wording/formats.js';
+import type { ShownField } from '../../presentation/wording/shown.dto.js';
+import type { Realm } from '../../realms/realm.js';
+import type { ShownTransaction, Transaction, Words } from '../access.js';
+import { clientNameOf } from '../client-name.js';
+import type { Connection } from '../connection.entity.js';
+
+interface Day {
+  iso: string;
+  text?: string;
+}
+
+/** A connection as text: in the words that the person was shown, or in today's if our page did not ask them. */
+export interface ConnectionView {
+  id: string;
+  client: { id: string; name: string; logo?: string };
+  first: Day;
+  last: Day;
+  scopes: Words[];
+  claims: (Words & { fields: ShownField[] })[];
+  /** The latest first. */
+  transactions: (ShownTransaction & { day: Day })[];
+  abridged: boolean;
+}
+
+export function connectionView(realm: Realm, connection: Connection, reader: Reader): ConnectionView {
+  const { id, client_id, scopes, claims, transactions, wording, abridged } = connection;
+  const client = realm.clients.get(client_id);
+  const today = new Descriptions(realm, client, reader);
+  const shown = (names: string[], stored: Words[], describe: (name: string) => string | undefined) => {
+    const byName = new Map(stored.map((words) => [words.name, words]));
+    return [...new Set(names)]
+      .map((name) => byName.get(name) ?? { name, description: describe(name), language: reader.language })
+      .filter(({ description }) => description !== undefined);
+  };
+  const valuesOf = (claimName: string) =>
+    claims.flatMap(({ name, value }) =>
+      name === claimName && value !== undefined ? new FieldWriter(reader).rows(value as Json) : [],
+    );
+  const claimNames = claims.map(({ name }) => name);
+
+  return {
+    id,
+    client: { id: client_id, name: clientNameOf(realm, connection), logo: client?.document.logo },
+    first: dayOf(connection.first_granted_at.toISOString(), reader),
+    last: dayOf(connection.last_granted_at.toISOString(), reader),
+    scopes: shown(scopes, wording.scopes, (name) => today.ofScope(name)),
+    claims: shown(claimNames, wording.claims, (name) => today.ofClaim(name)).map((words) => ({
+      ...words,
+      fields: valuesOf(words.name),
+    })),
+    transactions: transactions.toReversed().map((transaction) => ({
+      ...(transaction.shown ?? inTodaysWords(realm, transaction, reader)),
+      day: dayOf(transaction.granted_at, reader),
+    })),
+    abridged,
+  };
+}
+
+/** The reader's time zone is unknown, so this is the day in UTC. */
+function dayOf(time: string, { formatLocale }: Reader): Day {
+  const iso = time.slice(0, 10);
+  return { iso, text: formatDate(iso, formatLocale) };
+}
+
+const inTodaysWords = (
+  { detailTypes }: Realm,
+  { authorization_details = [] }: Transaction,
+  reader: Reader,
+): ShownTransaction => ({
+  language: reader.language,
+  direction: reader.direction,
+  details: authorization_details.map((detail) => showDetail(detail, detailTypes.get(detail.type), reader)),
+  choices: [],
+});

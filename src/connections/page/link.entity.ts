@@ -1,0 +1,17 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+
+/** A link to a person's own page, and then the session that it has become. Both secrets are stored as hashes. */
+@Entity('connection_links')
+@Index('connection_links_by_session', ['session_digest'], { unique: true })
+@Index('connection_links_by_expiry', ['expires_at'])
+export class LinkRow {
+  @PrimaryColumn('text') digest!: string;
+  @Column('text') realm_id!: string;
+  @Column('text') subject!: string;
+  @Column('text', { nullable: true }) locale!: string | null;
+  @Column('text', { nullable: true }) return_to!: string | null;
+  /** Null until the link is used. */
+  @Column('text', { nullable: true }) session_digest!: string | null;
+  /** Of the link, and then of the session. */
+  @Column('timestamptz') expires_at!: Date;
+}
