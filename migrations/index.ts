@@ -5,6 +5,7 @@ import { UsedAssertions1797735600000 } from './1797735600000-used-assertions.js'
 import { Authorizations1797739200000 } from './1797739200000-authorizations.js';
 import { IncarnationsAndRevocations1797760800000 } from './1797760800000-incarnations-and-revocations.js';
 import { UsedProofs1797847200000 } from './1797847200000-used-proofs.js';
+import { Webhooks1797861600000 } from './1797861600000-webhooks.js';
 
 /** Oldest first. A released migration is never edited: a change to the schema is a new one. */
 export const MIGRATIONS = [
@@ -15,4 +16,5 @@ export const MIGRATIONS = [
   Authorizations1797739200000,
   IncarnationsAndRevocations1797760800000,
   UsedProofs1797847200000,
+  Webhooks1797861600000,
 ];

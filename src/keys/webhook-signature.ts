@@ -9,17 +9,19 @@ const keyOf = (secret: string) => Buffer.from(SECRET.exec(secret)?.[1] ?? '', 'b
 
 export const isWebhookSecret = (secret: string): boolean => keyOf(secret).length >= SHORTEST_WEBHOOK_KEY;
 
+/** With several secrets there is a signature by each, and a receiver needs any one of them. */
 export function webhookHeaders(
-  secret: string,
+  secrets: string | string[],
   id: string,
   seconds: number,
   body: string,
 ): Record<string, string> {
-  const signature = createHmac('sha256', keyOf(secret)).update(`${id}.${seconds}.${body}`).digest('base64');
+  const sign = (secret: string) =>
+    `v1,${createHmac('sha256', keyOf(secret)).update(`${id}.${seconds}.${body}`).digest('base64')}`;
   return {
     'content-type': 'application/json',
     'webhook-id': id,
     'webhook-timestamp': String(seconds),
-    'webhook-signature': `v1,${signature}`,
+    'webhook-signature': [secrets].flat().map(sign).join(' '),
   };
 }

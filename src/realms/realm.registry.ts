@@ -28,6 +28,7 @@ export class RealmRegistry implements OnApplicationShutdown {
   private readonly broken = new Map<string, { source: Source; cause: unknown }>();
   private readonly refreshes = new Serial();
   private readonly poller: Repeater;
+  private started = false;
   private latest?: Promise<void>;
   private confirmedAt = -Infinity;
   private outage?: Error;
@@ -48,6 +49,7 @@ export class RealmRegistry implements OnApplicationShutdown {
       for (const { cause } of this.broken.values()) throw cause;
     };
     await refreshAll();
+    this.started = true;
     this.poller.start(POLL_MS, refreshAll);
   }
 
@@ -64,7 +66,7 @@ export class RealmRegistry implements OnApplicationShutdown {
 
   /** The realm to decide a request by. In an outage it fails at once, so that requests do not pile up. */
   current(id: string): Realm | Promise<Realm> {
-    if (performance.now() - this.confirmedAt <= FRESH_MS) return this.require(id);
+    if (this.isFresh) return this.require(id);
     if (this.outage) throw this.outage;
     return (this.latest ?? this.refresh()).then(() => this.require(id));
   }
@@ -82,6 +84,11 @@ export class RealmRegistry implements OnApplicationShutdown {
     return [...this.loaded.values()].flatMap(({ realm }) => realm ?? []);
   }
 
+  /** The realms that background work may act on. There are none before the start, or during an outage. */
+  served(): Realm[] {
+    return this.started && this.isFresh ? this.all().filter(({ id }) => !this.broken.has(id)) : [];
+  }
+
   /** Retired realms included: they are not served, but retention and erasure still apply to them. */
   documents(): RealmDocument[] {
     return [...this.loaded.values()].map(({ document }) => document);
@@ -95,6 +102,10 @@ export class RealmRegistry implements OnApplicationShutdown {
         if (this.latest === refresh) this.latest = undefined;
       });
     return (this.latest = refresh);
+  }
+
+  private get isFresh(): boolean {
+    return performance.now() - this.confirmedAt <= FRESH_MS;
   }
 
   private require(id: string): Realm {

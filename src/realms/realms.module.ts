@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { KeysModule } from '../keys/keys.module.js';
 import { MONITOR } from '../platform/database/connection.js';
@@ -27,6 +28,7 @@ import { Resealer } from './storage/resealer.js';
   imports: [
     TypeOrmModule.forFeature([RealmRow, ClientRow, IncarnationRow, DeletedRealmRow]),
     TypeOrmModule.forFeature([RealmRow], MONITOR),
+    DiscoveryModule,
     KeysModule,
     PlatformModule,
   ],

@@ -10,6 +10,7 @@ import { EventStore } from './history/event.store.js';
 import { FeedStore } from './history/feed.store.js';
 import { HistoryController } from './history/history.controller.js';
 import { History } from './history/history.js';
+import { Outbox } from './history/outbox.js';
 import { ReceiptKeyRow } from './receipts/receipt-key.entity.js';
 import { ReceiptKeyStore } from './receipts/receipt-key.store.js';
 import { ReceiptsController } from './receipts/receipts.controller.js';
@@ -43,11 +44,12 @@ import { SavedConsentStore } from './saved-consent.store.js';
     History,
     EventStore,
     FeedStore,
+    Outbox,
     Receipts,
     ReceiptKeyStore,
     WithdrawnKeyStore,
     Erasure,
   ],
-  exports: [ConsentLedger],
+  exports: [ConsentLedger, Outbox],
 })
 export class SavedConsentModule {}

@@ -19,6 +19,7 @@ import { Report } from './report.js';
 import { checkRequest, readCapture } from './request-check.js';
 import { checkServerKeys } from './server-key-checks.js';
 import { checkStorage, type Storage } from './storage-checks.js';
+import { checkWebhooks } from './webhook-checks.js';
 
 const logger = createLogger('silent');
 
@@ -85,6 +86,7 @@ async function examineRealms(
       document,
       await clientsOf(document, realms?.includes(document) ?? false, storage),
     );
+    await report.attempt(() => checkWebhooks(report, document, storage));
     if (consent.jwks_uri ?? consent.jwks ?? consent.shared_secret) {
       await report.attempt(() => checkServerKeys(report, peerKeys, document));
       report.heading(`Ping's remote consent agent for ${id}`);

@@ -4,7 +4,7 @@ import { Settings } from '../config/settings.js';
 import { LIMITS } from '../limits.js';
 import { Metrics } from '../metrics/metrics.js';
 import { codeOf, messageOf, quote } from '../quote.js';
-import { Routes, type UrlOwner } from './routes.js';
+import { type Route, Routes, type UrlOwner } from './routes.js';
 
 export type { UrlOwner };
 
@@ -15,8 +15,21 @@ export interface Fetch {
   body?: string;
 }
 
+export interface Post {
+  headers: Record<string, string>;
+  body: string;
+  seconds: number;
+  /** Gives up before the time has run out. */
+  signal: AbortSignal;
+}
+
+export type Answer = Pick<Dispatcher.ResponseData, 'statusCode' | 'headers'>;
+
 /** Only these are refused, since some servers put a charset or `none` in Content-Encoding over plain text. */
 const COMPRESSION = /\b(gzip|deflate|br|zstd|compress)\b/i;
+
+// RFC 9110 §12.5.3: without Accept-Encoding, a server may choose any coding.
+const OUR_HEADERS = { 'user-agent': 'consentry', 'accept-encoding': 'identity' };
 
 /** Its message says why, and quotes neither the URL's query nor the answer. */
 export class FetchError extends Error {}
@@ -44,8 +57,7 @@ export class Fetcher implements OnApplicationShutdown {
       const response = await request(url, {
         dispatcher: this.routes.agent(route, owner),
         method: body === undefined ? 'GET' : 'POST',
-        // RFC 9110 §12.5.3: without Accept-Encoding, a server may choose any coding.
-        headers: { ...headers, 'user-agent': 'consentry', 'accept-encoding': 'identity' },
+        headers: { ...headers, ...OUR_HEADERS },
         body,
         signal,
       });
@@ -61,10 +73,43 @@ export class Fetcher implements OnApplicationShutdown {
       return text;
     } catch (error) {
       this.metrics.fetches.inc({ owner, outcome: signal.aborted ? 'timeout' : 'failed' });
-      const way = route === 'direct' ? '' : ` through ${route}`;
       throw new FetchError(
-        `fetching ${target.origin}${target.pathname}${way} failed: ${explain(error, signal)}`,
+        `fetching ${target.origin}${target.pathname}${wayOf(route)} failed: ${explain(error, signal, LIMITS.fetchSeconds)}`,
       );
+    }
+  }
+
+  /** Posts to a URL of the operator's, and returns the answer whatever its status. The answer's body is thrown away. */
+  async post(url: string, { headers, body, seconds, signal: caller }: Post): Promise<Answer> {
+    const target = new URL(url);
+    const route = this.routes.to(target);
+    // AbortSignal.timeout would keep each of thousands of posts a second in memory until its time had run out.
+    const deadline = new AbortController();
+    const giveUp = () => deadline.abort();
+    const timer = setTimeout(giveUp, seconds * 1000);
+    caller.addEventListener('abort', giveUp);
+    const { signal } = deadline;
+    try {
+      const sending = request(url, {
+        dispatcher: this.routes.agent(route, 'operator'),
+        method: 'POST',
+        headers: { ...headers, ...OUR_HEADERS },
+        body,
+        signal,
+        // In place of the shorter limit that connections to a proxy have.
+        headersTimeout: 0,
+      });
+      const response = await Promise.race([sending, rejectionBy(signal)]);
+      // Reading it to its end frees the connection for the next post. The status stands even if that fails.
+      await response.body.dump().catch(() => undefined);
+      return response;
+    } catch (error) {
+      throw new FetchError(
+        `posting to ${target.origin}${wayOf(route)} failed: ${explain(error, signal, seconds)}`,
+      );
+    } finally {
+      clearTimeout(timer);
+      caller.removeEventListener('abort', giveUp);
     }
   }
 
@@ -99,8 +144,10 @@ function faultIn({ statusCode, headers }: Dispatcher.ResponseData): string | und
 const rejectionBy = (signal: AbortSignal) =>
   new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(new Error('too late'))));
 
-function explain(error: unknown, deadline: AbortSignal): string {
-  if (deadline.aborted) return `no whole answer within the limit of ${LIMITS.fetchSeconds} s`;
+const wayOf = (route: Route) => (route === 'direct' ? '' : ` through ${route}`);
+
+function explain(error: unknown, deadline: AbortSignal, seconds: number): string {
+  if (deadline.aborted) return `no whole answer within the limit of ${seconds} s`;
   if (codeOf(error) === 'UND_ERR_RES_EXCEEDED_MAX_SIZE') {
     return `the answer is over the limit of ${LIMITS.fetchedBytes} bytes`;
   }

@@ -6,6 +6,7 @@ import { agentIn } from '../documents/agent.document.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { ConsentDocument } from '../documents/consent.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
+import { WebhookDocument } from '../documents/webhook.document.js';
 
 // Secrets are write-only, so a document that was just read has none. One that is left out is kept, and null removes it.
 
@@ -18,6 +19,10 @@ export function readRealmBody(
   const consent = body.consent ?? {};
   const whole = withAgentSecret(named(body, 'id', id), stored);
   if (isObject(consent)) whole.consent = withConsentSecrets(consent, stored?.consent);
+  if (Array.isArray(body.webhooks))
+    whole.webhooks = body.webhooks.map((webhook) =>
+      isObject(webhook) ? withWebhookSecrets(webhook, stored?.webhooks) : webhook,
+    );
   if (Array.isArray(body.clients)) {
     const byId = new Map<Json | undefined, ClientDocument>(
       storedClients.map((client) => [client.client_id, client]),
@@ -71,6 +76,13 @@ function withConsentSecrets(consent: JsonObject, stored?: ConsentDocument): Json
     ...consent,
     ...(isObject(lookup) && { lookup: { secret: stored?.lookup?.secret ?? null, ...lookup } }),
   };
+}
+
+/** As with a client, the previous secret goes when the secret changes again. */
+function withWebhookSecrets(webhook: JsonObject, stored: WebhookDocument[] = []): JsonObject {
+  const { secret = null, previous_secret = null } = stored.find(({ id }) => id === webhook.id) ?? {};
+  const changes = 'secret' in webhook && webhook.secret !== secret;
+  return { secret, previous_secret: changes ? null : previous_secret, ...webhook };
 }
 
 function withAgentSecret(body: JsonObject, stored?: RealmDocument | ClientDocument): JsonObject {

@@ -1,8 +1,15 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { IsArray, IsIn } from 'class-validator';
+import { IsArray, IsIn, Matches } from 'class-validator';
+import { isWebhookSecret, SHORTEST_WEBHOOK_KEY } from '../../keys/webhook-signature.js';
 import { isScopeToken } from '../../oauth/display-entry.js';
 import { IsFilledText, IsTextThat } from '../../platform/validation/decorators.js';
+
+/** An id that is safe in a URL, a log line and a metric's label. */
+export const IsShortId = (): PropertyDecorator =>
+  Matches(/^[a-z\d][\w-]{0,63}$/i, {
+    message: 'must be 1 to 64 letters, digits, - or _, starting with a letter or digit',
+  });
 
 export const AreScopeNames = (): PropertyDecorator =>
   applyDecorators(
@@ -24,3 +31,9 @@ export const IsPkceDemand = (): PropertyDecorator =>
 /** Stored encrypted, and never returned. */
 export const IsSecret = (): PropertyDecorator =>
   applyDecorators(IsFilledText(), ApiProperty({ writeOnly: true }));
+
+export const IsWebhookSecret = (): PropertyDecorator =>
+  applyDecorators(
+    IsTextThat(`be whsec_ and the base64 of ${SHORTEST_WEBHOOK_KEY} random bytes or more`, isWebhookSecret),
+    ApiProperty({ writeOnly: true }),
+  );

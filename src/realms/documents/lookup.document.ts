@@ -1,15 +1,6 @@
-import { applyDecorators } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
 import { IsArray, IsOptional } from 'class-validator';
-import { isWebhookSecret, SHORTEST_WEBHOOK_KEY } from '../../keys/webhook-signature.js';
-import { IsHttpUrl, IsIdentifier, IsTextThat } from '../../platform/validation/decorators.js';
-import { AreScopeNames } from './decorators.js';
-
-const IsWebhookSecret = () =>
-  applyDecorators(
-    IsTextThat(`be whsec_ and the base64 of ${SHORTEST_WEBHOOK_KEY} random bytes or more`, isWebhookSecret),
-    ApiProperty({ writeOnly: true }),
-  );
+import { IsHttpUrl, IsIdentifier } from '../../platform/validation/decorators.js';
+import { AreScopeNames, IsWebhookSecret } from './decorators.js';
 
 /** The bank's own service, which says what a request stands for and what the person may choose from. */
 export class LookupDocument {

@@ -1,5 +1,5 @@
 import { ApiExtraModels } from '@nestjs/swagger';
-import { IsArray, IsBoolean, IsIn, IsOptional, Matches } from 'class-validator';
+import { ArrayMaxSize, IsArray, IsBoolean, IsIn, IsOptional, Matches } from 'class-validator';
 import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet } from '../../keys/key-checks.js';
 import type { ListedEntry } from '../../oauth/display-list.js';
@@ -19,15 +19,13 @@ import { PROFILE_NAMES, type ProfileName } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
 import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
-import { IsPkceDemand, type PkceDemand } from './decorators.js';
+import { IsPkceDemand, IsShortId, type PkceDemand } from './decorators.js';
 import { DetailTypeDocument } from './detail-type.document.js';
 import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
 import { MtlsDocument } from './mtls.document.js';
+import { WebhookDocument } from './webhook.document.js';
 
-const IsRealmId = () =>
-  Matches(/^[a-z\d][\w-]{0,63}$/i, {
-    message: 'must be 1 to 64 letters, digits, - or _, starting with a letter or digit',
-  });
+const MOST_WEBHOOKS = 20;
 
 export const REALM_PATH = /^\/$|^(?:\/[^\s/\p{C}]+)+$/u;
 const IsRealmPath = () =>
@@ -55,7 +53,7 @@ export class DpopDocument {
 @ApiExtraModels(DetailTypeDocument)
 @Example<RealmDocument>({ id: 'alpha', issuer: 'https://as.example.com/am/oauth2/realms/root/realms/alpha' })
 export class RealmDocument {
-  @IsRealmId() id!: string;
+  @IsShortId() id!: string;
   @IsOptional() @IsRealmPath() path?: string;
   @IsBaseUrl() issuer!: string;
   @IsIn(PROFILE_NAMES) profile: ProfileName = 'ping';
@@ -93,6 +91,7 @@ export class RealmDocument {
     new Dictionary();
   @Nested(ConsentDocument) consent: ConsentDocument = new ConsentDocument();
   @IsOptional() @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
+  @ArrayMaxSize(MOST_WEBHOOKS) @NestedList(WebhookDocument) webhooks: WebhookDocument[] = [];
   @IsOptional() @NestedList(ClientDocument) clients?: ClientDocument[];
 
   conflicts(): string[] {
@@ -101,6 +100,7 @@ export class RealmDocument {
       ...(this.key_rotation_seconds > 0 && this.key_rotation_seconds < 86_400
         ? ['key_rotation_seconds must be 0, or a day or more']
         : []),
+      ...repeats('webhooks', this.webhooks, 'id', ({ id }) => id),
       ...repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id),
     ];
   }

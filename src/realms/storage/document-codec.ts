@@ -24,6 +24,7 @@ export class DocumentCodec {
         shared_secret: realm.consent.shared_secret,
         lookup_secret: realm.consent.lookup?.secret,
         ...agentSecretOf(realm),
+        ...webhookSecretsOf(realm),
       },
       realmPlace(realm.id),
     );
@@ -51,6 +52,7 @@ export class DocumentCodec {
     const secrets = await this.secretsOf(row, realmPlace(row.id));
     document.consent.shared_secret = secrets.shared_secret;
     if (document.consent.lookup) document.consent.lookup.secret = secrets.lookup_secret;
+    restoreWebhookSecrets(document, secrets);
     restoreAgentSecret(document, secrets);
     return document;
   }
@@ -94,6 +96,20 @@ function restoreAgentSecret(
   if (agent) agent.shared_secret = secrets.agent_secret;
 }
 
+const WEBHOOK_SECRETS = ['secret', 'previous_secret'] as const;
+
+const webhookSecretsOf = ({ webhooks }: RealmDocument): Secrets =>
+  Object.fromEntries(
+    webhooks.flatMap((webhook) =>
+      WEBHOOK_SECRETS.map((key) => [`webhook ${webhook.id} ${key}`, webhook[key]]),
+    ),
+  );
+
+function restoreWebhookSecrets({ webhooks }: RealmDocument, secrets: Secrets): void {
+  for (const webhook of webhooks)
+    for (const key of WEBHOOK_SECRETS) webhook[key] = secrets[`webhook ${webhook.id} ${key}`];
+}
+
 const publicAgent = ({ remote_consent_agent: agent }: RealmDocument | ClientDocument) => ({
   remote_consent_agent: agent && without(agent, 'shared_secret'),
 });
@@ -109,6 +125,7 @@ export const publicRealm = (realm: RealmDocument): object => ({
     lookup: realm.consent.lookup && without(realm.consent.lookup, 'secret'),
   },
   ...publicAgent(realm),
+  webhooks: realm.webhooks.map((webhook) => without(webhook, ...WEBHOOK_SECRETS)),
 });
 
 export const publicClient = (client: ClientDocument): object => ({

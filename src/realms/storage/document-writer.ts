@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import type { EntityManager } from 'typeorm';
 import { Lifecycles } from '../../platform/database/lifecycles.js';
 import type { ClientDocument } from '../documents/client.document.js';
@@ -6,6 +7,7 @@ import type { RealmDocument } from '../documents/realm.document.js';
 import { ClientStore } from './client.store.js';
 import { DeletedRealmStore } from './deleted-realm.store.js';
 import { Incarnations } from './incarnations.js';
+import { FollowsRealms, type RealmFollower } from './realm-followers.js';
 import type { Source } from './realm.entity.js';
 import { RealmStore } from './realm.store.js';
 
@@ -29,13 +31,14 @@ export class DocumentWriter {
     private readonly incarnations: Incarnations,
     private readonly deletedRealms: DeletedRealmStore,
     private readonly lifecycles: Lifecycles,
+    private readonly discovery: DiscoveryService,
   ) {}
 
   async putRealm(tx: EntityManager, realm: RealmDocument, source: Source): Promise<void> {
-    if (await this.realms.exists(tx, realm.id)) return this.realms.put(tx, realm, source);
+    if (await this.realms.exists(tx, realm.id)) return this.store(tx, realm, source);
     // An instance that had not yet seen an earlier namesake go may have written for it since.
     await this.lifecycles.removeRealm(tx, realm.id);
-    await this.realms.put(tx, realm, source);
+    await this.store(tx, realm, source);
     const deletedAt = await this.deletedRealms.deletedAt(tx, realm.id);
     if (deletedAt) await this.incarnations.renewRealm(tx, realm.id, deletedAt);
     await this.realms.touchClients(tx, realm.id);
@@ -89,6 +92,12 @@ export class DocumentWriter {
       listed.map(({ client_id }) => client_id),
     );
     await this.incarnations.noteLeftFile(tx, realmId, left);
+  }
+
+  private async store(tx: EntityManager, document: RealmDocument, source: Source): Promise<void> {
+    const revision = await this.realms.put(tx, document, source);
+    for (const { instance } of this.discovery.getProviders({ metadataKey: FollowsRealms.KEY }))
+      await (instance as RealmFollower).onRealmStored(tx, { document, source, revision });
   }
 
   /** Logins went on during the removal, and some may have saved a consent. They are held back for this last step alone. */

@@ -80,15 +80,18 @@ export class RealmStore {
     return { rows: await Promise.all(rows.map((row) => this.codec.decodeRealm(row))), more };
   }
 
-  async put(tx: EntityManager, realm: RealmDocument, source: Source): Promise<void> {
+  /** Returns the new revision. */
+  async put(tx: EntityManager, realm: RealmDocument, source: Source): Promise<string> {
     const stored = await this.codec.encodeRealm(realm);
-    await tx
+    const { raw } = (await tx
       .createQueryBuilder()
       .insert()
       .into(RealmRow)
       .values({ id: realm.id, source, ...stored, revision: nextRevision, clients_revision: nextRevision })
       .orUpdate(['source', 'document', 'sealed_secrets', 'revision'], ['id'])
-      .execute();
+      .returning(['revision'])
+      .execute()) as { raw: [Pick<RealmRow, 'revision'>] };
+    return raw[0].revision;
   }
 
   /** Has every instance load the realm again. False if there is no such realm. */

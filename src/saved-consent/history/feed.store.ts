@@ -39,20 +39,12 @@ export class FeedStore {
     });
     if (!waiting) return 0;
 
-    return this.transactions.run(async (tx) => {
-      const last = await this.lock(tx, realm_id);
-      const [, placed] = await tx.query<[unknown, number]>(
-        `UPDATE consent_events SET position = $2::bigint + oldest.place
-         FROM (
-           SELECT id, row_number() OVER (ORDER BY arrival) AS place FROM consent_events
-           WHERE realm_id = $1 AND position IS NULL ORDER BY arrival LIMIT $3
-         ) oldest
-         WHERE consent_events.id = oldest.id`,
-        [realm_id, last, limit],
-      );
-      await tx.increment(EventFeedRow, { realm_id }, 'last_position', placed);
-      return placed;
-    });
+    return this.transactions.run(async (tx) => (await this.placeIn(tx, realm_id, limit)).placed);
+  }
+
+  /** Places every committed event, and returns the last position. Whatever commits later will come after it. */
+  async placeAll(tx: EntityManager, realm_id: string): Promise<bigint> {
+    return (await this.placeIn(tx, realm_id, null)).last;
   }
 
   /** Keeps other placers out until the transaction ends, and returns the last position that has been given. */
@@ -73,5 +65,24 @@ export class FeedStore {
 
   async lastPosition(realm_id: string): Promise<bigint> {
     return BigInt((await this.feeds.findOneBy({ realm_id }))?.last_position ?? 0);
+  }
+
+  private async placeIn(
+    tx: EntityManager,
+    realm_id: string,
+    limit: number | null,
+  ): Promise<{ placed: number; last: bigint }> {
+    const before = await this.lock(tx, realm_id);
+    const [, placed] = await tx.query<[unknown, number]>(
+      `UPDATE consent_events SET position = $2::bigint + oldest.place
+       FROM (
+         SELECT id, row_number() OVER (ORDER BY arrival) AS place FROM consent_events
+         WHERE realm_id = $1 AND position IS NULL ORDER BY arrival LIMIT $3
+       ) oldest
+       WHERE consent_events.id = oldest.id`,
+      [realm_id, before, limit],
+    );
+    await tx.increment(EventFeedRow, { realm_id }, 'last_position', placed);
+    return { placed, last: BigInt(before) + BigInt(placed) };
   }
 }

@@ -9,7 +9,7 @@ import { FeedStore } from './feed.store.js';
 import type { ConsentEvent, EventPage } from './history.dto.js';
 
 /** A read places at most this many waiting events. The sweeper keeps the wait short when nobody reads. */
-const PLACED_PER_READ = 5000;
+export const PLACED_PER_READ = 5000;
 
 /** The history as its readers see it: a feed per realm, oldest first, kept for the realm's retention. */
 @Injectable()
@@ -58,7 +58,7 @@ const lostCursor = (fault: string) =>
     `cursor ${fault}, as after a restore from backup; read again from the start, and skip the ids that you have`,
   ]);
 
-function present({
+export function present({
   id,
   type,
   occurred_at,

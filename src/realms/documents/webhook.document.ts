@@ -1,0 +1,29 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { IsArray, IsIn, IsOptional } from 'class-validator';
+import { IsHttpUrl } from '../../platform/validation/decorators.js';
+import { IsShortId, IsWebhookSecret } from './decorators.js';
+
+const EVENT_TYPES = ['grant', 'denial', 'reuse', 'revocation'] as const;
+
+/** A service that is sent the realm's history, event by event, as Standard Webhooks. */
+export class WebhookDocument {
+  /** An endpoint keeps its place in the history for as long as it keeps its id. */
+  @IsShortId() id!: string;
+  @IsHttpUrl() url!: string;
+  /** Required, but a PUT that leaves it out keeps the stored one. */
+  @IsOptional() @IsWebhookSecret() secret?: string;
+  /** Signs each delivery too, while the receiver changes over to `secret`. */
+  @IsOptional() @IsWebhookSecret() previous_secret?: string;
+
+  @IsArray()
+  @IsIn(EVENT_TYPES, { each: true })
+  @ApiProperty({ type: 'array', items: { type: 'string', enum: [...EVENT_TYPES] } })
+  events: (typeof EVENT_TYPES)[number][] = [...EVENT_TYPES];
+
+  conflicts(): string[] {
+    return [
+      ...(this.secret === undefined ? ['secret is required'] : []),
+      ...(this.events.length === 0 ? ['events must name a type, or be left out for all types'] : []),
+    ];
+  }
+}

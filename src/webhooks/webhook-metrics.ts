@@ -1,0 +1,94 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Counter, Gauge } from 'prom-client';
+import { Clock, epochSeconds } from '../platform/clock.js';
+import { LOGGER, type Logger } from '../platform/logger.js';
+import { Metrics } from '../platform/metrics/metrics.js';
+import { whyOf } from '../platform/repeater.js';
+import { RealmRegistry } from '../realms/realm.registry.js';
+import type { EndpointKey } from './endpoint.entity.js';
+import { Endpoints } from './endpoints.js';
+import type { EndpointStatus } from './webhooks.dto.js';
+
+/** A scrape goes on without the gauges after this long, since the other metrics matter most when Postgres is slow. */
+const READ_LIMIT_MS = 2000;
+
+const LABELS = ['realm', 'endpoint'];
+
+type Reading = EndpointStatus & { realm: string };
+
+/** The counters are this instance's own. The gauges are read from Postgres at each scrape, and are the same everywhere. */
+@Injectable()
+export class WebhookMetrics {
+  private readonly attempts: Counter;
+  private readonly expired: Counter;
+  private reading?: Promise<Reading[]>;
+
+  constructor(
+    private readonly realms: RealmRegistry,
+    private readonly endpoints: Endpoints,
+    private readonly metrics: Metrics,
+    clock: Clock,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {
+    const registers = [metrics.registry];
+    this.attempts = new Counter({
+      name: 'consentry_webhook_attempts_total',
+      help: 'Attempts to deliver an event to an endpoint',
+      labelNames: [...LABELS, 'outcome'],
+      registers,
+    });
+    this.expired = new Counter({
+      name: 'consentry_webhook_expired_events_total',
+      help: "Events that passed the history's retention before their turn came",
+      labelNames: LABELS,
+      registers,
+      // A series that starts at zero lets an alert see the first loss as an increase.
+      collect() {
+        for (const { id: realm, document } of realms.all())
+          for (const { id: endpoint } of document.webhooks) this.inc({ realm, endpoint }, 0);
+      },
+    });
+    this.gauge('backlog_events', 'Events that are waiting for an endpoint', ({ backlog }) => backlog);
+    this.gauge('backlog_age_seconds', 'Age of the oldest waiting event', ({ oldest_waiting_at: oldest }) =>
+      oldest ? epochSeconds(clock.now()) - epochSeconds(oldest) : 0,
+    );
+    this.gauge('failures', 'Failed attempts since the last success', ({ failures }) => failures);
+  }
+
+  countAttempt({ realm_id: realm, id: endpoint }: EndpointKey, delivered: boolean): void {
+    this.attempts.inc({ realm, endpoint, outcome: delivered ? 'delivered' : 'failed' });
+  }
+
+  countExpired({ realm_id: realm, id: endpoint }: EndpointKey, count: number): void {
+    this.expired.inc({ realm, endpoint }, count);
+  }
+
+  private gauge(name: string, help: string, valueOf: (status: EndpointStatus) => number): void {
+    const gauge: Gauge = new Gauge({
+      name: `consentry_webhook_${name}`,
+      help,
+      labelNames: LABELS,
+      registers: [this.metrics.registry],
+      collect: async () => {
+        // Gauges and scrapes that come together share one reading, which takes one connection.
+        this.reading ??= this.read().finally(() => (this.reading = undefined));
+        const readings = await Promise.race([this.reading, sleep(READ_LIMIT_MS, [], { ref: false })]);
+        gauge.reset();
+        for (const each of readings) gauge.set({ realm: each.realm, endpoint: each.id }, valueOf(each));
+      },
+    });
+  }
+
+  private async read(): Promise<Reading[]> {
+    const readings: Reading[] = [];
+    try {
+      for (const realm of this.realms.served())
+        for (const status of await this.endpoints.statuses(realm.document))
+          readings.push({ ...status, realm: realm.id });
+    } catch (error) {
+      this.logger.warn(whyOf(error), 'the backlog of webhooks could not be read');
+    }
+    return readings;
+  }
+}
