@@ -30,6 +30,8 @@ realms:
         privacy_policy_url: https://bank.example/privacy
         terms_url: https://bank.example/terms
 
+    # webhooks: [{ id: ping, url: https://bank.internal/consent-events, secret: whsec_…, events: [revocation] }]
+
     # Ping describes each client in its request. These documents only add a logo and links to the page.
     clients:
       - client_id: quick-checkout

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
+import { startReceiver } from '../support/webhooks.js';
+import { expectDeliveredInOrder } from './deliveries.js';
 import { startFleet } from './fleet.js';
 import { Postgres } from './postgres.js';
 import { REALM, Traffic } from './traffic.js';
@@ -15,7 +17,8 @@ it(
   { timeout: Math.min(900_000 + FLOWS * 100, 2 ** 31 - 1) },
   async ({ onTestFinished }) => {
     const postgres = await new Postgres().start();
-    const fleet = await startFleet(REALM, postgres.url);
+    const receiver = await startReceiver();
+    const fleet = await startFleet({ ...REALM, webhooks: [receiver.webhook()] }, postgres.url);
     onTestFinished(() => fleet.stop().then(() => postgres.stop()));
     const traffic = await Traffic.to(fleet);
     const began = performance.now();
@@ -44,6 +47,7 @@ it(
       await traffic.expectSingleUse();
     }
     await traffic.expectNothingLost(postgres.url);
+    const deliveries = await expectDeliveredInOrder(receiver, postgres.url);
 
     const { decided, revoked, pushed, unanswered, restarted, issued } = traffic.flows;
     expect(Math.min(kills.instances, kills.postgres, unanswered, revoked.size)).toBeGreaterThanOrEqual(2);
@@ -56,6 +60,7 @@ it(
       'calls that got no answer or a 503': unanswered,
       'pages begun again after a lost answer': restarted,
       'issues whose answer was lost': [...issued.values()].filter((count) => count === 0).length,
+      ...deliveries,
       seconds: Math.round((performance.now() - began) / 1000),
     });
   },
