@@ -28,7 +28,6 @@ export class RealmRegistry implements OnApplicationShutdown {
   private readonly broken = new Map<string, { source: Source; cause: unknown }>();
   private readonly refreshes = new Serial();
   private readonly poller: Repeater;
-  private started = false;
   private latest?: Promise<void>;
   private confirmedAt = -Infinity;
   private outage?: Error;
@@ -49,7 +48,6 @@ export class RealmRegistry implements OnApplicationShutdown {
       for (const { cause } of this.broken.values()) throw cause;
     };
     await refreshAll();
-    this.started = true;
     this.poller.start(POLL_MS, refreshAll);
   }
 
@@ -84,9 +82,9 @@ export class RealmRegistry implements OnApplicationShutdown {
     return [...this.loaded.values()].flatMap(({ realm }) => realm ?? []);
   }
 
-  /** The realms that background work may act on. There are none before the start, or during an outage. */
+  /** The realms that background work may act on. There are none during an outage. */
   served(): Realm[] {
-    return this.started && this.isFresh ? this.all().filter(({ id }) => !this.broken.has(id)) : [];
+    return this.isFresh ? this.all().filter(({ id }) => !this.broken.has(id)) : [];
   }
 
   /** Retired realms included: they are not served, but retention and erasure still apply to them. */

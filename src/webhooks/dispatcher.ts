@@ -2,6 +2,7 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy }
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Clock } from '../platform/clock.js';
+import { Admission } from '../platform/http/admission.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import { Repeater, whyOf } from '../platform/repeater.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
@@ -27,6 +28,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly realms: RealmRegistry,
     private readonly leases: Leases,
     private readonly courier: Courier,
+    private readonly admission: Admission,
     private readonly clock: Clock,
     @Inject(LOGGER) private readonly logger: Logger,
   ) {
@@ -50,6 +52,8 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** One query for all realms, and none if no realm has webhooks. It does not wait for the deliveries that it starts. */
   async poll(): Promise<void> {
+    // Commands such as `keys` load the realms too, but never open for requests.
+    if (this.admission.starting) return;
     const realmIds = this.realms
       .served()
       .flatMap(({ id, document }) => (document.webhooks.length > 0 ? id : []));

@@ -1,6 +1,10 @@
 import { afterEach, expect, it } from 'vitest';
-import { clock, startService, stopServices } from '../support/service.js';
-import { numbered, realmWith, settle, startReceiver, webhooksAt } from '../support/webhooks.js';
+import { readConfiguration } from '../../src/cli/configuration.js';
+import { withModules } from '../../src/cli/modules.js';
+import { createLogger } from '../../src/platform/logger.js';
+import { RealmStartup } from '../../src/realms/realm-startup.js';
+import { clock, ENCRYPTION_SECRET, startService, stopServices } from '../support/service.js';
+import { numbered, realmWith, settle, startReceiver, stopSending, webhooksAt } from '../support/webhooks.js';
 
 afterEach(stopServices);
 
@@ -22,6 +26,24 @@ async function twoInstances() {
   expect(receiver.subjects()).toEqual(['a', 'b']);
   return { receiver, first, second, answer };
 }
+
+// First, since a command has the real clock, and the tests below move theirs ahead.
+it('sends nothing from a command that loads the realms without serving them', async () => {
+  const receiver = await startReceiver();
+  const service = await startService([realmWith([receiver.webhook()])]);
+  await stopSending(service);
+  await webhooksAt(service).write('waiting');
+  const postgresUrl = service.databaseUrl;
+  const { settings } = await readConfiguration({
+    DATABASE_URL: postgresUrl,
+    KEY_ENCRYPTION_SECRET: ENCRYPTION_SECRET,
+  });
+  await withModules({ settings, postgresUrl, logger: createLogger('silent') }, async (app) => {
+    await app.get(RealmStartup).run(null);
+    await settle({ app });
+  });
+  expect(receiver.subjects()).toEqual([]);
+});
 
 it('sends each event once, and one at a time, while three instances compete', async () => {
   let [open, mostOpen] = [0, 0];

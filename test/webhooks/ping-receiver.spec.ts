@@ -45,6 +45,7 @@ const endpoint = { id: 'main', url: example.url, secret };
 
 beforeEach(async () => {
   await at.put();
+  await settle(service);
   await at.put(endpoint);
   [calls, deleteFailsWith] = [[], undefined];
 });
