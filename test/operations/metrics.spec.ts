@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
@@ -59,6 +60,14 @@ it('gives the age of the keys in use', async () => {
       Math.floor(series[`consentry_key_age_seconds{realm="alpha",use="${use}"}`] / 100),
     ),
   ).toEqual([10, 10]);
+});
+
+it('has the metrics that the docs list, and their alerts use no other', async () => {
+  const { text } = await service.fetch('/metrics');
+  const exposed = text.match(/(?<=^# TYPE consentry_)\w+/gm);
+  const section = readFileSync('docs/operations.md', 'utf8').split('## Metrics and alerts')[1];
+  expect(section.match(/(?<=^\| `)\w+/gm).sort()).toEqual(exposed.sort());
+  expect(exposed).toEqual(expect.arrayContaining(section.match(/(?<=\(consentry_)\w+/g)));
 });
 
 it('makes no new series from what callers send', async () => {
