@@ -25,7 +25,10 @@ export class EndpointStore {
       table: endpoints,
       holds: 'history',
       expiry: { at: 'keep_until' },
-      onSubjectErased: (tx) => Promise.resolve(afterCommit(tx, () => this.erasures++)),
+      onSubjectErased: (tx) => {
+        afterCommit(tx, () => this.erasures++);
+        return Promise.resolve();
+      },
       onClientsRemoved: 'keep',
       onRealmRemoved: 'delete',
     };
