@@ -38,17 +38,18 @@ it.each(operations.filter(({ path }) => path.includes('/realms')))(
   },
 );
 
-it.each(operations.filter(({ verb, path }) => verb === 'post' && path.startsWith('/v1')))(
-  'takes the example for $path',
-  async ({ path, requestBody }) => {
-    const { status } = await service.admin(
-      'POST',
-      path.replace('/v1/realms/{realm}', '/alpha'),
-      requestBody.content['application/json'].example,
-    );
-    expect(status).toBe(200);
-  },
-);
+it.each(
+  operations.filter(
+    ({ verb, path, requestBody }) => verb === 'post' && path.startsWith('/v1') && requestBody,
+  ),
+)('takes the example for $path', async ({ path, requestBody }) => {
+  const { status } = await service.admin(
+    'POST',
+    path.replace('/v1/realms/{realm}', '/alpha'),
+    requestBody.content['application/json'].example,
+  );
+  expect(status).toBe(200);
+});
 
 it('notices an answer that departs from it', () => {
   const answer = (status, json) =>
