@@ -6,6 +6,7 @@ import { Authorizations1797739200000 } from './1797739200000-authorizations.js';
 import { IncarnationsAndRevocations1797760800000 } from './1797760800000-incarnations-and-revocations.js';
 import { UsedProofs1797847200000 } from './1797847200000-used-proofs.js';
 import { Connections1797858000000 } from './1797858000000-connections.js';
+import { Webhooks1797861600000 } from './1797861600000-webhooks.js';
 
 /** Oldest first. A released migration is never edited: a change to the schema is a new one. */
 export const MIGRATIONS = [
@@ -17,4 +18,5 @@ export const MIGRATIONS = [
   IncarnationsAndRevocations1797760800000,
   UsedProofs1797847200000,
   Connections1797858000000,
+  Webhooks1797861600000,
 ];

@@ -64,7 +64,7 @@ export class RealmRegistry implements OnApplicationShutdown {
 
   /** The realm to decide a request by. In an outage it fails at once, so that requests do not pile up. */
   current(id: string): Realm | Promise<Realm> {
-    if (performance.now() - this.confirmedAt <= FRESH_MS) return this.require(id);
+    if (this.isFresh) return this.require(id);
     if (this.outage) throw this.outage;
     return (this.latest ?? this.refresh()).then(() => this.require(id));
   }
@@ -82,6 +82,11 @@ export class RealmRegistry implements OnApplicationShutdown {
     return [...this.loaded.values()].flatMap(({ realm }) => realm ?? []);
   }
 
+  /** The realms that background work may act on. There are none during an outage. */
+  served(): Realm[] {
+    return this.isFresh ? this.all().filter(({ id }) => !this.broken.has(id)) : [];
+  }
+
   /** Retired realms included: they are not served, but retention and erasure still apply to them. */
   documents(): RealmDocument[] {
     return [...this.loaded.values()].map(({ document }) => document);
@@ -95,6 +100,10 @@ export class RealmRegistry implements OnApplicationShutdown {
         if (this.latest === refresh) this.latest = undefined;
       });
     return (this.latest = refresh);
+  }
+
+  private get isFresh(): boolean {
+    return performance.now() - this.confirmedAt <= FRESH_MS;
   }
 
   private require(id: string): Realm {

@@ -11,6 +11,7 @@ import { EventStore } from './history/event.store.js';
 import { FeedStore } from './history/feed.store.js';
 import { HistoryController } from './history/history.controller.js';
 import { History } from './history/history.js';
+import { Outbox } from './history/outbox.js';
 import { ReceiptKeyRow } from './receipts/receipt-key.entity.js';
 import { ReceiptKeyStore } from './receipts/receipt-key.store.js';
 import { ReceiptsController } from './receipts/receipts.controller.js';
@@ -44,12 +45,13 @@ import { SavedConsentStore } from './saved-consent.store.js';
     History,
     EventStore,
     FeedStore,
+    Outbox,
     Receipts,
     ReceiptKeyStore,
     WithdrawnKeyStore,
     Erasure,
     EarlierGrants,
   ],
-  exports: [ConsentLedger, EarlierGrants],
+  exports: [ConsentLedger, EarlierGrants, Outbox],
 })
 export class SavedConsentModule {}
