@@ -1,10 +1,6 @@
-import { fastify } from 'fastify';
-import { createHmac, randomBytes } from 'node:crypto';
-import type { IncomingHttpHeaders } from 'node:http';
-import { sameSecret } from '../platform/secrets.js';
 import { INTENT, PAYMENT } from './scenarios.js';
 
-interface Question {
+export interface Question {
   locale: string;
   claims: { id_token?: { openbanking_intent_id?: { value: string } } };
   authorization_details: { type: string; accounts?: string[] }[];
@@ -41,43 +37,11 @@ const WORDS: Partial<Record<string, typeof ENGLISH>> = {
   },
 };
 
+/** Which requests the bank is asked about. */
+export const LOOKED_UP = { claims: ['openbanking_intent_id'], types: ['account_information'] };
+
 /** Plays the bank's part of a lookup. */
-export class StandInBank {
-  private readonly key = randomBytes(32);
-  private readonly server = fastify({ forceCloseConnections: true });
-  private url = '';
-
-  static async start(): Promise<StandInBank> {
-    const bank = new StandInBank();
-    const { server } = bank;
-    server.addContentTypeParser('application/json', { parseAs: 'string' }, (_, text, done) =>
-      done(null, text),
-    );
-    server.post<{ Body: string }>('/', ({ headers, body }, reply) =>
-      bank.isSigned(headers, body) ? answerTo(JSON.parse(body) as Question) : reply.status(401).send(),
-    );
-    bank.url = await server.listen({ host: '127.0.0.1', port: 0 });
-    return bank;
-  }
-
-  /** The realm's `consent.lookup`. */
-  get settings(): { url: string; secret: string; claims: string[]; types: string[] } {
-    const secret = `whsec_${this.key.toString('base64')}`;
-    return { url: this.url, secret, claims: ['openbanking_intent_id'], types: ['account_information'] };
-  }
-
-  stop(): Promise<undefined> {
-    return this.server.close();
-  }
-
-  private isSigned(headers: IncomingHttpHeaders, body: string): boolean {
-    const signed = [headers['webhook-id'], headers['webhook-timestamp'], body].join('.');
-    const expected = `v1,${createHmac('sha256', this.key).update(signed).digest('base64')}`;
-    return sameSecret(String(headers['webhook-signature']), expected);
-  }
-}
-
-function answerTo({ locale, claims, authorization_details: details }: Question): object {
+export function answerTo({ locale, claims, authorization_details: details }: Question): object {
   const words = WORDS[locale] ?? ENGLISH;
   const account = (id: 'current' | 'savings' | 'joint', iban: string) => ({
     id,

@@ -195,6 +195,7 @@ describe('the grant', () => {
       grant: {
         subject: session.subject,
         client_id: 'app',
+        connection_id: expect.any(String),
         scopes: ['openid', 'read'],
         claims,
         authorization_details: details,

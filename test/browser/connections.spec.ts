@@ -44,7 +44,13 @@ async function grantAll(username) {
   );
   for (const order of [1, 2, 3]) {
     const authorization_details = [{ ...PAYMENT, remittanceInformationUnstructured: `Order ${order}` }];
-    await asking.decide({ username, clientId: 'shop', client_name: 'Shop', scopes: {}, authorization_details });
+    await asking.decide({
+      username,
+      clientId: 'shop',
+      client_name: 'Shop',
+      scopes: {},
+      authorization_details,
+    });
   }
 }
 await grantAll('full');

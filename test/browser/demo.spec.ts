@@ -29,6 +29,40 @@ it.each([
   expect(await violations(tab)).toEqual([]);
 });
 
+it('lets one grant, open their own page, withdraw, and see the webhook arrive', async () => {
+  const tab = await newTab();
+  const follow = (name) => tab.getByRole('link', { name, exact: true }).click();
+  await tab.goto(url);
+  await follow('Scopes');
+  await press(tab, 'Allow');
+  await follow('Your connected apps');
+  await tab.getByRole('article', { name: 'Budget Planner' }).getByRole('button').click();
+  await tab.getByText('Withdraw access for Budget Planner?').waitFor();
+  await press(tab, 'Withdraw access');
+  await tab.getByRole('status').waitFor();
+  await follow('Back to your account');
+  expect(JSON.parse(await tab.locator('details[open] pre').textContent())).toMatchObject({
+    type: 'consent.revocation',
+    data: { subject: 'demo-user', client_id: 'budget-planner', withdrawn: true },
+  });
+  expect(await violations(tab)).toEqual([]);
+});
+
+it('lists the calls behind one login, with their answers and one refusal, each time', async () => {
+  const tab = await newTab();
+  for (let times = 0; times < 2; times++) {
+    await tab.goto(`${url}/login`);
+    expect(await tab.locator('strong').allTextContents()).toEqual([
+      'authenticate',
+      'consent',
+      'issue',
+      'grant.withdrawn',
+    ]);
+  }
+  expect(await tab.locator('main').innerText()).toContain('https://saver.example/callback?code=demo-code');
+  expect(await violations(tab)).toEqual([]);
+});
+
 it('prints one URL, and stops cleanly', async () => {
   expect([await demo.stop('SIGINT'), demo.stdout.match(/http:/g)]).toEqual([0, ['http:']]);
 });

@@ -25,7 +25,9 @@ it('shows the accounts that were chosen, but not what was left out', async () =>
     { 'choice.debtor': 'a2', detail: [] },
   );
   const { shown } = await connections.open(username);
-  expect(shown).toMatch(/PDC-1[^]*Pay 12.00[^]*Pay from\nSavings\n[^]*Which accounts\?\nCurrent account …4421\n/);
+  expect(shown).toMatch(
+    /PDC-1[^]*Pay 12.00[^]*Pay from\nSavings\n[^]*Which accounts\?\nCurrent account …4421\n/,
+  );
   expect(shown).not.toMatch(/unwanted|Joint|DE0\d|Include this/i);
 });
 
@@ -174,7 +176,10 @@ describe('the page', () => {
   it('shows when the client was first allowed, and when last if that was on another day', async () => {
     const day = () => clock.now().toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
     const [username, first] = [await connected(), day()];
-    const dates = async () => (await connections.open(username, { locale: 'en-GB' })).html.querySelectorAll('time').map(({ text }) => text);
+    const dates = async () =>
+      (await connections.open(username, { locale: 'en-GB' })).html
+        .querySelectorAll('time')
+        .map(({ text }) => text);
     expect(await dates()).toEqual([`Connected on ${first}`]);
     clock.advance(86_400);
     await alpha.decide({ username });

@@ -42,13 +42,13 @@ it.each(
   operations.filter(
     ({ verb, path, requestBody }) => verb === 'post' && path.startsWith('/v1') && requestBody,
   ),
-)('takes the example for $path', async ({ path, requestBody }) => {
+)('takes the example for $path', async ({ path, requestBody, responses }) => {
   const { status } = await service.admin(
     'POST',
     path.replace('/v1/realms/{realm}', '/alpha'),
     requestBody.content['application/json'].example,
   );
-  expect(status).toBe(200);
+  expect([String(status), 'default']).toEqual(Object.keys(responses));
 });
 
 it('notices an answer that departs from it', () => {

@@ -80,7 +80,7 @@ it('makes no new series from what callers send', async () => {
   expect(await seriesAfter('one')).toEqual(await seriesAfter('two'));
 });
 
-it('lets no table grow without bound: in time, the sweeper leaves only documents and keys', async () => {
+it('lets no table grow without bound: in time, the sweeper leaves only documents, keys and connections', async () => {
   const at = authorizationsAt(service, 'alpha');
   const { request_uri } = (
     await at.push({ ...REQUEST, ...(await assertionOf('app', key, { aud: ping.issuer })) })
@@ -112,6 +112,8 @@ it('lets no table grow without bound: in time, the sweeper leaves only documents
   await service.app.get(Sweeper).sweep();
   expect(await tablesInUse()).toEqual([
     'clients',
+    'connection_adoptions',
+    'connections',
     'consent_event_feeds',
     'migrations',
     'realm_keys',

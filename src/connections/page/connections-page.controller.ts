@@ -79,8 +79,10 @@ export class ConnectionsPageController {
 
     const connection = await this.connections.find(realm, visit.subject, clientId);
     // A confirmation names its connection, so reloading it does not withdraw what has been granted since.
-    if (connection && form.single('confirmed') !== connection.id)
-      return this.pages.confirmation(reply, realm, visit, connection);
+    if (connection && form.single('confirmed') !== connection.id) {
+      this.pages.confirmation(reply, realm, visit, connection);
+      return;
+    }
     if (connection) await this.connections.withdraw(realm, visit.subject, clientId);
     const page = await this.connections.list(realm, visit.subject, PER_PAGE);
     this.pages.list(reply, realm, visit, page, connection ?? undefined);
