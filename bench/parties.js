@@ -66,24 +66,37 @@ export async function assertion() {
   };
 }
 
-export async function parForm() {
-  const params = {
+export const VERIFIER = 'dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk';
+
+/** Its challenge is that of `VERIFIER`, from RFC 7636 appendix B. */
+export function authorizationRequest() {
+  return {
     client_id: 'app',
     response_type: 'code',
     redirect_uri: REDIRECT_URI,
     scope: 'openid read',
     state: randomUUID(),
     nonce: randomUUID(),
-  };
-  const pkce = {
     code_challenge: 'E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM',
     code_challenge_method: 'S256',
   };
+}
+
+export async function parForm() {
   return {
     ...(await assertion()),
-    request: await sign({ iss: 'app', aud: ISSUER, ...params, ...pkce }, clientKey, '5m'),
+    request: await sign({ iss: 'app', aud: ISSUER, ...authorizationRequest() }, clientKey, '5m'),
   };
 }
+
+const proofKey = await promisify(generateKeyPair)('ec', { namedCurve: 'P-256' });
+const proofHeader = { alg: 'ES256', typ: 'dpop+jwt', jwk: proofKey.publicKey.export({ format: 'jwk' }) };
+
+export const dpopProof = (htu) =>
+  new SignJWT({ jti: randomUUID(), htm: 'POST', htu })
+    .setProtectedHeader(proofHeader)
+    .setIssuedAt()
+    .sign(proofKey.privateKey);
 
 export const push = (connection, request) =>
   connection.send(request, 201, /"request_uri":"urn:ietf:params:oauth:request_uri:/);
@@ -107,6 +120,18 @@ export function signedConsentRequest(username = randomUUID(), clientId = 'app') 
   );
 }
 
+/** Opens a consent page, ticks these scopes and "Remember", and allows. Gives the consent response. */
+export async function allowOnPage(connection, opening, scopes) {
+  const { head, match } = await connection.send(
+    opening,
+    200,
+    /name="request_id" value="([^"]+)">\s*<input type="hidden" name="form_token" value="([^"]+)"/,
+  );
+  const fields = `request_id=${match[1]}&form_token=${match[2]}&scope=${scopes.join('&scope=')}&save_consent=on&decision=allow`;
+  const submit = formPost('/realms/bench/consent', fields, { cookie: /set-cookie: ([^;]+)/i.exec(head)[1] });
+  return (await connection.send(submit, 200, /name="consent_response" value="([^"]+)"/)).match[1];
+}
+
 /** Consent flows against one service, with Ping's default algorithms. Each is a first visit, and saves its consent. */
 export async function consentFlows(server) {
   const { keys } = await (await fetch(`${server.url}/realms/bench/jwks`)).json();
@@ -124,18 +149,7 @@ export async function consentFlows(server) {
     },
 
     async run(connection, flow) {
-      const { head, match } = await connection.send(
-        flow.request,
-        200,
-        /name="request_id" value="([^"]+)">\s*<input type="hidden" name="form_token" value="([^"]+)"/,
-      );
-      const fields = `request_id=${match[1]}&form_token=${match[2]}&scope=read&scope=write&save_consent=on&decision=allow`;
-      const submit = formPost('/realms/bench/consent', fields, {
-        cookie: /set-cookie: ([^;]+)/i.exec(head)[1],
-      });
-      flow.response = (
-        await connection.send(submit, 200, /name="consent_response" value="([^"]+)"/)
-      ).match[1];
+      flow.response = await allowOnPage(connection, flow.request, ['read', 'write']);
     },
 
     async check({ username, response }) {

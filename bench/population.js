@@ -24,6 +24,16 @@ export const partiesOf = (n, clients) => ({
   client_id: `client-${n % clients}`,
 });
 
+const WORDING = {
+  client_name: 'The App',
+  scopes: [
+    { name: 'openid', description: 'Confirm who you are', language: 'en' },
+    { name: 'read', description: 'Read your messages', language: 'en' },
+  ],
+  claims: [],
+};
+
+/** Each has its connection. */
 export async function saveConsents(databaseUrl, consents, clients) {
   await sql(
     databaseUrl,
@@ -31,5 +41,12 @@ export async function saveConsents(databaseUrl, consents, clients) {
      SELECT gen_random_uuid(), 'bench', 'subject-' || n / ${CONSENTS_PER_SUBJECT}, 'client-' || n % ${clients}, '{openid,read}', '[]', now(), now()
      FROM generate_series(0, ${consents - 1}) n`,
   );
-  for (const command of ['VACUUM ANALYZE saved_consents', 'CHECKPOINT']) await sql(databaseUrl, command);
+  await sql(
+    databaseUrl,
+    `INSERT INTO connections (id, realm_id, subject, client_id, first_granted_at, last_granted_at, scopes, claims, transactions, wording, abridged)
+     SELECT gen_random_uuid(), realm_id, subject, client_id, created_at, updated_at, to_json(scopes), claims, '[]', '${JSON.stringify(WORDING)}', false
+     FROM saved_consents`,
+  );
+  for (const command of ['VACUUM ANALYZE saved_consents, connections', 'CHECKPOINT'])
+    await sql(databaseUrl, command);
 }

@@ -1,5 +1,5 @@
-// npm run bench -- [--json FILE] [--only par,consent,client-auth,policy,scale,start,soak] [--rounds N]
-//                  [--shared-buffers SIZE]
+// npm run bench -- [--json FILE] [--rounds N] [--shared-buffers SIZE]
+//                  [--only par,dpop,consent,authorization,webhooks,client-auth,policy,scale,start,soak]
 // docs/performance.md has the method.
 import { spawnSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
@@ -7,7 +7,18 @@ import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
-const WORK = ['par', 'consent', 'client-auth', 'policy', 'scale', 'start', 'soak'];
+const WORK = [
+  'par',
+  'dpop',
+  'consent',
+  'authorization',
+  'webhooks',
+  'client-auth',
+  'policy',
+  'scale',
+  'start',
+  'soak',
+];
 
 if (parseInt(process.versions.node) < 24) process.exit(rerunOnNode24());
 
@@ -38,7 +49,7 @@ const results = { machine, rounds, figures: {}, ratios: {} };
 console.log(machine);
 try {
   for (const name of chosen) {
-    const { figures, ratios } = await (await import(`./work/${name}.js`)).default(lab);
+    const { figures, ratios, rates } = await (await import(`./work/${name}.js`)).default(lab);
     await lab.stopServers();
     console.log(`\n${name}`);
     console.table(figures);
@@ -46,6 +57,7 @@ try {
     results.figures[name] = figures;
     Object.assign(results.ratios, ratios);
     for (const [key, { median }] of Object.entries(ratios ?? {})) results[key] = median;
+    Object.assign(results, rates);
   }
 } finally {
   await lab.close();

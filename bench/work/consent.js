@@ -55,6 +55,7 @@ export default async function consent(lab) {
   return {
     figures,
     ratios: {
+      consent_vs_bare: ratio('consentry', 'bare Fastify, two commits'),
       consent_vs_crypto: ratio('consentry', CEILING),
       bare_commits_vs_crypto: ratio('bare Fastify, two commits', CEILING),
       bare_http_vs_crypto: ratio('bare Fastify, nothing stored', CEILING),

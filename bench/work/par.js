@@ -1,16 +1,10 @@
 import { formPost } from '../connection.js';
 import { compare, load } from '../measure.js';
-import { CLIENT, ISSUER, many, parForm, push, REALM } from '../parties.js';
+import { many, parForm, push, REALM } from '../parties.js';
 
 const OPERATIONS = 6000;
 
 export default async function par(lab) {
-  const peer = (env) =>
-    lab.peer(
-      'oidc-provider',
-      { ISSUER, CLIENT: JSON.stringify(CLIENT), ...env },
-      '/.well-known/openid-configuration',
-    );
   const at = (server, path) => (forms) =>
     load(
       lab,
@@ -20,8 +14,11 @@ export default async function par(lab) {
     );
   const { figures, ratio } = await compare(lab, () => many(OPERATIONS, parForm), {
     consentry: at(await lab.consentry(REALM), '/realms/bench/par'),
-    'oidc-provider on Postgres': at(await peer({ DATABASE_URL: await lab.database() }), '/request'),
-    'oidc-provider in memory': at(await peer({}), '/request'),
+    'oidc-provider on Postgres': at(
+      await lab.oidcProvider({ DATABASE_URL: await lab.database() }),
+      '/request',
+    ),
+    'oidc-provider in memory': at(await lab.oidcProvider({}), '/request'),
   });
   return {
     figures,

@@ -16,17 +16,36 @@ async function contendersAt(lab, { consents, clients }) {
   const server = await lab.consentry(realmWith(clients));
   await saveConsents(server.databaseUrl, consents, clients);
   const flows = await consentFlows(server);
-  // Only a subject's last consent is ever revoked, and only its first is checked.
+  // Only a subject's first consent is checked. Its last two are the ones that are revoked and withdrawn.
   const subjects = consents / CONSENTS_PER_SUBJECT;
   const anyFirst = () => partiesOf(randomInt(subjects) * CONSENTS_PER_SUBJECT, clients);
-  let revoked = 0;
-  const revocations = Math.min(1200, Math.floor(FEWEST_SUBJECTS / (lab.rounds + WARM_UP_ROUNDS)));
-  const nextLast = () =>
-    partiesOf(((revoked++ * 7919) % subjects) * CONSENTS_PER_SUBJECT + CONSENTS_PER_SUBJECT - 1, clients);
+  const endings = Math.min(1200, Math.floor(FEWEST_SUBJECTS / (lab.rounds + WARM_UP_ROUNDS)));
+  let ended = 0;
   const calls = (count, make, status, pattern) =>
     load(lab, server, Array.from({ length: count }, make), (connection, request) =>
       connection.send(request, status, pattern),
     );
+  const listing = (route) => () =>
+    calls(READS, () => apiRequest('GET', `${route}?subject=${anyFirst().subject}`), 200, /^{"items":\[{"id"/);
+  function ending(route, placeInSubject) {
+    let turn = 0;
+    const next = () =>
+      partiesOf(((turn++ * 7919) % subjects) * CONSENTS_PER_SUBJECT + placeInSubject, clients);
+    return async () => {
+      const measured = await calls(
+        endings,
+        () => apiRequest('DELETE', `${route}?${new URLSearchParams(next())}`),
+        204,
+      );
+      ended += endings;
+      const [{ count }] = await sql(
+        server.databaseUrl,
+        `SELECT count(*)::int FROM consent_events WHERE type = 'revocation'`,
+      );
+      if (count !== ended) throw new Error(`${ended} revocations made ${count} events`);
+      return measured;
+    };
+  }
 
   return {
     flow: async () =>
@@ -41,26 +60,10 @@ async function contendersAt(lab, { consents, clients }) {
         200,
         /^{"covered":true/,
       ),
-    list: () =>
-      calls(
-        READS,
-        () => apiRequest('GET', `/consents?subject=${anyFirst().subject}`),
-        200,
-        /^{"items":\[{"id"/,
-      ),
-    async revoke() {
-      const measured = await calls(
-        revocations,
-        () => apiRequest('DELETE', `/consents?${new URLSearchParams(nextLast())}`),
-        204,
-      );
-      const [{ count }] = await sql(
-        server.databaseUrl,
-        `SELECT count(*)::int FROM consent_events WHERE type = 'revocation'`,
-      );
-      if (count !== revoked) throw new Error(`${revoked} revocations made ${count} events`);
-      return measured;
-    },
+    list: listing('/consents'),
+    revoke: ending('/consents', CONSENTS_PER_SUBJECT - 1),
+    list_connections: listing('/connections'),
+    withdraw: ending('/connections', CONSENTS_PER_SUBJECT - 2),
   };
 }
 
