@@ -4,4 +4,10 @@ export interface Options {
   request?: string;
   compromised?: boolean;
   kid?: string;
+  issuer?: string;
+  out?: string;
+  force?: boolean;
 }
+
+/** The command line itself is at fault, so the exit code is 2. */
+export class Misuse extends Error {}

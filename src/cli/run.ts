@@ -1,12 +1,16 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { codeOf, messageOf } from '../platform/quote.js';
-import type { Options } from './options.js';
+import { Misuse, type Options } from './options.js';
 
 interface Command {
   summary: string;
+  /** How the usage shows the arguments that are not flags. Without it, the command takes none. */
+  operands?: string;
   options?: ParseArgsConfig['options'];
+  /** The flags that the command refuses to run without, which the usage shows without brackets. */
+  required?: string[];
   /** A command loads only what it needs. Above all, `serve` never loads the demo's stand-in server. */
-  run(options: Options): Promise<void>;
+  run(options: Options, operands: string[]): Promise<void>;
 }
 
 const TEXT = { type: 'string' } as const;
@@ -37,6 +41,14 @@ const COMMANDS: Record<string, Command> = {
     summary: 'Encrypt all that is stored with the first KEY_ENCRYPTION_SECRET',
     run: async () => (await import('./keys.js')).reencrypt(),
   },
+  import: {
+    summary:
+      "Turn files or folders exported from Ping into one realm's config file, on standard output or in --out",
+    operands: '<path>...',
+    options: { issuer: TEXT, realm: TEXT, out: TEXT, force: { type: 'boolean' } },
+    required: ['issuer'],
+    run: async (options, paths) => (await import('./import/import.js')).importExport(paths, options),
+  },
   demo: {
     summary: 'Try it out with a stand-in authorization server',
     run: async () => (await import('./demo.js')).demo(),
@@ -44,11 +56,12 @@ const COMMANDS: Record<string, Command> = {
 };
 
 function usage(): string {
-  const commands = Object.entries(COMMANDS).map(([name, { summary, options = {} }]) => {
-    const flags = Object.entries(options).map(
-      ([flag, { type }]) => ` [--${flag}${type === 'string' ? ` <${flag}>` : ''}]`,
-    );
-    return `  ${name}${flags.join('')}\n      ${summary}`;
+  const commands = Object.entries(COMMANDS).map(([name, { summary, operands, options = {}, required }]) => {
+    const flags = Object.entries(options).map(([flag, { type }]) => {
+      const written = type === 'string' ? `--${flag} <${flag}>` : `--${flag}`;
+      return required?.includes(flag) ? written : `[${written}]`;
+    });
+    return `  ${[name, operands, ...flags].filter(Boolean).join(' ')}\n      ${summary}`;
   });
   return [
     'Usage: consentry <command>\n',
@@ -72,12 +85,15 @@ export async function run(args: string[]): Promise<number> {
     return 2;
   }
   try {
-    await command.run(
-      parseArgs({ args: args.slice(name.split(' ').length), options: command.options ?? {} }).values,
-    );
+    const { values, positionals } = parseArgs({
+      args: args.slice(name.split(' ').length),
+      options: command.options ?? {},
+      allowPositionals: command.operands !== undefined,
+    });
+    await command.run(values, positionals);
     return 0;
   } catch (error) {
-    const misused = codeOf(error)?.startsWith('ERR_PARSE_ARGS');
+    const misused = error instanceof Misuse || codeOf(error)?.startsWith('ERR_PARSE_ARGS');
     const faults = misused ? [messageOf(error)] : (await import('./faults.js')).faultsOf(error);
     console.error([`consentry ${name} cannot go on:`, ...faults].join('\n  - '));
     return misused ? 2 : 1;

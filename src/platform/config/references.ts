@@ -4,7 +4,7 @@ import { readSecretFile } from './secret-file.js';
 
 // A reference crosses the parser between two private-use characters and is filled in afterwards. So it
 // may stand inside [] and {}, means nothing in a comment, and its value is never read as YAML.
-const REFERENCE = /(\$?)\$\{([A-Za-z_]\w*)\}/g;
+export const REFERENCE = /(\$?)\$\{([A-Za-z_]\w*)\}/g;
 const MARKED_REFERENCE = /\uE000(\$?)(\w+)\uE001/g;
 
 export const markReferences = (text: string): string => text.replace(REFERENCE, '\uE000$1$2\uE001');

@@ -1,0 +1,31 @@
+import { checkIssuer } from './checking/documents.js';
+import { Findings } from './findings.js';
+import { mapExport } from './mapping/export.js';
+import { readExports } from './reading/export-files.js';
+import { chooseRealm } from './reading/realm-choice.js';
+import { resolveRepeats } from './reading/repeats.js';
+import { configText } from './writing/config-text.js';
+import { reportText } from './writing/report.js';
+import { nameVariables } from './writing/variable-names.js';
+
+export interface Request {
+  issuer: string;
+  realm?: string;
+  json?: boolean;
+}
+
+/** The steps of an import, in order. It reads the paths, and touches nothing else. */
+export function convert(
+  paths: string[],
+  { issuer, realm, json }: Request,
+): { config: string; report: string } {
+  checkIssuer(issuer);
+  const findings = new Findings();
+  const { entities, ...identity } = chooseRealm(readExports(paths, findings), realm, issuer, findings);
+  const document = mapExport({ ...identity, issuer }, resolveRepeats(entities, findings), findings);
+  const variables = nameVariables(document);
+  return {
+    config: configText({ realms: [document] }, variables, json),
+    report: reportText(identity.id, document.clients?.length ?? 0, findings, [...variables.values()]),
+  };
+}

@@ -1,0 +1,23 @@
+import { StartupError } from '../../platform/startup-error.js';
+import { Misuse, type Options } from '../options.js';
+import { convert } from './convert.js';
+import { checkOutput, writeOutput } from './writing/output.js';
+import { printable } from './writing/report.js';
+
+export async function importExport(paths: string[], { issuer, realm, out, force }: Options): Promise<void> {
+  if (paths.length === 0) throw new Misuse('name at least one file or folder that was exported from Ping');
+  if (!issuer)
+    throw new Misuse(
+      "--issuer is required: no export has it, so copy it from the realm's discovery document",
+    );
+  if (realm === '' || out === '') throw new Misuse(`--${out === '' ? 'out' : 'realm'} must not be empty`);
+  try {
+    if (out) checkOutput(out, paths, force);
+    const { config, report } = convert(paths, { issuer, realm, json: /\.json$/i.test(out ?? '') });
+    await writeOutput(config, out, force);
+    console.error(report);
+  } catch (error) {
+    // Faults name files and realms, and whoever wrote the export chose those names.
+    throw error instanceof StartupError ? new StartupError(...error.faults.map(printable)) : error;
+  }
+}

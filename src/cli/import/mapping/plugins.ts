@@ -1,0 +1,44 @@
+import type { Attributes } from './attributes.js';
+
+const PINGS_OWN_CLASS =
+  /^org\.forgerock\.(?:openam\.oauth2\.OpenAMScopeValidator|oauth2\.core\.plugins\.registry\.Default\w+)$/;
+
+/** By the start of their attributes' names. */
+const DECIDING = {
+  validateScope: 'decides which scopes a request may have',
+  evaluateScope: "decides what a token's scopes give",
+  authorizeEndpointDataProvider: 'takes part in each authorization',
+};
+
+const SHAPING = ['accessTokenModificationScript', 'oidcClaimsScript', 'customLoginUrlTemplate'];
+
+/** Scripts, Java classes and policies, on a provider or in a client's overrides. Consentry runs none of them. */
+export function notePlugins(owner: Attributes): void {
+  const { unenforced, changed } = owner.remarks;
+  const inUse = owner.namesInUse();
+  const isCustom = (name: string) => inUse.includes(name) && !PINGS_OWN_CLASS.test(owner.written(name) ?? '');
+
+  for (const [plugin, job] of Object.entries(DECIDING)) {
+    // A type that is absent or a placeholder could be either.
+    const type = owner.written(`${plugin}PluginType`)?.toUpperCase();
+    if (type === 'PROVIDER') continue;
+    if (type === 'SCRIPTED' || (type !== 'JAVA' && inUse.includes(`${plugin}Script`)))
+      unenforced.add(`${plugin}Script is a script that ${job}. Consentry runs no scripts.`);
+    else if (isCustom(`${plugin}Class`))
+      unenforced.add(`${plugin}Class is a custom class that ${job}. Consentry does not run it.`);
+  }
+  if (isCustom('scopeImplementationClass'))
+    unenforced.add(
+      `scopeImplementationClass is a custom class that ${DECIDING.validateScope}. Consentry does not run it.`,
+    );
+  if (inUse.includes('usePolicyEngineForScope'))
+    unenforced.add(
+      'usePolicyEngineForScope lets policies grant or deny scopes. Consentry does not ask them.',
+    );
+  for (const name of ['accessTokenMayActScript', 'oidcMayActScript'].filter((each) => inUse.includes(each)))
+    unenforced.add(`${name} is a script that decides who may exchange a token. Consentry runs no scripts.`);
+
+  const shaping = SHAPING.filter((name) => inUse.includes(name));
+  if (shaping.length > 0)
+    changed.add(`Tokens and the login stay with your server, and so do ${shaping.join(', ')}.`);
+}

@@ -1,0 +1,46 @@
+import { isObject, type Json, type JsonObject } from '../../../platform/json.js';
+import type { RealmName } from './realm-name.js';
+
+export type Kind = 'provider' | 'client' | 'agent' | 'client group' | 'agent group';
+
+/** One thing in Ping's configuration, out of its envelope. */
+export interface Entity {
+  kind: Kind;
+  id: string;
+  /** By name, whatever section they were in. One that is left to the group is INHERITED. */
+  attributes: Map<string, Json | typeof INHERITED>;
+  file: string;
+  /** Absent if the export does not say. */
+  realm?: RealmName;
+  /** A provider that frodo has copied into a client. */
+  isCopy?: boolean;
+}
+
+export const INHERITED = Symbol('inherited');
+
+const isSection = (name: string) => name.endsWith('Config') || name === 'consent';
+
+/** What tools add to an entity, beside the members that start with `_`. */
+const BOOKKEEPING = ['location', 'nextDescendents'];
+
+export function attributesOf(body: JsonObject): Entity['attributes'] {
+  const attributes: Entity['attributes'] = new Map();
+  for (const [name, value] of Object.entries(body)) {
+    if (name.startsWith('_') || BOOKKEEPING.includes(name)) continue;
+    if (!isSection(name) || !isObject(value)) attributes.set(name, unwrap(value));
+    else for (const [inner, member] of Object.entries(value)) attributes.set(inner, unwrap(member));
+  }
+  return attributes;
+}
+
+/** Ping's REST API gives the attributes of clients and agents as `{inherited, value}`. */
+function unwrap(value: Json): Json | typeof INHERITED {
+  if (!isObject(value) || typeof value.inherited !== 'boolean') return value;
+  return value.value ?? (value.inherited ? INHERITED : null);
+}
+
+export const isUnset = (value: Json | undefined): boolean =>
+  value === undefined ||
+  value === null ||
+  (typeof value === 'string' && ['', '[Empty]'].includes(value.trim())) ||
+  (typeof value === 'object' && Object.keys(value).length === 0);

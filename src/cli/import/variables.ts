@@ -1,0 +1,36 @@
+import { randomBytes } from 'node:crypto';
+
+/** A value that the export does not hold, and that the environment will give when the service starts. */
+export interface Variable {
+  /** Two variables are the same one exactly when this is. */
+  identity: string;
+  /** The name that it gets, unless another variable wants the same. */
+  wantedName: string;
+  kind: 'text' | 'secret' | 'flag' | 'seconds';
+  /** What the operator should know about its value. */
+  hint?: string;
+}
+
+// Until all variables are known and can be named, each stands in a document's text as a token. The random part keeps
+// text in an export from passing for one.
+const NONCE = randomBytes(12).toString('hex');
+const TOKEN = new RegExp(`<${NONCE}([\\w-]+)>`, 'g');
+
+export const tokenOf = (variable: Variable): string =>
+  `<${NONCE}${Buffer.from(JSON.stringify(variable)).toString('base64url')}>`;
+
+export const hasVariable = (text: string): boolean => text.includes(NONCE);
+
+export function replaceVariables(
+  text: string,
+  replace: (variable: Variable, before: string, after: string) => string,
+): string {
+  return text.replace(TOKEN, (token, encoded: string, at: number) =>
+    replace(decode(encoded), text.slice(0, at), text.slice(at + token.length)),
+  );
+}
+
+export const variablesIn = (text: string): Variable[] =>
+  [...text.matchAll(TOKEN)].map(([, encoded = '']) => decode(encoded));
+
+const decode = (encoded: string) => JSON.parse(Buffer.from(encoded, 'base64url').toString()) as Variable;

@@ -1,0 +1,60 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, lstatSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { codeOf } from '../../../platform/quote.js';
+import { StartupError } from '../../../platform/startup-error.js';
+
+const EXISTS = 'exists already; add --force to replace it';
+
+const WRITE_FAULTS: Record<string, string> = {
+  EEXIST: EXISTS,
+  ENOENT: 'its folder does not exist',
+  EACCES: 'permission denied',
+  ENOSPC: 'the disk is full',
+};
+
+function faultOf(label: string, error: unknown): StartupError {
+  const code = codeOf(error) ?? 'unknown cause';
+  return new StartupError(`${label}: ${WRITE_FAULTS[code] ?? `cannot be written (${code})`}`);
+}
+
+/** Refuses before the work is done what would be refused after it. */
+export function checkOutput(out: string, inputs: string[], force = false): void {
+  if (!existsSync(out)) return;
+  if (!statSync(out).isFile()) throw new StartupError(`${out}: is not a regular file`);
+  if (inputs.some((input) => existsSync(input) && realpathOr(input) === realpathOr(out)))
+    throw new StartupError(`${out}: is the export itself; choose another --out`);
+  if (!force) throw new StartupError(`${out}: ${EXISTS}`);
+}
+
+/** A pipe has no path of its own. */
+const realpathOr = (path: string) => (statSync(path).isFile() ? realpathSync(path) : path);
+
+export async function writeOutput(text: string, out?: string, force = false): Promise<void> {
+  try {
+    if (out) writeWhole(text, out, force);
+    else await writeToStandardOutput(text);
+  } catch (error) {
+    throw faultOf(out ?? 'standard output', error);
+  }
+}
+
+/** Half a file could still start, without some of its clients. So the file gets its name only once it is complete. */
+function writeWhole(text: string, out: string, force: boolean): void {
+  const target = force && existsSync(out) ? realpathSync(out) : out;
+  const replaced = lstatSync(target, { throwIfNoEntry: false });
+  const draft = join(dirname(target), `.consentry-${randomUUID()}`);
+  try {
+    writeFileSync(draft, text, { flag: 'wx', flush: true, mode: replaced?.isFile() ? replaced.mode : 0o666 });
+    // This claims the name, and fails if a file has appeared since the check.
+    if (!force) writeFileSync(target, '', { flag: 'wx' });
+    renameSync(draft, target);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+const writeToStandardOutput = (text: string) =>
+  new Promise<void>((resolve, reject) => {
+    process.stdout.once('error', reject).write(text, (error) => (error ? reject(error) : resolve()));
+  });
