@@ -57,8 +57,8 @@ export function mapAgent(agent: Attributes): Draft {
   const { encrypts, request, response, credentials, properties } = profileOf(agent);
   return {
     name: withVariables(agent.id, 'text'),
-    redirect_url: agent.text('remoteConsentRedirectUrl'),
-    push_url: agent.text('pushedConsentRequestUrl'),
+    redirect_url: agent.url('remoteConsentRedirectUrl'),
+    push_url: agent.url('pushedConsentRequestUrl'),
     ...mapKeySet(agent),
     ...credentials,
     request: { encrypt: encrypts, ...request, lifetime_seconds: agent.secondsOrVariable('requestTimeLimit') },

@@ -3,7 +3,14 @@ import { isObject, type Json } from '../../../platform/json.js';
 import { Remarks, Unimportable } from '../findings.js';
 import { type Entity, INHERITED, isUnset } from '../reading/entity.js';
 import { isFromConfigManager } from '../reading/realm-name.js';
-import { placeholdersIn, secretVariable, SYNTAXES, withDefaults, withVariables } from './placeholders.js';
+import {
+  placeholdersIn,
+  secretVariable,
+  SYNTAXES,
+  withDefaults,
+  withoutQuerySecrets,
+  withVariables,
+} from './placeholders.js';
 
 /** Ping's `{"$int": "&{name}"}` and its kin give a placeholder's text another type. */
 const SCALAR_CASTS = ['$string', '$int', '$number', '$bool'];
@@ -98,6 +105,17 @@ export class Attributes {
   text(name: string): string | undefined {
     const written = this.written(name);
     return written === undefined ? undefined : withVariables(written, 'text');
+  }
+
+  url(name: string): string | undefined {
+    const text = this.text(name);
+    return text && withoutQuerySecrets(text, `${this.entity.kind} ${this.id} ${name}`);
+  }
+
+  urls(name: string): string[] {
+    return this.texts(name).map((text, index) =>
+      withoutQuerySecrets(text, `${this.entity.kind} ${this.id} ${name} ${index + 1}`),
+    );
   }
 
   texts(name: string, syntax = SYNTAXES.any): string[] {

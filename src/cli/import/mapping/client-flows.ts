@@ -8,7 +8,10 @@ import type { ProviderRules } from './provider.js';
 
 const GRANT_TYPES: string[] = [...TOKEN_GRANT_TYPES, 'implicit'];
 
-/** Ping allows a flow only if the provider and the client both do. Both lists are written even when empty, since our defaults are not. */
+/**
+ * Ping allows a flow only if the provider and the client both do. An empty list is written too, since leaving it out
+ * would allow the code flow.
+ */
 export function mapFlows(client: Attributes, provider: ProviderRules): Draft {
   const supported = (name: string, listed: string[], known: string[]) => {
     const unknown = listed.filter((type) => !known.includes(type));
@@ -22,9 +25,9 @@ export function mapFlows(client: Attributes, provider: ProviderRules): Draft {
   const grantTypes = supported('grantTypes', grants ?? ['authorization_code'], GRANT_TYPES).filter(
     (type) => provider.grantTypes?.includes(type) ?? true,
   );
-  if (grantTypes.includes('password') && provider.passwordJourney)
+  if (grantTypes.includes('password') && (provider.passwordJourney ?? 'Login') !== 'Login')
     client.remarks.unenforced.add(
-      'passwordGrantAuthService names the journey of a password grant. Here that is for your server to choose.',
+      'passwordGrantAuthService names the journey of a password grant. Consentry gives default_journey, which is Login.',
     );
 
   const responses = (client.words('responseTypes') ?? ['code']).map(normalResponseType);

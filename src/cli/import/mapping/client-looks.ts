@@ -5,7 +5,7 @@ import type { Attributes } from './attributes.js';
 /** What the consent page shows of a client. */
 export function mapLooks(client: Attributes): Draft {
   const wording = (name: string) => oneOf(client, name, client.wordings(name));
-  const link = (name: string) => oneOf(client, name, client.texts(name));
+  const link = (name: string) => oneOf(client, name, client.urls(name));
   const logo = link('logoUri');
   if (logo && !logo.startsWith('data:'))
     client.remarks.changed.add('logoUri is not fetched. To show the logo, set logo to a data: URI.');

@@ -9,6 +9,8 @@ import { withVariables } from './placeholders.js';
 import type { ProviderRules } from './provider.js';
 import { mapRedirectUris } from './redirect-uris.js';
 
+const PINGS_MAX_AGE_SECONDS = 600;
+
 /** Ping fills a client's overrides with defaults, which count only once this is on. */
 export const overridesProvider = (client: Attributes): boolean =>
   client.flag('providerOverridesEnabled') ?? false;
@@ -28,11 +30,11 @@ export function mapClient(client: Attributes, provider: ProviderRules): Draft {
     claims: ifAny(client.wordings('claims')),
     default_acr_values: ifAny(client.texts('defaultAcrValues')) ?? provider.defaultAcrValues,
     default_max_age: client.flag('defaultMaxAgeEnabled')
-      ? client.secondsOrVariable('defaultMaxAge')
+      ? (client.secondsOrVariable('defaultMaxAge') ?? PINGS_MAX_AGE_SECONDS)
       : undefined,
     require_pkce: ifOn(provider.publicClientsNeedPkce && isPublic(client)),
     ...mapCredentials(client, provider),
-    request_uris: ifAny(client.texts('requestUris')),
+    request_uris: ifAny(client.urls('requestUris')),
     require_pushed_authorization_requests: ifOn(
       client.flagOrVariable('require_pushed_authorization_requests'),
     ),

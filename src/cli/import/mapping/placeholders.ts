@@ -1,4 +1,4 @@
-import { tokenOf, type Variable } from '../variables.js';
+import { hasVariable, tokenOf, type Variable } from '../variables.js';
 
 // Ping fills in `&{name}` and `&{name|default}`, which may be nested. fr-config-manager fills in `${NAME}`, and
 // deployment scripts have forms of their own. Only capitals make those a placeholder, so `${goto}` stays text.
@@ -69,3 +69,14 @@ export function secretVariable(written: unknown, owner: string, id: string, hint
     hint,
   });
 }
+
+const SECRET_PARAMETER = /([?&]([\w-]{0,40}(?:secret|password|token|api[-_]?key))=)([^&#]+)/gi;
+
+/** A URL may carry a credential in its query. `place` names the URL, and is part of the variable's name. */
+export const withoutQuerySecrets = (url: string, place: string): string =>
+  url.replace(SECRET_PARAMETER, (whole, start: string, name: string, value: string) => {
+    const identity = `${place} ${name}`;
+    return hasVariable(value)
+      ? whole
+      : start + tokenOf({ identity: `query ${identity}`, wantedName: identity, kind: 'secret' });
+  });

@@ -8,9 +8,10 @@ const DECIDING = {
   validateScope: 'decides which scopes a request may have',
   evaluateScope: "decides what a token's scopes give",
   authorizeEndpointDataProvider: 'takes part in each authorization',
+  accessTokenModification: "can change a token's scopes",
 };
 
-const SHAPING = ['accessTokenModificationScript', 'oidcClaimsScript', 'customLoginUrlTemplate'];
+const SHAPING = ['oidcClaimsScript', 'customLoginUrlTemplate'];
 
 /** Scripts, Java classes and policies, on a provider or in a client's overrides. Consentry runs none of them. */
 export function notePlugins(owner: Attributes): void {
@@ -22,10 +23,11 @@ export function notePlugins(owner: Attributes): void {
     // A type that is absent or a placeholder could be either.
     const type = owner.written(`${plugin}PluginType`)?.toUpperCase();
     if (type === 'PROVIDER') continue;
-    if (type === 'SCRIPTED' || (type !== 'JAVA' && inUse.includes(`${plugin}Script`)))
+    const className = `${plugin.replace('Modification', 'Modifier')}Class`;
+    if (type !== 'JAVA' && inUse.includes(`${plugin}Script`))
       unenforced.add(`${plugin}Script is a script that ${job}. Consentry runs no scripts.`);
-    else if (isCustom(`${plugin}Class`))
-      unenforced.add(`${plugin}Class is a custom class that ${job}. Consentry does not run it.`);
+    else if (type !== 'SCRIPTED' && isCustom(className))
+      unenforced.add(`${className} is a custom class that ${job}. Consentry does not run it.`);
   }
   if (isCustom('scopeImplementationClass'))
     unenforced.add(
@@ -38,7 +40,6 @@ export function notePlugins(owner: Attributes): void {
   for (const name of ['accessTokenMayActScript', 'oidcMayActScript'].filter((each) => inUse.includes(each)))
     unenforced.add(`${name} is a script that decides who may exchange a token. Consentry runs no scripts.`);
 
-  const shaping = SHAPING.filter((name) => inUse.includes(name));
-  if (shaping.length > 0)
-    changed.add(`Tokens and the login stay with your server, and so do ${shaping.join(', ')}.`);
+  for (const name of SHAPING.filter((each) => inUse.includes(each)))
+    changed.add(`${name} is not imported, since tokens and the login stay with your server.`);
 }

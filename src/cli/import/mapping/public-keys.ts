@@ -31,7 +31,7 @@ const notePrivateKey = (owner: Attributes, name: string) =>
 /** Only the source that `publicKeyLocation` selects counts: the others often hold stale values. */
 export function mapKeySet(owner: Attributes): { jwks_uri?: string; jwks?: Draft } {
   const location = locationOf(owner);
-  if (location === 'jwks_uri') return { jwks_uri: owner.text('jwksUri') };
+  if (location === 'jwks_uri') return { jwks_uri: owner.url('jwksUri') };
   return location === 'jwks' ? { jwks: publicSetOf(owner) } : {};
 }
 

@@ -6,7 +6,7 @@ const WILDCARD_PORT = /^(https?:\/\/(?:127\.0\.0\.1|\[::1]|localhost)):(\d*[*?][
 /** Any port is accepted here on an http loopback address, and no other wildcard is. */
 export function mapRedirectUris(client: Attributes): string[] {
   const { remarks } = client;
-  const uris = client.texts('redirectionUris').flatMap((uri) => {
+  const uris = client.urls('redirectionUris').flatMap((uri) => {
     const [wildcard, origin = '', port] = WILDCARD_PORT.exec(uri) ?? [];
     if (wildcard && port === '*' && origin.startsWith('http:') && client.flag('loopbackInterfaceRedirection'))
       return origin + uri.slice(wildcard.length);

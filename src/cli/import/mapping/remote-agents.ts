@@ -34,7 +34,12 @@ export class RemoteAgents {
     const agent = this.exported.get(id);
     if (!agent) return { fault: 'the agent is not in the export' };
     // The agent is a Consentry already, and one that called itself would refuse its own requests.
-    if (OWN_PAGE.test(agent.written('remoteConsentRedirectUrl') ?? '')) return {};
+    if (OWN_PAGE.test(agent.written('remoteConsentRedirectUrl') ?? '')) {
+      agent.remarks.changed.add(
+        "Its redirect URL is a Consentry's, so /authorizations shows the page itself.",
+      );
+      return {};
+    }
     const outcome = acceptAgent(this.realm, mapAgent(agent), agent.remarks);
     if (outcome.agent?.jwks_uri) noteKeyCache(agent);
     return outcome;

@@ -1,4 +1,5 @@
-import { isObject, type Json, type JsonObject } from '../../../platform/json.js';
+import { isDeeperThan, isObject, type Json, type JsonObject } from '../../../platform/json.js';
+import { LIMITS } from '../../../platform/limits.js';
 import type { RealmName } from './realm-name.js';
 
 export type Kind = 'provider' | 'client' | 'agent' | 'client group' | 'agent group';
@@ -18,6 +19,9 @@ export interface Entity {
 
 export const INHERITED = Symbol('inherited');
 
+/** Has the form of a placeholder that nothing can read, so only its own entity suffers for it. */
+const TOO_DEEP = { $tooDeep: true };
+
 const isSection = (name: string) => name.endsWith('Config') || name === 'consent';
 
 /** What tools add to an entity, beside the members that start with `_`. */
@@ -35,6 +39,7 @@ export function attributesOf(body: JsonObject): Entity['attributes'] {
 
 /** Ping's REST API gives the attributes of clients and agents as `{inherited, value}`. */
 function unwrap(value: Json): Json | typeof INHERITED {
+  if (isDeeperThan(LIMITS.jsonDepth, value)) return TOO_DEEP;
   if (!isObject(value) || typeof value.inherited !== 'boolean') return value;
   return value.value ?? (value.inherited ? INHERITED : null);
 }

@@ -1,7 +1,5 @@
-import { isDeeperThan, isObject, type Json, type JsonObject, own } from '../../../platform/json.js';
-import { LIMITS } from '../../../platform/limits.js';
+import { isObject, type Json, type JsonObject, own } from '../../../platform/json.js';
 import { quote } from '../../../platform/quote.js';
-import { StartupError } from '../../../platform/startup-error.js';
 import { attributesOf, type Entity } from './entity.js';
 import { isInGroupsFolder, realmAt, type RealmName, realmOfFolder } from './realm-name.js';
 
@@ -47,9 +45,9 @@ export function openEnvelope(content: Json, file: string): { entities: Entity[];
     const copy = isObject(enclosed.body) ? enclosed.body._provider : undefined;
     if (typeof entity === 'string' || !isObject(copy)) continue;
     // Thousands of clients may have the same copy.
-    const text = `${entity.realm?.key ?? ''}${JSON.stringify(copy)}`;
-    if (!copies.has(text))
-      entities.push({ ...entity, kind: 'provider', id: '', attributes: attributesOf(copy), isCopy: true });
+    const attributes = attributesOf(copy);
+    const text = JSON.stringify([entity.realm, ...attributes]);
+    if (!copies.has(text)) entities.push({ ...entity, kind: 'provider', id: '', attributes, isCopy: true });
     copies.add(text);
   }
   return { entities, others: [...others] };
@@ -112,8 +110,6 @@ function entityOf({ body, realm, isGroup, ...envelope }: Enclosed, file: string)
     return "Ping's built-in example of a consent service, which is no agent";
   if (!kind) return type ? `the type ${quote(type)}` : 'JSON that is no provider, client or consent agent';
   if (kind === 'provider' && 'defaults' in body) return "the global provider, which is no realm's";
-  if (isDeeperThan(LIMITS.jsonDepth, body))
-    throw new StartupError(`${file}: nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
 
   const attributes = attributesOf(body);
   if (kind === 'provider') return { kind, id: '', attributes, file, realm };

@@ -27,13 +27,21 @@ export function nameVariables({
     collect(client, ` of ${quote(id)}`, found);
   }
 
-  const rivals = new Map<string, number>();
-  for (const { name } of found.values()) rivals.set(name, (rivals.get(name) ?? 0) + 1);
-  // Every rival gets a suffix, and from its own identity, so that no import hands one client's secret to another.
-  for (const variable of found.values())
-    if (rivals.get(variable.name) !== 1)
-      variable.name += `_${createHash('sha256').update(variable.identity).digest('hex').slice(0, 12).toUpperCase()}`;
+  separate([...found.values()]);
   return found;
+}
+
+/** Every rival for a name gets a suffix from its own identity, so that no import hands one client's secret to another. */
+function separate(variables: NamedVariable[]): void {
+  const claims = new Map<string, number>();
+  for (const { name } of variables) claims.set(name, (claims.get(name) ?? 0) + 1);
+  const rivals = variables.filter(({ name }) => claims.get(name) !== 1);
+  for (const variable of rivals) {
+    const hash = createHash('sha256').update(JSON.stringify(variable.identity)).digest('hex');
+    variable.name += `_${hash.slice(0, 12).toUpperCase()}`;
+  }
+  // A placeholder may have asked for the very name that a rival has now got.
+  if (rivals.length > 0) separate(variables);
 }
 
 function collect(draft: Draft, owner: string, found: Map<string, NamedVariable>): void {
