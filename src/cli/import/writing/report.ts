@@ -4,7 +4,8 @@ import { escapeCharacter } from './config-text.js';
 import type { NamedVariable } from './variable-names.js';
 
 const KINDS = { text: undefined, secret: 'secret', flag: 'true or false', seconds: 'seconds' };
-const MOST_USES = 3;
+/** In a line of any part but the first, which names every client that it is about. */
+const MOST_NAMES = 5;
 
 /** A name in an export must not be able to forge a line, or to steer the terminal. */
 export const printable = (line: string): string =>
@@ -22,7 +23,7 @@ export function reportText(
       ({ id, reason }) => `${quote(id)}: ${reason.replace(/\.?$/, '.')}`,
     ),
     'Variables to set': variables.map(describe),
-    'Other differences': linesOf(findings.changed),
+    'Other differences': linesOf(findings.changed, MOST_NAMES),
     'Passed over': findings.passedOver,
   };
   const total = clients + findings.leftOut.length;
@@ -34,17 +35,18 @@ export function reportText(
   ].join('\n\n');
 }
 
-/** A sentence that holds for many is said once, before all their names. */
-const linesOf = (sentences: Map<string, string[]>) =>
+/** A sentence that holds for many is said once, before their names. */
+const linesOf = (sentences: Map<string, string[]>, most = Infinity) =>
   [...sentences].map(([sentence, subjects]) =>
-    subjects.length === 1
-      ? `${subjects.join()}: ${sentence}`
-      : `${sentence} (${[...new Set(subjects)].join(', ')})`,
+    subjects.length === 1 ? `${subjects.join()}: ${sentence}` : `${sentence} (${listOf(subjects, most)})`,
   );
 
+function listOf(names: Iterable<string>, most: number): string {
+  const all = [...new Set(names)];
+  return all.slice(0, most).join(', ') + (all.length > most ? ` and ${all.length - most} more` : '');
+}
+
 function describe({ name, kind, hint, uses }: NamedVariable): string {
-  const shown = [...uses].slice(0, MOST_USES).join(', ');
-  const more = uses.size > MOST_USES ? ` and ${uses.size - MOST_USES} more` : '';
   const about = [KINDS[kind], hint].filter(Boolean).join('; ');
-  return `${name}: ${shown}${more}${about && ` (${about})`}`;
+  return `${name}: ${listOf(uses, MOST_NAMES)}${about && ` (${about})`}`;
 }
