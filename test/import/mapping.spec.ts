@@ -335,6 +335,7 @@ describe('what Ping enforces and Consentry cannot', () => {
     [{ supportedRequestParameterEncryptionEnc: ['A256GCM'] }, {}, /EncryptionEnc lacks A128GCM/],
     [{ supportedRequestParameterSigningAlgorithms: ['PS256'] }, {}, /"a": .*SigningAlgorithms lacks HS256/],
     [{ loaMapping: { 'two words': 'Otp' } }, {}, /Left out: acr_journeys\["two words"]/],
+    [{ loaMapping: { 'two &{words}': 'Otp' } }, {}, /Left out: acr_journeys\["two \$\{…}"]/],
     [{ passwordGrantAuthService: 'Strict' }, { grantTypes: ['password'] }, /passwordGrantAuthService/],
     [{ requireSomethingNew: true, otherNewThing: false }, {}, /"requireSomethingNew" is set/],
     [{}, { ...SCRIPT, providerOverridesEnabled: true }, /^client "a": validateScopeScript/],

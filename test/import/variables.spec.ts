@@ -165,6 +165,7 @@ describe('secrets', () => {
     const secretsOf = (some) => importAll(some.map((id) => client(id))).clients;
     const clients = secretsOf([...ids, 'c']);
     expect(new Set(Object.values(clients).map(({ client_secret }) => client_secret)).size).toBe(6);
+    expect(clients['店'].client_secret).toBe(secretOf('CLIENT_U5E97_SECRET'));
     expect(clients.c.client_secret).toBe(secretOf('CLIENT_C_SECRET'));
     expect(secretsOf(['a.b', 'A_B'])['a.b']).toEqual(clients['a.b']);
   });

@@ -21,6 +21,10 @@ export const tokenOf = (variable: Variable): string =>
 
 export const hasVariable = (text: string): boolean => text.includes(NONCE);
 
+/** For a fault whose path has a key with a variable in it. The path may have cut the token short. */
+export const withoutTokens = (text: string): string =>
+  text.replace(new RegExp(`<${NONCE}[\\w-]*>?`, 'g'), '${…}');
+
 export function replaceVariables(
   text: string,
   replace: (variable: Variable, before: string, after: string) => string,

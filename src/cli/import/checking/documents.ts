@@ -3,9 +3,10 @@ import { readDto } from '../../../platform/validation/read-dto.js';
 import { ClientDocument } from '../../../realms/documents/client.document.js';
 import { RealmDocument } from '../../../realms/documents/realm.document.js';
 import { unserviceableIn, unserviceableInClient } from '../../../realms/documents/unserviceable.js';
+import { Misuse } from '../../options.js';
 import type { Draft } from '../draft.js';
 import { type Remarks, Unimportable } from '../findings.js';
-import { Misuse } from '../../options.js';
+import { withoutTokens } from '../variables.js';
 import { prune, type Pruned } from './prune.js';
 
 // Each draft goes through the checks that a start makes, the ones that only warn included.
@@ -67,4 +68,4 @@ export function acceptClient(realm: RealmDocument, draft: Draft, remarks: Remark
   throw new Unimportable([`${client.faults.join('; ')}.`, ...causes].join(' '));
 }
 
-const leftOut = (fault: string) => `Left out: ${fault}.`;
+const leftOut = (fault: string) => `Left out: ${withoutTokens(fault)}.`;

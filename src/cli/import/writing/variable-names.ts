@@ -69,6 +69,8 @@ function collect(draft: Draft, owner: string, found: Map<string, NamedVariable>)
 
 function nameOf({ wantedName }: Variable): string {
   const name = wantedName
+    // An id in another script would leave nothing to know its variable by.
+    .replace(/\P{ASCII}/gu, (character) => `U${character.codePointAt(0)?.toString(16) ?? ''}`)
     .toUpperCase()
     .replace(/[^A-Z\d]+/g, '_')
     .replace(/^_|_$/g, '');
