@@ -85,6 +85,23 @@ describe('envelopes', () => {
   });
 });
 
+describe.each([
+  ['UTF-8', (text) => Buffer.from(text), Buffer.of(0xe9)],
+  ['UTF-16LE', (text) => Buffer.from(text, 'utf16le'), Buffer.of(0, 0xd8)],
+  ['UTF-16BE', (text) => Buffer.from(text, 'utf16le').swap16(), Buffer.of(0xd8, 0)],
+])('%s', (_, encode, damage) => {
+  const text = `\uFEFF${JSON.stringify(client('a', { name: ['Caf\uFFFD 😀'] }))}\r\n`;
+
+  it('may have a replacement character of its own', () => {
+    expect(importFiles({ 'a.json': encode(text) }).clients.a.client_name).toBe('Caf\uFFFD 😀');
+  });
+
+  it.each([damage, encode('\0')])('is refused at the line that is damaged', (bytes) => {
+    const content = Buffer.concat([encode(text), bytes, encode(' \n')]);
+    expect(() => importFiles({ 'a.json': content })).toThrow(/a\.json, line 2: not UTF-8/);
+  });
+});
+
 describe('files', () => {
   it('passes over what is not ours, with one line each', () => {
     const folder = folderOf({

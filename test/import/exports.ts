@@ -49,16 +49,13 @@ export const wrapped = (entity) =>
 
 export const byId = (...entities) => Object.fromEntries(entities.map((entity) => [entity._id, entity]));
 
-/** Unescaped, this character marks a file that was saved in a legacy code page. */
-const jsonOf = (content) => JSON.stringify(content, null, 2).replaceAll('\uFFFD', '\\ufffd');
-
 /** Makes a folder from paths and contents. What is not text or bytes is written as JSON. */
 export function folderOf(files) {
   const folder = tempFolder();
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     const isRaw = typeof content === 'string' || Buffer.isBuffer(content);
-    writeFileSync(join(folder, path), isRaw ? content : jsonOf(content));
+    writeFileSync(join(folder, path), isRaw ? content : JSON.stringify(content, null, 2));
   }
   return folder;
 }

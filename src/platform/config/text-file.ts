@@ -13,6 +13,14 @@ const READ_FAULTS: Record<string, string> = {
  * file by its label.
  */
 export function readTextFile(path: string, label = path): string {
+  const { text, fault } = readAnyFile(path, label);
+  // A legacy code page cannot be told from its bytes, and a guess would change a name or a secret.
+  if (fault) throw new StartupError(fault);
+  return text;
+}
+
+/** For a file that may not be text. If there is a fault, the text is good only for telling what the file was. */
+export function readAnyFile(path: string, label = path): { text: string; fault?: string } {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);
@@ -20,17 +28,32 @@ export function readTextFile(path: string, label = path): string {
     const code = codeOf(error) ?? 'unknown cause';
     throw new StartupError(`${label}: ${READ_FAULTS[code] ?? `cannot be read (${code})`}`);
   }
-  const text = new TextDecoder(encodingOf(bytes))
+  const text = decode(bytes, encodingOf(bytes));
+  const sound = beforeDamage(bytes, text);
+  if (sound === undefined) return { text };
+  const line = sound.split('\n').length;
+  return { text, fault: `${label}, line ${line}: not UTF-8 or UTF-16 text; save the file as UTF-8` };
+}
+
+const decode = (bytes: Buffer, encoding: string) =>
+  new TextDecoder(encoding)
     .decode(bytes)
     .replace(/\r*\n|\r/g, '\n')
     .replace(/^\uFEFF+/gm, '');
 
-  // A legacy code page cannot be told from its bytes, and a guess would change a name or a secret.
-  const damaged = text.split('\n').findIndex((line) => line.includes('\uFFFD') || line.includes('\0'));
-  if (damaged >= 0) {
-    throw new StartupError(`${label}, line ${damaged + 1}: not UTF-8 or UTF-16 text; save the file as UTF-8`);
-  }
-  return text;
+/**
+ * The text before the first thing that is no character, if there is one. The decoder puts U+FFFD there, but a sound file
+ * may have that character too. Only a sound one is the same once it is encoded again.
+ */
+function beforeDamage(bytes: Buffer, text: string): string | undefined {
+  if (!/[\0\uFFFD]/.test(text)) return undefined;
+  const encoding = encodingOf(bytes);
+  const whole = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes).replaceAll('\0', '\uFFFD');
+  const again = Buffer.from(whole, encoding === 'utf-8' ? 'utf8' : 'utf16le');
+  if (encoding === 'utf-16be') again.swap16();
+  if (again.equals(bytes)) return undefined;
+  const at = again.findIndex((byte, index) => byte !== bytes[index]);
+  return decode(bytes.subarray(0, at), encoding);
 }
 
 /** Without a mark, UTF-16 shows in the zero byte of its first character, which here is always ASCII. */
