@@ -138,14 +138,38 @@ describe('files', () => {
   it.each([
     ['', /bad\.json: the file is empty/],
     ['<html>hunter2', /bad\.json: not an export, since it is not JSON/],
-    ['{\n"userpassword": "hunter2"\n"b": 1}', /bad\.json, line 3: not valid JSON$/],
-    ['{"userpassword": hunter2}', /bad\.json: not valid JSON$/],
+    [
+      '{"_type": {"_id": "OAuth2Client"},\n"userpassword": "hunter2"\n"b": 1}',
+      /bad\.json, line 3: not valid JSON$/,
+    ],
+    ['{"coreOAuth2ClientConfig": {"userpassword": hunter2}}', /bad\.json: not valid JSON$/],
     ['{"code": 401, "reason": "hunter2"}', /bad\.json: .* failed with 401$/],
-    [Buffer.from('{"a": "Café hunter2"}', 'latin1'), /bad\.json, line 1: not UTF-8/],
+    [Buffer.from('{"remoteConsentRedirectUrl": "Café hunter2"}', 'latin1'), /bad\.json, line 1: not UTF-8/],
   ])('stops at a damaged export, and quotes none of it: %s', (content, fault) => {
     const run = () => importFiles({ 'bad.json': content, 'good.json': CLIENT });
     expect(run).toThrow(fault);
     expect(run).not.toThrow(/hunter2/);
+  });
+
+  it.each([
+    ['._good.json', Buffer.of(0, 5, 22, 7, 0, 2), /\._good\.json: not JSON/],
+    ['old.json.gz', Buffer.of(31, 139, 8, 0, 255), /old\.json\.gz: not JSON/],
+    ['tsconfig.json', '{ // A comment\n}', /tsconfig\.json, line 1: not valid JSON/],
+    ['fr.json', Buffer.from('{"a": "Café"}', 'latin1'), /fr\.json, line 1: not UTF-8/],
+  ])('passes over %s, which is unreadable but never was an export', (name, content, line) => {
+    const result = importFiles({ [name]: content, 'good.json': CLIENT });
+    expect([idsIn(result), result.passedOver]).toEqual([['shop'], matching(line)]);
+  });
+
+  it('stops at an export in a legacy code page, whatever its name', () => {
+    const download = Buffer.from(JSON.stringify(CLIENT), 'latin1');
+    expect(() => importFiles({ download, 'good.json': PROVIDER })).toThrow(/download, line 1: not UTF-8/);
+  });
+
+  it.each(['utf8', 'utf16le'])('knows %s that was cut through a character', (encoding) => {
+    const whole = Buffer.from('{"é😀": [1, "é"]}', encoding);
+    for (let length = 2; length < whole.length; length++)
+      expect(() => importFiles({ 'a.json': whole.subarray(0, length) })).toThrow(/a\.json: cut short/);
   });
 
   it('knows a file that is cut short, wherever it was cut', () => {

@@ -31,11 +31,12 @@ export function readExports(paths: string[], findings: Findings): Entity[] {
 }
 
 function readExport(file: string, findings: Findings): Entity[] {
-  const content = readExportJson(file);
-  if (content === undefined) {
-    findings.passedOver.push(`${file}: not JSON`);
+  const read = readExportJson(file);
+  if ('passedOver' in read) {
+    findings.passedOver.push(read.passedOver);
     return [];
   }
+  const { content } = read;
   if (isObject(content) && (content.pagedResultsCookie || Number(content.remainingPagedResults) > 0))
     findings.note('changed', file, 'This is one page of a query. Check that the later pages were given too.');
 
