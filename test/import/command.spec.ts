@@ -87,6 +87,7 @@ describe('the command line', () => {
       1,
       /is the export itself/,
     ],
+    [[EXPORT, '--issuer', ISSUER, '--out', join(EXPORT, 'all.json'), '--force'], 1, /is the export itself/],
   ])('refuses %j', async (args, code, fault) => {
     expect([await run(['import', ...args]), printed]).toEqual([code, expect.stringMatching(fault)]);
   });

@@ -14,18 +14,20 @@ export interface Request {
   json?: boolean;
 }
 
-/** The steps of an import, in order. It reads the paths, and touches nothing else. */
+/** The steps of an import, in order. It reads the paths, and touches nothing else. `sources` held an entity. */
 export function convert(
   paths: string[],
   { issuer, realm, json }: Request,
-): { config: string; report: string } {
+): { config: string; report: string; sources: string[] } {
   checkIssuer(issuer);
   const findings = new Findings();
-  const { entities, ...identity } = chooseRealm(readExports(paths, findings), realm, issuer, findings);
+  const all = readExports(paths, findings);
+  const { entities, ...identity } = chooseRealm(all, realm, issuer, findings);
   const document = mapExport({ ...identity, issuer }, resolveRepeats(entities, findings), findings);
   const variables = nameVariables(document);
   return {
     config: configText({ realms: [document] }, variables, json),
     report: reportText(identity.id, document.clients?.length ?? 0, findings, [...variables.values()]),
+    sources: [...new Set(all.map(({ file }) => file))],
   };
 }

@@ -13,7 +13,9 @@ export async function importExport(paths: string[], { issuer, realm, out, force 
   if (realm === '' || out === '') throw new Misuse(`--${out === '' ? 'out' : 'realm'} must not be empty`);
   try {
     if (out) checkOutput(out, paths, force);
-    const { config, report } = convert(paths, { issuer, realm, json: /\.json$/i.test(out ?? '') });
+    const { config, report, sources } = convert(paths, { issuer, realm, json: /\.json$/i.test(out ?? '') });
+    // Only now is it known which files in a folder are the export.
+    if (out) checkOutput(out, sources, force);
     await writeOutput(config, out, force);
     console.error(report);
   } catch (error) {

@@ -18,11 +18,12 @@ function faultOf(label: string, error: unknown): StartupError {
   return new StartupError(`${label}: ${WRITE_FAULTS[code] ?? `cannot be written (${code})`}`);
 }
 
-/** Refuses before the work is done what would be refused after it. */
+/** Not even `--force` replaces one of the inputs. */
 export function checkOutput(out: string, inputs: string[], force = false): void {
   if (!existsSync(out)) return;
   if (!statSync(out).isFile()) throw new StartupError(`${out}: is not a regular file`);
-  if (inputs.some((input) => existsSync(input) && realpathOr(input) === realpathOr(out)))
+  const target = realpathSync(out);
+  if (inputs.some((input) => existsSync(input) && realpathOr(input) === target))
     throw new StartupError(`${out}: is the export itself; choose another --out`);
   if (!force) throw new StartupError(`${out}: ${EXISTS}`);
 }
