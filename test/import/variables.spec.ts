@@ -1,8 +1,21 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { convert } from '../../src/cli/import/convert.js';
 import { keyPair } from '../support/keys.js';
 import { certify } from '../support/pki.js';
-import { agent, byId, client, importAll, importFiles, matching, provider, secretOf } from './exports.js';
+import {
+  agent,
+  byId,
+  client,
+  folderOf,
+  importAll,
+  importFiles,
+  ISSUER,
+  matching,
+  provider,
+  secretOf,
+  sectionOf,
+} from './exports.js';
 
 describe('placeholders', () => {
   it('become variables, in each form and wherever they stand in a URL', () => {
@@ -63,6 +76,28 @@ describe('placeholders', () => {
       clients: [{ scopes: ['read'], claims: ['email', 'name'], public_key: pem }],
     });
     expect(changed).toContainEqual(expect.stringMatching(/scopes is one placeholder for a whole list/));
+  });
+
+  it('get a variable for each type of setting that they stand in', () => {
+    const entities = [provider({ parRequestUriLifetime: '&{x|30}', codeVerifierEnforced: '&{x|30}' })];
+    const { report } = convert([folderOf({ 'a.json': entities })], { issuer: ISSUER });
+    const lines = sectionOf(report, 'Variables');
+    expect(lines).toEqual(
+      matching(/^X_\w+: require_pkce \(true or false\)$/, /^X_\w+: par.* \(seconds; Ping's default is 30\)$/),
+    );
+    const [flag, seconds] = lines.map((line) => line.split(':')[0]);
+    expect(importAll(entities, { values: { [flag]: 'true', [seconds]: '30' } }).started).toMatchObject({
+      require_pkce: true,
+      par: { lifetime_seconds: 30 },
+    });
+  });
+
+  it('stay apart when they differ only after a nested one', () => {
+    const scopes = ['&{esv.&{env|prod}.a}', '&{esv.&{env|prod}.b|read}', 'write&{suffix|}'];
+    const { report } = importAll([client('a', { clientType: 'Public', scopes })]);
+    expect(sectionOf(report, 'Variables')).toEqual(
+      matching(/^ESV_ENV_A: scopes of "a"$/, /^ESV_ENV_B: .*default is read/, /^SUFFIX: .*default is empty/),
+    );
   });
 
   it('are never guessed where the import has to decide', () => {
@@ -184,6 +219,19 @@ describe('secrets', () => {
       client('a', { userpassword: '&{esv.a}', tokenEndpointAuthMethod: 'client_secret_jwt' }),
     ]);
     expect(report).toContain('ESV_A: client_secret of "a" (secret; 32 octets or more)');
+  });
+
+  it.each([
+    ['?api_key=&{k|hunter2}', '?api_key=${K}'],
+    ['?token=hunter2&{k}&v=1', '?token=${CLIENT_A_JWKSURI_TOKEN}&v=1'],
+    ['?sig=hunter2&code=hunter2', '?sig=${CLIENT_A_JWKSURI_SIG}&code=${CLIENT_A_JWKSURI_CODE}'],
+    ['?pwd=hunter2&zipcode=1', '?pwd=${CLIENT_A_JWKSURI_PWD}&zipcode=1'],
+    ['?subscription-key=hunter2', '?subscription-key=${CLIENT_A_JWKSURI_SUBSCRIPTION_KEY}'],
+    ['&{esv.path.token|hunter2}', '${ESV_PATH_TOKEN}'],
+  ])('do not travel in a URL that ends in %s', (end, written) => {
+    const { config, report } = importAll([client('a', { jwksUri: `https://a.example/${end}` })]);
+    expect(config).toContain(`jwks_uri: "https://a.example/${written}"`);
+    expect(report).not.toContain('hunter2');
   });
 
   it('are neither written nor printed, by any route', () => {

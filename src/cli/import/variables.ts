@@ -37,4 +37,10 @@ export function replaceVariables(
 export const variablesIn = (text: string): Variable[] =>
   [...text.matchAll(TOKEN)].map(([, encoded = '']) => decode(encoded));
 
+/** The variable that is the whole text, if one is. */
+export function soleVariableIn(text: string): Variable | undefined {
+  const [first] = variablesIn(text);
+  return first && tokenOf(first) === text ? first : undefined;
+}
+
 const decode = (encoded: string) => JSON.parse(Buffer.from(encoded, 'base64url').toString()) as Variable;

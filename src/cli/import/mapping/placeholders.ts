@@ -1,4 +1,4 @@
-import { hasVariable, tokenOf, type Variable } from '../variables.js';
+import { soleVariableIn, tokenOf } from '../variables.js';
 
 // Ping fills in `&{name}` and `&{name|default}`, which may be nested. fr-config-manager fills in `${NAME}`, and
 // deployment scripts have forms of their own. Only capitals make those a placeholder, so `${goto}` stays text.
@@ -13,6 +13,18 @@ export const SYNTAXES = {
   any: new RegExp(`${PING}|${CONFIG_MANAGER}|${HOME_MADE}`, 'g'),
 };
 
+const NESTED = /\{(?:[^{}]|\{[^{}]*\})*\}/g;
+
+const SECRET_WORDS = 'secret|passw(?:or)?d|pwd|token|key|signature|credentials?';
+const SECRET_NAME = new RegExp(`(?:${SECRET_WORDS})$`, 'i');
+const SECRET_PARAMETER = new RegExp(
+  String.raw`([?&]([\w-]{0,40}(?:${SECRET_WORDS})|sig|code)=)([^&#]+)`,
+  'gi',
+);
+
+/** The defaults that the report shows. Any other would not work here, or may be a URL with a password. */
+const SHOWN_DEFAULTS = { text: /^[\w.:/ -]{1,200}$/, flag: /^(?:true|false)$/i, seconds: /^\d{1,10}$/ };
+
 interface Placeholder {
   name: string;
   fallback?: string;
@@ -20,9 +32,12 @@ interface Placeholder {
 
 function parse(written: string): Placeholder {
   if (!written.startsWith('&')) return { name: written.replace(/^[${@ .]+|[}@ ]+$/g, '') };
-  const [name = '', ...rest] = written.slice(2, -1).split('|');
-  const fallback = rest.join('|');
-  return { name, fallback: rest.length === 0 || fallback.includes('}') ? undefined : fallback };
+  const inner = written.slice(2, -1);
+  // A `|` inside a nested placeholder starts the default of that one.
+  const bar = inner.replace(NESTED, (nested) => ' '.repeat(nested.length)).indexOf('|');
+  if (bar < 0) return { name: inner };
+  const fallback = inner.slice(bar + 1);
+  return { name: inner.slice(0, bar), fallback: fallback.includes('}') ? undefined : fallback };
 }
 
 /** A backslash before a placeholder makes it text. */
@@ -39,16 +54,26 @@ export const withDefaults = (text: string): string =>
 
 export function withVariables(
   text: string,
-  kind: Variable['kind'],
+  kind: keyof typeof SHOWN_DEFAULTS,
   syntax = SYNTAXES.any,
   hint?: string,
 ): string {
-  return replacePlaceholders(text, syntax, ({ name, fallback }) => {
-    // What has an @ may be a URL with a password.
-    const shown =
-      fallback && /^[\w.:/ -]{1,200}$/.test(fallback) ? `Ping's default is ${fallback}` : undefined;
-    return tokenOf({ identity: `placeholder ${name}`, wantedName: name, kind, hint: hint ?? shown });
-  });
+  return replacePlaceholders(text, syntax, (placeholder) =>
+    tokenOf({
+      // No one value is both a flag and a number, so each type has a variable of its own.
+      identity: `${kind === 'text' ? 'placeholder' : kind} ${placeholder.name}`,
+      wantedName: placeholder.name.replace(/\|[^{}]*/g, ''),
+      kind,
+      hint: hint ?? hintOf(placeholder, SHOWN_DEFAULTS[kind]),
+    }),
+  );
+}
+
+function hintOf({ name, fallback }: Placeholder, shown: RegExp): string | undefined {
+  if (fallback === '') return "Ping's default is empty; for that, take the variable out of the file";
+  return fallback && shown.test(fallback) && !SECRET_NAME.test(name)
+    ? `Ping's default is ${fallback}`
+    : undefined;
 }
 
 /**
@@ -70,13 +95,13 @@ export function secretVariable(written: unknown, owner: string, id: string, hint
   });
 }
 
-const SECRET_PARAMETER = /([?&]([\w-]{0,40}(?:secret|password|token|api[-_]?key))=)([^&#]+)/gi;
-
 /** A URL may carry a credential in its query. `place` names the URL, and is part of the variable's name. */
 export const withoutQuerySecrets = (url: string, place: string): string =>
-  url.replace(SECRET_PARAMETER, (whole, start: string, name: string, value: string) => {
-    const identity = `${place} ${name}`;
-    return hasVariable(value)
-      ? whole
-      : start + tokenOf({ identity: `query ${identity}`, wantedName: identity, kind: 'secret' });
+  url.replace(SECRET_PARAMETER, (_, start: string, name: string, value: string) => {
+    // A placeholder keeps its name only as the whole value, since the text around it is part of the credential.
+    const { identity, wantedName } = soleVariableIn(value) ?? {
+      identity: `query ${place} ${name}`,
+      wantedName: `${place} ${name}`,
+    };
+    return start + tokenOf({ identity, wantedName, kind: 'secret' });
   });

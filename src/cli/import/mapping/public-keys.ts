@@ -1,6 +1,6 @@
 import { isObject, isStringList, type Json, JsonError, parseJson } from '../../../platform/json.js';
 import type { Draft } from '../draft.js';
-import { hasVariable } from '../variables.js';
+import { soleVariableIn } from '../variables.js';
 import type { Attributes } from './attributes.js';
 import { placeholdersIn } from './placeholders.js';
 
@@ -85,7 +85,7 @@ function publicPemOf(client: Attributes, name: string): string | undefined {
   const text = client.text(name);
   if (text === undefined) return undefined;
   if (text.includes('PRIVATE KEY')) notePrivateKey(client, name);
-  else if (hasVariable(text) && /^<[^<>]+>$/.test(text)) return text;
+  else if (soleVariableIn(text)) return text;
   if (/^[\w+/=\s]+$/.test(text)) return `-----BEGIN CERTIFICATE-----\n${text}\n-----END CERTIFICATE-----`;
   const pem = PUBLIC_PEM.exec(text)?.[0];
   if (!pem) client.remarks.changed.add(`${name} is left out, since it has no certificate or public key.`);
