@@ -100,6 +100,28 @@ describe('placeholders', () => {
     );
   });
 
+  it('never give two clients one id', () => {
+    const { clients, leftOut } = importAll([client('&{id}'), client('&{id|a}')], { values: { ID: 'a' } });
+    expect([Object.keys(clients), leftOut]).toEqual([['a'], matching(/the same placeholder as another/)]);
+  });
+
+  it("become a variable in a key's id", () => {
+    const jwkSet = JSON.stringify({ keys: [keyPair('P-256', { kid: '&{kid}' }).jwk] });
+    const { clients } = importAll([client('a', { publicKeyLocation: 'jwks', jwkSet })], {
+      values: { KID: 'one' },
+    });
+    expect(clients.a.jwks.keys[0].kid).toBe('one');
+  });
+
+  it.each([{ $object: '&{all}' }, '&{all}'])('are not read as an empty section: %j', (section) => {
+    const { leftOut, unenforced } = importAll([
+      { ...provider(), advancedOIDCConfig: section },
+      { ...client('a'), coreOAuth2ClientConfig: section },
+    ]);
+    expect(leftOut).toEqual(matching(/^"a": the section "coreOAuth2ClientConfig" has a form/));
+    expect(unenforced).toEqual(matching(/^realm: the section "advancedOIDCConfig" .* read as unset/));
+  });
+
   it('are never guessed where the import has to decide', () => {
     const { clients, leftOut, unenforced } = importAll([
       provider({ clientsCanSkipConsent: { $bool: '&{skip}' }, loaMapping: { $object: '&{acr}' } }),

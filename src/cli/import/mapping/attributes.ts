@@ -1,6 +1,5 @@
 import { SHORTEST_KEY_SECRET } from '../../../keys/shared-secret.js';
-import { isObject } from '../../../platform/json.js';
-import { INHERITED } from '../reading/entity.js';
+import { INHERITED, isMap } from '../reading/entity.js';
 import { isFromConfigManager } from '../reading/realm-name.js';
 import { castOf, KnownValues, SCALAR_CASTS } from './known-values.js';
 import {
@@ -59,7 +58,7 @@ export class Attributes extends KnownValues {
 
   pairs(name: string): [string, string][] {
     const value = this.value(name) ?? {};
-    if (!isObject(value) || Object.keys(value).some((key) => key.startsWith('$'))) {
+    if (!isMap(value)) {
       this.giveUp(`${name} is not a map that the export holds`);
       return [];
     }

@@ -4,6 +4,7 @@ import { acceptClient, acceptRealm } from '../checking/documents.js';
 import type { Draft } from '../draft.js';
 import { type Findings, Remarks, Unimportable } from '../findings.js';
 import type { RealmExport } from '../reading/repeats.js';
+import { replaceVariables } from '../variables.js';
 import { agentOfClient, agentOfProvider, chooseOwnAgent } from './agent-choice.js';
 import { Attributes } from './attributes.js';
 import { mapClient } from './client.js';
@@ -49,11 +50,15 @@ export function mapExport(
     return remoteAgents.documentFor(choice, client.remarks) ?? (realmsAgent ? false : undefined);
   }
 
+  const ids = new Set<string>();
   const drafts = mapOrLeaveOut(clients, findings, (client): Draft => {
     const { draft, document } = acceptClient(realm.document, mapClient(client, rules), client.remarks);
+    const id = replaceVariables(draft.client_id as string, ({ identity }) => `\0${identity}\0`);
+    if (ids.has(id)) throw new Unimportable("its _id has the same placeholder as another client's");
     const remote_consent_agent = ownAgentOf(client);
     noteUnenforcedOfClient(client, document, rules);
     noteUnknownAttributes(client);
+    ids.add(id);
     findings.add(`client ${quote(client.id)}`, client.remarks);
     return { ...draft, remote_consent_agent };
   });

@@ -1,5 +1,6 @@
 import { words } from '../../../oauth/words.js';
 import { quote } from '../../../platform/quote.js';
+import { isSection } from '../reading/entity.js';
 import type { Attributes } from './attributes.js';
 
 const list = (text: string) => words(text.replaceAll('\n', ' '));
@@ -49,7 +50,9 @@ const IRRELEVANT_FAMILIES = [
 const NAMES = new Set([...READ, ...IRRELEVANT]);
 
 const isKnown = (name: string) =>
-  NAMES.has(name) || [READ_FAMILIES, ...IRRELEVANT_FAMILIES].some((family) => family.test(name));
+  NAMES.has(name) ||
+  isSection(name) ||
+  [READ_FAMILIES, ...IRRELEVANT_FAMILIES].some((family) => family.test(name));
 
 /** A later release of Ping may enforce something by an attribute that this one has never met. */
 export function noteUnknownAttributes(owner: Attributes): void {

@@ -1,6 +1,7 @@
 import { isObject, type Json } from '../../../platform/json.js';
+import { quote } from '../../../platform/quote.js';
 import { Remarks, Unimportable } from '../findings.js';
-import { type Entity, INHERITED, isUnset } from '../reading/entity.js';
+import { type Entity, INHERITED, isSection, isUnset, textOf } from '../reading/entity.js';
 import { placeholdersIn, withDefaults } from './placeholders.js';
 
 /** Ping's `{"$int": "&{name}"}` and its kin give a placeholder's text another type. */
@@ -17,6 +18,7 @@ export class KnownValues {
   readonly remarks = new Remarks();
   readonly id: string;
   private readonly group?: Entity;
+  private inUse?: string[];
 
   constructor(
     protected readonly entity: Entity,
@@ -27,15 +29,20 @@ export class KnownValues {
     this.group = group === undefined ? undefined : groups?.get(group);
     if (group !== undefined && !this.group)
       this.remarks.unenforced.add('Its group is not in the export, so only its own attributes were read.');
+    // A section is still among the attributes only if it could not be opened. It may hold the status, or any limit.
+    for (const name of this.namesInUse().filter(isSection))
+      this.giveUp(`the section ${quote(name)} has a form that the import cannot read`);
   }
 
   /** The attributes that hold something other than false or 0. */
   namesInUse(): string[] {
-    const names = new Set([...this.entity.attributes.keys(), ...(this.group?.attributes.keys() ?? [])]);
-    return [...names].filter((name) => {
+    this.inUse ??= [
+      ...new Set([...this.entity.attributes.keys(), ...(this.group?.attributes.keys() ?? [])]),
+    ].filter((name) => {
       const value = this.lookUp(name);
       return value !== INHERITED && !isUnset(value) && ![false, 'false', 0].includes(value as string);
     });
+    return this.inUse;
   }
 
   /** The value as it is in the export. */
@@ -93,14 +100,11 @@ export class KnownValues {
     return items.flatMap((item) => this.scalar(name, item) ?? []);
   }
 
-  /** Ping's directory stores the entries of a list as `[0]=value`. */
   protected scalar(name: string, given: Json | undefined): string | undefined {
     const value = castOf(given, SCALAR_CASTS) ?? given;
     if (isUnset(value)) return undefined;
     if (typeof value !== 'object') {
-      const text = String(value)
-        .replace(/^\[\d+\]=/, '')
-        .trim();
+      const text = textOf(value);
       return isUnset(text) ? undefined : text;
     }
     this.giveUp(`${name} has a form that the import cannot read`);

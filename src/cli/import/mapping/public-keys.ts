@@ -2,7 +2,7 @@ import { isObject, isStringList, type Json, JsonError, parseJson } from '../../.
 import type { Draft } from '../draft.js';
 import { soleVariableIn } from '../variables.js';
 import type { Attributes } from './attributes.js';
-import { placeholdersIn } from './placeholders.js';
+import { placeholdersIn, SYNTAXES, withVariables } from './placeholders.js';
 
 /** Only these are copied, so that no private member can come along under a name that we do not know. */
 const PUBLIC_MEMBERS = [
@@ -63,7 +63,7 @@ function publicSetOf(owner: Attributes): Draft | undefined {
       Object.fromEntries(
         Object.entries(jwk).flatMap(([name, value]) =>
           PUBLIC_MEMBERS.includes(name) && (typeof value === 'string' || isStringList(value))
-            ? [[name, value] as const]
+            ? [[name, name === 'kid' ? withVariables(String(value), 'text', SYNTAXES.ping) : value] as const]
             : [],
         ),
       ),

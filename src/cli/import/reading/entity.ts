@@ -22,7 +22,7 @@ export const INHERITED = Symbol('inherited');
 /** Has the form of a placeholder that nothing can read, so only its own entity suffers for it. */
 const TOO_DEEP = { $tooDeep: true };
 
-const isSection = (name: string) => name.endsWith('Config') || name === 'consent';
+export const isSection = (name: string) => name.endsWith('Config') || name === 'consent';
 
 /** What tools add to an entity, beside the members that start with `_`. */
 const BOOKKEEPING = ['location', 'nextDescendents'];
@@ -31,7 +31,7 @@ export function attributesOf(body: JsonObject): Entity['attributes'] {
   const attributes: Entity['attributes'] = new Map();
   for (const [name, value] of Object.entries(body)) {
     if (name.startsWith('_') || BOOKKEEPING.includes(name)) continue;
-    if (!isSection(name) || !isObject(value)) attributes.set(name, unwrap(value));
+    if (!isSection(name) || !isMap(value)) attributes.set(name, unwrap(value));
     else for (const [inner, member] of Object.entries(value)) attributes.set(inner, unwrap(member));
   }
   return attributes;
@@ -43,6 +43,16 @@ function unwrap(value: Json): Json | typeof INHERITED {
   if (!isObject(value) || typeof value.inherited !== 'boolean') return value;
   return value.value ?? (value.inherited ? INHERITED : null);
 }
+
+/** Ping's typed placeholders, such as `{"$object": "&{name}"}`, are objects too. */
+export const isMap = (value: Json): value is JsonObject =>
+  isObject(value) && !Object.keys(value).some((key) => key.startsWith('$'));
+
+/** Tools write `false` or `"false"`, and Ping's directory stores the entries of a list as `[0]=value`. */
+export const textOf = (value: string | number | boolean | undefined): string =>
+  String(value)
+    .replace(/^\[\d+\]=/, '')
+    .trim();
 
 export const isUnset = (value: Json | undefined): boolean =>
   value === undefined ||
