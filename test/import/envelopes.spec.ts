@@ -253,6 +253,22 @@ describe('repeats', () => {
     );
   });
 
+  it('sees through the types that tools give, and tells an empty list of grants from none', () => {
+    const result = importFiles({
+      'a.json': [
+        provider({ codeVerifierEnforced: true, parRequestUriLifetime: 90 }),
+        client('same', { publicKeyLocation: 'JWKs_URI', scopes: ['[0]=read'] }),
+        client('other', { grantTypes: undefined }),
+      ],
+      'b.json': [
+        provider({ codeVerifierEnforced: 'true', parRequestUriLifetime: '90' }),
+        client('same', { publicKeyLocation: 'jwks_uri', scopes: ['read'] }),
+        client('other', { grantTypes: [] }),
+      ],
+    });
+    expect([idsIn(result), result.leftOut]).toEqual([['same'], matching(/"other": .*different versions/)]);
+  });
+
   it("prefers a provider's own file to a copy, and will not choose between two files", () => {
     const strict = provider({ codeVerifierEnforced: true });
     const result = importFiles({ 'a.json': { ...CLIENT, _provider: provider() }, 'b.json': strict });

@@ -2,7 +2,7 @@ import { canonicalJson } from '../../../platform/canonical-json.js';
 import { quote } from '../../../platform/quote.js';
 import { StartupError } from '../../../platform/startup-error.js';
 import type { Findings } from '../findings.js';
-import { type Entity, INHERITED, isUnset, type Kind } from './entity.js';
+import { type Entity, INHERITED, isUnset, type Kind, textOf } from './entity.js';
 
 /** One realm's entities, each once. */
 export interface RealmExport {
@@ -67,12 +67,19 @@ function chooseProvider(providers: Entity[], findings: Findings): Entity | undef
   return chosen;
 }
 
-/** Tools differ in how they write what is unset, in the order of lists, and in what they put for a secret. */
+/** Where these are absent there is a default, and where they are empty nothing is allowed. */
+const ALLOWLISTS = ['grantTypes', 'responseTypes', 'responseTypeClasses'];
+
+/** Tools differ in how they write what is unset, in types, in the order of lists, and in what they put for a secret. */
 function contentOf({ attributes }: Entity): string {
   const members = [...attributes].flatMap(([name, value]) => {
-    if (value === INHERITED || isUnset(value) || name.startsWith('userpassword')) return [];
-    const isSet = Array.isArray(value) && !/acr/i.test(name);
-    return `${name}=${isSet ? value.map(canonicalJson).sort().join() : canonicalJson(value)}`;
+    if (value === INHERITED || name.startsWith('userpassword')) return [];
+    if (isUnset(value) && !(Array.isArray(value) && ALLOWLISTS.includes(name))) return [];
+    const items = (Array.isArray(value) ? value : [value]).map((item) =>
+      canonicalJson(typeof item === 'object' ? item : textOf(item)),
+    );
+    const text = (/acr/i.test(name) ? items : items.sort()).join();
+    return `${name}=${name === 'publicKeyLocation' ? text.toLowerCase() : text}`;
   });
   return members.sort().join('\n');
 }
