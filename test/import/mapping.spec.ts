@@ -329,6 +329,7 @@ describe('what Ping enforces and Consentry cannot', () => {
     [{ accessTokenModificationScript: 'id' }, {}, /accessTokenModificationScript/],
     [{ usePolicyEngineForScope: true }, {}, /usePolicyEngineForScope/],
     [{ oidcMayActScript: 'id' }, {}, /oidcMayActScript/],
+    [{ defaultScopes: ['read', 'admin'] }, {}, /^realm: A request without a scope .*\(1 of 1 clients\)/],
     [{ minMaxAge: 60 }, {}, /minMaxAge/],
     [{ tlsCertificateRevocationCheckingEnabled: true }, {}, /no revocation/],
     [{ enableRichAuthorizationRequests: true }, {}, /authorization_details_types/],
@@ -362,6 +363,13 @@ describe('what Ping enforces and Consentry cannot', () => {
     };
     expect(importClient({ ...SCRIPT, treeName: '[Empty]' }, stock).unenforced).toEqual([]);
   });
+
+  it.each([{ scopes: ['admin|Run the bank'] }, { defaultScopes: ['read'] }])(
+    "is not reported for the provider's default scopes and a client with %j",
+    (ofClient) => {
+      expect(importClient(ofClient, { defaultScopes: ['admin'] }).unenforced).toEqual([]);
+    },
+  );
 
   it('comes first, then the clients left out, then the variables', () => {
     const { report } = importAll([

@@ -12,7 +12,7 @@ import { noteUnknownAttributes } from './known-attributes.js';
 import { rulesOf } from './provider.js';
 import { type Identity, mapRealm, mtlsFor } from './realm.js';
 import { RemoteAgents } from './remote-agents.js';
-import { noteUnenforcedOfClient, noteUnenforcedOfProvider } from './unenforced.js';
+import { noteBorrowedScopes, noteUnenforcedOfClient, noteUnenforcedOfProvider } from './unenforced.js';
 
 /** The document of a realm, with each of its clients that passes the checks of a start. */
 export function mapExport(
@@ -62,6 +62,8 @@ export function mapExport(
     findings.add(`client ${quote(client.id)}`, client.remarks);
     return { ...draft, remote_consent_agent };
   });
+
+  noteBorrowedScopes(realm.draft, drafts, findings);
 
   for (const agent of agents.values()) {
     noteUnknownAttributes(agent);

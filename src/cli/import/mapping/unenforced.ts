@@ -2,6 +2,8 @@ import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, SIGNING_ALGS } from '../../../key
 import { mayVerify } from '../../../keys/peer/declared-keys.js';
 import { clientKeysOf } from '../../../realms/client.js';
 import type { ClientDocument } from '../../../realms/documents/client.document.js';
+import type { Draft, DraftValue } from '../draft.js';
+import type { Findings } from '../findings.js';
 import type { Attributes } from './attributes.js';
 import { overridesProvider } from './client.js';
 import { notePlugins } from './plugins.js';
@@ -64,6 +66,22 @@ export function noteUnenforcedOfClient(
     noteOtherAlgs('supportedTokenEndpointAuthenticationSigningAlgorithms', provider.assertionAlgs);
   if (!document.request_object_signing_alg)
     noteOtherAlgs('supportedRequestParameterSigningAlgorithms', provider.requestObjectAlgs);
+}
+
+/** It is said once, of the realm, since that is where it is mended. */
+export function noteBorrowedScopes(realm: Draft, clients: Draft[], findings: Findings): void {
+  const namesIn = (entries: DraftValue) =>
+    ((entries ?? []) as string[]).map((entry) => entry.replace(/\|.*/s, ''));
+  const defaults = namesIn(realm.default_scopes);
+  const borrowers = clients.filter(
+    (client) => !client.default_scopes && defaults.some((name) => !namesIn(client.scopes).includes(name)),
+  );
+  if (borrowers.length > 0)
+    findings.note(
+      'unenforced',
+      'realm',
+      `A request without a scope gets the provider's defaultScopes here, even those that the client's scopes lack (${borrowers.length} of ${clients.length} clients). Ping's manual has them as a default for registration. To refuse such a request, remove the realm's default_scopes.`,
+    );
 }
 
 export function noteKeyCache(owner: Attributes): void {
