@@ -15,7 +15,8 @@ const STARTS_AS_JSON = /^\s*[{[]/;
 export function readExportJson(file: string): { content: Json } | { passedOver: string } {
   const isNamedJson = NAMED_JSON.test(file);
   const { text, fault } = readWhole(file, isNamedJson);
-  const { content, cause, isStump } = parse(text);
+  // A cut through a character leaves U+FFFD in its place, which would hide that the JSON ends there.
+  const { content, cause, isStump } = parse(fault ? text.replace(/\uFFFD{1,2}$/, '') : text);
   if (content === undefined || fault) {
     const line = isStump ? file + cause : (fault ?? file + cause);
     if (STARTS_AS_JSON.test(text) && mentionsEntity(text)) throw new StartupError(line);
@@ -51,8 +52,7 @@ function parse(text: string): { content?: Json; cause: string; isStump?: boolean
     if (!STARTS_AS_JSON.test(text)) return { cause: ': not an export, since it is not JSON', isStump: true };
     const message = messageOf(error);
     const position = Number(/ JSON at position (\d+)[^"]*$/.exec(message)?.[1]);
-    // A cut through a character leaves U+FFFD in its place.
-    if (message.startsWith('Unexpected end') || position >= text.replace(/\uFFFD$/, '').trimEnd().length)
+    if (message.startsWith('Unexpected end') || position >= text.trimEnd().length)
       return {
         cause: ': cut short, since the JSON ends before it is complete; export it again',
         isStump: true,
