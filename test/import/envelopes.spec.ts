@@ -269,6 +269,16 @@ describe('repeats', () => {
     expect([idsIn(result), result.leftOut]).toEqual([['same'], matching(/"other": .*different versions/)]);
   });
 
+  it('names one file for each other version of the provider that clients carry', () => {
+    const carrying = (id) => ({ ...client(id), _provider: provider({ minMaxAge: 60 }) });
+    const { changed } = importFiles({
+      'a.json': carrying('a'),
+      'b.json': carrying('b'),
+      'p.json': provider(),
+    });
+    expect(changed[0]).toMatch(/^\S+a\.json: Its version of the provider differs/);
+  });
+
   it("prefers a provider's own file to a copy, and will not choose between two files", () => {
     const strict = provider({ codeVerifierEnforced: true });
     const result = importFiles({ 'a.json': { ...CLIENT, _provider: provider() }, 'b.json': strict });

@@ -32,11 +32,17 @@ const FRODO_KINDS = ['application', 'agent', 'agentGroup', 'service'];
 export const mentionsEntity = (text: string): boolean =>
   [...Object.keys(KINDS), ...TELLTALES.map(([name]) => name)].some((name) => text.includes(`"${name}"`));
 
-/** The entities in a file's JSON, and a few words for each sort of thing in it that is not one. */
-export function openEnvelope(content: Json, file: string): { entities: Entity[]; others: string[] } {
+/**
+ * The entities in a file's JSON, and a few words for each sort of thing in it that is not one. Thousands of frodo's clients
+ * may have the same copy of the provider, so `copies` remembers those met in any file so far.
+ */
+export function openEnvelope(
+  content: Json,
+  file: string,
+  copies: Set<string>,
+): { entities: Entity[]; others: string[] } {
   const entities: Entity[] = [];
   const others = new Set<string>();
-  const copies = new Set<string>();
   for (const enclosed of enclosedIn(content, file, others)) {
     const entity = entityOf(enclosed, file);
     if (typeof entity === 'string') others.add(entity);
@@ -44,7 +50,6 @@ export function openEnvelope(content: Json, file: string): { entities: Entity[];
 
     const copy = isObject(enclosed.body) ? enclosed.body._provider : undefined;
     if (typeof entity === 'string' || !isObject(copy)) continue;
-    // Thousands of clients may have the same copy.
     const attributes = attributesOf(copy);
     const text = JSON.stringify([entity.realm, ...attributes]);
     if (!copies.has(text)) entities.push({ ...entity, kind: 'provider', id: '', attributes, isCopy: true });

@@ -11,9 +11,10 @@ import { listFiles } from './walk.js';
 export function readExports(paths: string[], findings: Findings): Entity[] {
   const { files, skipped, faults } = listFiles(paths);
   for (const line of skipped) findings.passedOver.push(line);
+  const copies = new Set<string>();
   const entities = files.flatMap((file) => {
     try {
-      return readExport(file, findings);
+      return readExport(file, copies, findings);
     } catch (error) {
       if (!(error instanceof StartupError)) throw error;
       faults.push(...error.faults);
@@ -30,7 +31,7 @@ export function readExports(paths: string[], findings: Findings): Entity[] {
   );
 }
 
-function readExport(file: string, findings: Findings): Entity[] {
+function readExport(file: string, copies: Set<string>, findings: Findings): Entity[] {
   const read = readExportJson(file);
   if ('passedOver' in read) {
     findings.passedOver.push(read.passedOver);
@@ -40,7 +41,7 @@ function readExport(file: string, findings: Findings): Entity[] {
   if (isObject(content) && (content.pagedResultsCookie || Number(content.remainingPagedResults) > 0))
     findings.note('changed', file, 'This is one page of a query. Check that the later pages were given too.');
 
-  const { entities, others } = openEnvelope(content, file);
+  const { entities, others } = openEnvelope(content, file, copies);
   if (entities.length === 0)
     findings.passedOver.push(
       `${file}: ${others.join(', ') || 'it has no provider, client or consent agent'}`,

@@ -21,15 +21,13 @@ function faultOf(label: string, error: unknown): StartupError {
 /** Not even `--force` replaces one of the inputs. */
 export function checkOutput(out: string, inputs: string[], force = false): void {
   if (!existsSync(out)) return;
-  if (!statSync(out).isFile()) throw new StartupError(`${out}: is not a regular file`);
-  const target = realpathSync(out);
-  if (inputs.some((input) => existsSync(input) && realpathOr(input) === target))
+  const target = statSync(out, { bigint: true });
+  if (!target.isFile()) throw new StartupError(`${out}: is not a regular file`);
+  const stats = inputs.filter((input) => existsSync(input)).map((input) => statSync(input, { bigint: true }));
+  if (stats.some(({ dev, ino }) => dev === target.dev && ino === target.ino))
     throw new StartupError(`${out}: is the export itself; choose another --out`);
   if (!force) throw new StartupError(`${out}: ${EXISTS}`);
 }
-
-/** A pipe has no path of its own. */
-const realpathOr = (path: string) => (statSync(path).isFile() ? realpathSync(path) : path);
 
 export async function writeOutput(text: string, out?: string, force = false): Promise<void> {
   try {
