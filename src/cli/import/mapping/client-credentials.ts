@@ -1,16 +1,13 @@
 import { HMAC_ALGS, usesSecret } from '../../../keys/algorithms.js';
-import { KEY_PAIR_METHODS } from '../../../oauth/auth-methods.js';
 import { ifAny } from '../../../platform/if-any.js';
 import { type Draft, ifOn } from '../draft.js';
 import { Unimportable } from '../findings.js';
 import type { Attributes } from './attributes.js';
 import type { ProviderRules } from './provider.js';
-import { mapClientKeys } from './public-keys.js';
+import { mapClientKeys, usesKeyPair } from './public-keys.js';
 
 export const isPublic = (client: Attributes): boolean =>
   client.word('clientType')?.toLowerCase() === 'public';
-
-const usesKeyPair = (method: string) => KEY_PAIR_METHODS.some((each) => each === method);
 
 /** How a client proves who it is, and the algorithms of what it sends and gets. */
 export function mapCredentials(client: Attributes, provider: ProviderRules): Draft {
@@ -34,7 +31,7 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
   return {
     token_endpoint_auth_method: method,
     client_secret: secretIsKey || method.startsWith('client_secret') ? client.secret(secretIsKey) : undefined,
-    ...mapClientKeys(client, method, usesKeyPair(method)),
+    ...mapClientKeys(client, method),
     assertion_issuers: signsAssertions ? ifAny(client.texts('acceptedJwtIssuers')) : undefined,
     tls_client_auth_subject_dn: method === 'tls_client_auth' ? client.text('mTLSSubjectDN') : undefined,
     tls_client_certificate_bound_access_tokens: ifOn(

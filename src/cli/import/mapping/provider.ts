@@ -1,5 +1,6 @@
 import { ifAny } from '../../../platform/if-any.js';
 import { type Draft, ifFilled, ifOn } from '../draft.js';
+import { hasVariable } from '../variables.js';
 import type { Attributes } from './attributes.js';
 
 /** The provider's settings that Consentry has on each client. A list is absent if the provider sets no limit. */
@@ -61,7 +62,7 @@ export function mapProvider(provider: Attributes): Draft {
 function mapPkce(provider: Attributes): true | string | undefined {
   const demand = pkceOf(provider);
   if (demand === 'false' || PKCE_FOR_PUBLIC.includes(demand)) return undefined;
-  return provider.variable('codeVerifierEnforced', 'flag') ?? true;
+  return hasVariable(demand) ? demand : true;
 }
 
 function mapSaving(provider: Attributes): false | undefined {

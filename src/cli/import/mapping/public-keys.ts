@@ -1,3 +1,4 @@
+import { KEY_PAIR_METHODS } from '../../../oauth/auth-methods.js';
 import { isObject, isStringList, type Json, JsonError, parseJson } from '../../../platform/json.js';
 import type { Draft } from '../draft.js';
 import { soleVariableIn } from '../variables.js';
@@ -35,10 +36,12 @@ export function mapKeySet(owner: Attributes): { jwks_uri?: string; jwks?: Draft 
   return location === 'jwks' ? { jwks: publicSetOf(owner) } : {};
 }
 
-export function mapClientKeys(client: Attributes, method: string, needsKeys: boolean): Draft {
+export const usesKeyPair = (method: string): boolean => KEY_PAIR_METHODS.some((each) => each === method);
+
+export function mapClientKeys(client: Attributes, method: string): Draft {
   const keys = mapKeySet(client);
   // Ping's console fills in its own keys' address, which says nothing about the client.
-  if (!needsKeys && keys.jwks_uri?.endsWith('/connect/jwk_uri')) return {};
+  if (!usesKeyPair(method) && keys.jwks_uri?.endsWith('/connect/jwk_uri')) return {};
   if (keys.jwks_uri ?? keys.jwks) return keys;
   if (method === 'self_signed_tls_client_auth') return { public_key: publicPemOf(client, 'mTLSTrustedCert') };
   return locationOf(client) === 'x509' ? { public_key: publicPemOf(client, 'clientJwtPublicKey') } : {};
