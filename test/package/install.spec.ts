@@ -13,7 +13,9 @@ import { clientOf, ENCRYPTION_SECRET } from '../support/service.js';
 vi.setConfig({ testTimeout: 600_000 });
 
 const ping = await startPing();
-const SHORTCUT = { PORT: '0', AS_ISSUER: ping.issuer, AS_JWKS_URI: `${ping.issuer}/jwk_uri` };
+// With no Postgres on the PATH, an installation has to bring its own.
+const PLAIN_PATH = { PATH: '/usr/bin:/bin' };
+const SHORTCUT = { ...PLAIN_PATH, PORT: '0', AS_ISSUER: ping.issuer, AS_JWKS_URI: `${ping.issuer}/jwk_uri` };
 
 // npm passes its own settings down as variables, which would tie these installs to the checkout.
 const env = Object.fromEntries(
@@ -53,7 +55,7 @@ it.each([
   writeFileSync(join(folder, 'package.json'), '{}');
   await sh(`npm install ${await source(folder)}`, folder);
   expect(await sh('npx --no consentry help', folder)).toContain('Usage: consentry');
-  const run = (command, variables = {}) =>
+  const run = (command, variables = PLAIN_PATH) =>
     runNode(['node_modules/.bin/consentry', command], variables, folder);
 
   const demo = run('demo');
