@@ -1,10 +1,8 @@
 // npm run bench -- [--json FILE] [--rounds N] [--shared-buffers SIZE]
 //                  [--only par,dpop,consent,authorization,webhooks,client-auth,policy,scale,start,soak]
 // docs/performance.md has the method.
-import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
 const WORK = [
@@ -20,7 +18,8 @@ const WORK = [
   'soak',
 ];
 
-if (parseInt(process.versions.node) < 24) process.exit(rerunOnNode24());
+// The peer needs it, and both sides must run on the same Node.
+if (parseInt(process.versions.node) < 24) throw new Error('The benchmark needs Node 24 or later');
 
 const { values: options } = parseArgs({
   options: {
@@ -63,13 +62,3 @@ try {
   await lab.close();
 }
 if (options.json) writeFileSync(options.json, `${JSON.stringify(results, null, 2)}\n`);
-
-/** The peer needs it, and both sides must run on the same Node. npm has it as a package. */
-function rerunOnNode24() {
-  const name = `node-linux-${process.arch}`;
-  const prefix = join('node_modules', '.cache', 'node-24');
-  const node = join(prefix, 'node_modules', name, 'bin', 'node');
-  if (!existsSync(node))
-    spawnSync('npm', ['install', '--prefix', prefix, '--no-save', `${name}@24`], { stdio: 'inherit' });
-  return spawnSync(node, process.argv.slice(1), { stdio: 'inherit' }).status ?? 1;
-}
