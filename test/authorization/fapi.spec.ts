@@ -11,12 +11,13 @@ import {
   requestObject,
 } from '../support/authorizations.js';
 import { assertionOf, ISSUER, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentry } from '../support/command.js';
 import { dpopKey } from '../support/dpop.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { certify } from '../support/pki.js';
-import { clock, ENCRYPTION_SECRET, expectRefusal, startService } from '../support/service.js';
+import { ENCRYPTION_SECRET, expectRefusal, startService } from '../support/service.js';
 
 const key = keyPair();
 const URIS = [

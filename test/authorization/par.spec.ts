@@ -11,9 +11,10 @@ import {
   requestObject,
 } from '../support/authorizations.js';
 import { assertionOf, basic, ISSUER, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { dump } from '../support/database.js';
 import { keyPair, unsigned } from '../support/keys.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const key = keyPair();
 const clients = [

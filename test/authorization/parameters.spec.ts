@@ -12,9 +12,10 @@ import {
   VERIFIER,
 } from '../support/authorizations.js';
 import { ISSUER, signJwt } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { keyPair, unsigned } from '../support/keys.js';
 import { serve } from '../support/loopback-server.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const ALL_TYPES = [
   'code',

@@ -4,10 +4,11 @@ import { describe, expect, it } from 'vitest';
 import { freePort } from '../../src/platform/free-port.js';
 import { authorizationsAt, clientNamed, membersIn, newSession, visit } from '../support/authorizations.js';
 import { ISSUER, signJwt } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { dump } from '../support/database.js';
 import { keyPair, unsigned } from '../support/keys.js';
 import { sendJson, serve } from '../support/loopback-server.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const PORT = String(await freePort());
 const keysOf = (id) => ({ jwks_uri: `http://127.0.0.1:${PORT}/realms/${id}/jwks` });

@@ -3,9 +3,10 @@ import { createPublicKey } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { clientNamed, objectClaims, REQUEST, requestObject } from '../support/authorizations.js';
 import { assertionOf, ISSUER } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { keyPair, secretKey, unsigned } from '../support/keys.js';
 import { serve } from '../support/loopback-server.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const [key, stranger] = [keyPair('RSA', { kid: 'one' }), keyPair('RSA', { kid: 'one' })];
 const hosted = { body: '', fetches: 0 };

@@ -3,9 +3,10 @@ import { parse } from 'node-html-parser';
 import { describe, expect, it } from 'vitest';
 import { authorizationsAt, CALLBACK, clientNamed, membersIn, newSession } from '../support/authorizations.js';
 import { ISSUER } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { keyPair } from '../support/keys.js';
 import { sendJson, serve } from '../support/loopback-server.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const key = keyPair('RSA', { use: 'enc', kid: 'enc' });
 const client = (id, rest = {}) =>

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { authorizationsAt, clientNamed, membersIn, newSession, visit } from '../support/authorizations.js';
 import { ISSUER } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { dump } from '../support/database.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const clients = [
   clientNamed('app', { client_name: 'The App', response_types: ['code', 'id_token'] }),

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { newSession } from '../support/authorizations.js';
 import { ACCESS, ACCOUNTS, PAYMENT, withAccounts } from '../support/bank.js';
+import { clock } from '../support/clock.js';
 import { connectionsAt } from '../support/connections.js';
 import { scopes } from '../support/consent.js';
-import { clock } from '../support/service.js';
 import { newSubject, startRealms } from './realm.js';
 
 const { service, bank, alpha, server, connections } = await startRealms();

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { newSession } from '../support/authorizations.js';
 import { ACCESS, ACCOUNTS, DEBTOR, INTENT, PAYMENT } from '../support/bank.js';
+import { clock } from '../support/clock.js';
 import { connectionsAt } from '../support/connections.js';
 import { scopes, Visitor } from '../support/consent.js';
 import { dump } from '../support/database.js';
-import { clock, expectRefusal } from '../support/service.js';
+import { expectRefusal } from '../support/service.js';
 import { confidential, newSubject, startRealms } from './realm.js';
 
 const { service, bank, alpha, server, connections } = await startRealms();

@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { authorizationsAt, CALLBACK, membersIn, newSession, visit } from '../support/authorizations.js';
 import { basic } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { scopes } from '../support/consent.js';
 import { dump } from '../support/database.js';
-import { clock, expectRefusal, SHARED_SECRET } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET } from '../support/service.js';
 import { confidential, newSubject, startRealms } from './realm.js';
 
 const { service, document, alpha, server, connections } = await startRealms();

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes, Visitor } from '../support/consent.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const ping = await startPing();
 const service = await startService([

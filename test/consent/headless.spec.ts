@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes } from '../support/consent.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, startService } from '../support/service.js';
+import { expectRefusal, startService } from '../support/service.js';
 
 const ping = await startPing();
 const service = await startService([

@@ -1,9 +1,10 @@
 import { expect, it, vi } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { keyPair } from '../support/keys.js';
 import { sendJson, serve } from '../support/loopback-server.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, startService } from '../support/service.js';
+import { expectRefusal, startService } from '../support/service.js';
 
 const ping = await startPing();
 const [first, second] = [keyPair('P-256', { kid: 'first' }), keyPair('P-256', { kid: 'second' })];

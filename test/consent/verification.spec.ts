@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes, Visitor } from '../support/consent.js';
 import { base64url, keyPair, unsigned } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, startService } from '../support/service.js';
+import { expectRefusal, startService } from '../support/service.js';
 
 const ping = await startPing();
 const service = await startService([

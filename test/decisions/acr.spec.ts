@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ISSUER } from '../support/clients.js';
-import { clock, expectRefusal, startService } from '../support/service.js';
+import { clock } from '../support/clock.js';
+import { expectRefusal, startService } from '../support/service.js';
 
 const realm = {
   issuer: ISSUER,

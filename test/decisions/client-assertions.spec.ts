@@ -3,9 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { certificateOf } from '../support/certificate.js';
 import { assertionOf, ISSUER, JWT_BEARER, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { keyPair, unsigned } from '../support/keys.js';
 import { sendJson, serve } from '../support/loopback-server.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const [rsa, next, stranger] = ['rsa', 'next', 'rsa'].map((kid) => keyPair('RSA', { kid }));
 const [ec, edwards] = [keyPair('P-256', { kid: 'ec' }), keyPair('Ed25519', { kid: 'ed' })];

@@ -13,11 +13,12 @@ import {
   withAccounts,
 } from '../support/bank.js';
 import { signJwt } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentAt, detailRows, scopes } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { sendJson } from '../support/loopback-server.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const [ping, bank] = [await startPing(), await startBank()];
 const remote_consent_agent = {

@@ -1,13 +1,14 @@
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import { describe, expect, it, vi } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { clock } from '../support/clock.js';
 import { consentry } from '../support/command.js';
 import { consentAt } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, ENCRYPTION_SECRET, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { ENCRYPTION_SECRET, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const HOUR = 3600;
 const DAY = 24 * HOUR;

@@ -3,10 +3,11 @@ import { expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
 import { assertionOf, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, startService } from '../support/service.js';
+import { startService } from '../support/service.js';
 
 const key = keyPair();
 const ping = await startPing();

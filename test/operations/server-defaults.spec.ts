@@ -5,13 +5,14 @@ import { migrate } from '../../src/platform/database/schema.js';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { clientNamed } from '../support/authorizations.js';
 import { assertionOf, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentry } from '../support/command.js';
 import { consentAt } from '../support/consent.js';
 import { emptyDatabase, sql } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { logIn } from '../support/logins.js';
 import { startPing } from '../support/ping.js';
-import { clock, ENCRYPTION_SECRET, startService, stopServices } from '../support/service.js';
+import { ENCRYPTION_SECRET, startService, stopServices } from '../support/service.js';
 
 afterEach(stopServices);
 

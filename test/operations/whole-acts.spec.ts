@@ -2,12 +2,13 @@ import { createLocalJWKSet, jwtVerify } from 'jose';
 import { afterEach, describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { dump, holding, untilLockWait } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, startService, stopServices } from '../support/service.js';
+import { startService, stopServices } from '../support/service.js';
 
 afterEach(stopServices);
 

@@ -6,12 +6,13 @@ import { MIGRATIONS } from '../../migrations/index.js';
 import { Lifecycles } from '../../src/platform/database/lifecycles.js';
 import { migrate } from '../../src/platform/database/schema.js';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { dump, emptyDatabase, sql } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, ENCRYPTION_SECRET, SHARED_SECRET, startService } from '../support/service.js';
+import { ENCRYPTION_SECRET, SHARED_SECRET, startService } from '../support/service.js';
 
 const ping = await startPing();
 const realms = [

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { authorizationsAt, clientNamed, newSession, visit } from '../support/authorizations.js';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes } from '../support/consent.js';
 import { startPing } from '../support/ping.js';
-import { clock, startService } from '../support/service.js';
+import { startService } from '../support/service.js';
 
 const DAY = 86_400;
 const ping = await startPing();

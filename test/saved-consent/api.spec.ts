@@ -2,10 +2,11 @@ import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes } from '../support/consent.js';
 import { dump, untilLockWait } from '../support/database.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, startService } from '../support/service.js';
+import { expectRefusal, startService } from '../support/service.js';
 
 const ping = await startPing();
 const ids = ['alpha', 'beta', 'paged'];

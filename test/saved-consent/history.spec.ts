@@ -3,11 +3,12 @@ import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes } from '../support/consent.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, SHARED_SECRET, startService } from '../support/service.js';
+import { SHARED_SECRET, startService } from '../support/service.js';
 
 const ping = await startPing();
 const service = await startService([

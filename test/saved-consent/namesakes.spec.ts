@@ -2,10 +2,11 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { authorizationsAt, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
 import { basic } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, startService, stopServices } from '../support/service.js';
+import { expectRefusal, startService, stopServices } from '../support/service.js';
 
 afterEach(stopServices);
 

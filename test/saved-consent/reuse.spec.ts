@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { describe, expect, it } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt, scopes } from '../support/consent.js';
 import { unsigned } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, startService } from '../support/service.js';
+import { startService } from '../support/service.js';
 
 const ping = await startPing();
 const service = await startService([

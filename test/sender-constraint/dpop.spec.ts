@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { authorizationsAt, CALLBACK, clientNamed, newSession, REQUEST } from '../support/authorizations.js';
 import { assertionOf, basic, ISSUER, signJwt, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { dpopKey, TOKEN_ENDPOINT } from '../support/dpop.js';
 import { base64url, keyPair } from '../support/keys.js';
-import { clock, ENCRYPTION_SECRET, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { ENCRYPTION_SECRET, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const [key, other, signing] = [await dpopKey(), await dpopKey(), keyPair()];
 const grant_types = ['authorization_code', 'client_credentials', 'implicit'];

@@ -12,9 +12,10 @@ import {
   VERIFIER,
 } from '../support/authorizations.js';
 import { assertionOf, basic, ISSUER, withKeys } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { dump } from '../support/database.js';
 import { keyPair, secretKey, unsigned } from '../support/keys.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const [rsa, edwards] = [keyPair('RSA', { kid: 'r' }), keyPair('Ed25519', { kid: 'e' })];
 const OLD_SECRET = 'previous-for-tests-0123456789-0123456789-secret';

@@ -10,11 +10,12 @@ import {
   visit,
 } from '../support/authorizations.js';
 import { basic, ISSUER, signJwt } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
-import { clock, expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
+import { expectRefusal, SHARED_SECRET, startService } from '../support/service.js';
 
 const ERROR_URI = 'https://bank.example/errors?kind=details';
 const key = keyPair('RSA', { use: 'sig' });

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { ISSUER, signJwt } from './clients.js';
+import { clock } from './clock.js';
 import { Visitor } from './consent.js';
-import { clock } from './service.js';
 
 export const CALLBACK = 'https://app.example.com/callback';
 export const VERIFIER = 'a-verifier-of-at-least-forty-three-characters~.';

@@ -1,6 +1,6 @@
 import { CompactSign } from 'jose';
 import { randomUUID } from 'node:crypto';
-import { clock } from './service.js';
+import { clock } from './clock.js';
 
 export const ISSUER = 'https://as.example.com/am/oauth2/realms/root/realms/alpha';
 export const JWT_BEARER = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';

@@ -1,13 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
-import { afterAll, vi } from 'vitest';
+import { vi } from 'vitest';
+import { atFileEnd } from './file-end.js';
 import { tempFolder } from './files.js';
 
 export const MAIN = resolve('dist/src/main.js');
-
-const started = [];
-afterAll(() => Promise.all(started.map((command) => command.stop())));
 
 /** Runs the built `consentry` with these variables alone. */
 export const consentry = (args, env = {}, { cwd = tempFolder(), nodeArgs = [] } = {}) =>
@@ -34,6 +32,6 @@ export function runNode(args, env, cwd = '.') {
   };
   child.stdout.setEncoding('utf8').on('data', (chunk) => (command.stdout += chunk));
   child.stderr.on('data', (chunk) => (command.stderr += chunk));
-  started.push(command);
+  atFileEnd(() => command.stop());
   return command;
 }

@@ -1,8 +1,8 @@
 import { calculateJwkThumbprint } from 'jose';
 import { randomUUID } from 'node:crypto';
 import { ISSUER, signJwt } from './clients.js';
+import { clock } from './clock.js';
 import { keyPair } from './keys.js';
-import { clock } from './service.js';
 
 export const TOKEN_ENDPOINT = `${ISSUER}/access_token`;
 

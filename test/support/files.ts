@@ -1,12 +1,13 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { atFileEnd } from './file-end.js';
 
-const root = mkdtempSync(join(tmpdir(), 'consentry-files-'));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
-
-export const tempFolder = () => mkdtempSync(join(root, 'folder-'));
+export function tempFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'consentry-files-'));
+  atFileEnd(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
 
 export function tempFile(name, content) {
   const path = join(tempFolder(), name);

@@ -1,14 +1,11 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { afterAll } from 'vitest';
-
-const servers = [];
-afterAll(() => servers.forEach((server) => server.close().closeAllConnections()));
+import { atFileEnd } from './file-end.js';
 
 /** An HTTP server of the test's own, closed with the file. Returns its origin. */
 export async function serve(handler) {
   const server = createServer(handler).listen(0, '127.0.0.1');
-  servers.push(server);
+  atFileEnd(() => server.close().closeAllConnections());
   await once(server, 'listening');
   return `http://127.0.0.1:${server.address().port}`;
 }

@@ -7,9 +7,10 @@ import {
   jwtVerify,
 } from 'jose';
 import { createPublicKey, randomUUID } from 'node:crypto';
+import { clock } from './clock.js';
 import { keyPair, secretKey } from './keys.js';
 import { sendJson, serve } from './loopback-server.js';
-import { clock, SHARED_SECRET } from './service.js';
+import { SHARED_SECRET } from './service.js';
 
 const CURVES = { ES256: 'P-256', ES384: 'P-384', ES512: 'P-521' };
 const usesSecret = (alg) => /^(A\d+KW|dir)$/.test(alg);

@@ -1,10 +1,7 @@
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
 import { connect } from 'node:net';
-import { afterAll } from 'vitest';
-
-const closers = [];
-afterAll(() => closers.forEach((close) => close()));
+import { atFileEnd } from './file-end.js';
 
 /** A name that only the test's proxy knows. Its first label is too long for DNS, so no resolver is ever asked. */
 export const BEHIND_PROXY = `${'a'.repeat(64)}.test`;
@@ -29,14 +26,14 @@ export async function startProxy(ports, { credentials = undefined } = {}) {
   server.on('connect', (request, socket) => {
     const port = request.url.split(':').at(-1);
     const refusal = refusalOf(request, port);
-    closers.push(() => socket.destroy());
+    atFileEnd(() => socket.destroy());
     socket.on('error', () => undefined);
     if (refusal) return void socket.end(`HTTP/1.1 ${refusal} Refused\r\n\r\n`);
     const onward = connect(Number(port), '127.0.0.1', () => socket.write('HTTP/1.1 200 OK\r\n\r\n'));
     socket.pipe(onward.on('error', () => socket.destroy())).pipe(socket);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  closers.push(() => server.close().closeAllConnections());
+  atFileEnd(() => server.close().closeAllConnections());
   const host = `127.0.0.1:${server.address().port}`;
   return { host, url: `http://${host}`, asked };
 }

@@ -1,9 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { afterAll } from 'vitest';
-
-const relays = [];
-afterAll(() => relays.forEach((close) => close()));
+import { atFileEnd } from './file-end.js';
 
 /** A loopback relay in front of a real Postgres, which can drop every connection, or hold them in silence. */
 export async function relayTo(databaseUrl) {
@@ -26,7 +23,7 @@ export async function relayTo(databaseUrl) {
     }
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  relays.push(() => (server.close(), dropAll()));
+  atFileEnd(() => (server.close(), dropAll()));
   url.port = server.address().port;
 
   return {

@@ -1,6 +1,6 @@
 import { Test } from '@nestjs/testing';
 import { appendFileSync } from 'node:fs';
-import { afterAll, expect, inject } from 'vitest';
+import { expect, inject } from 'vitest';
 import { AppModule } from '../../src/app.module.js';
 import { readConfiguration } from '../../src/cli/configuration.js';
 import { start } from '../../src/cli/service.js';
@@ -8,8 +8,10 @@ import { Clock } from '../../src/platform/clock.js';
 import { migrate } from '../../src/platform/database/schema.js';
 import { createHttpAdapter } from '../../src/platform/http/server.js';
 import { createLogger, nestLogger } from '../../src/platform/logger.js';
+import { clock } from './clock.js';
 import { breachesOf } from './contract.js';
 import { emptyDatabase, sql } from './database.js';
+import { atFileEnd } from './file-end.js';
 import { tempFile } from './files.js';
 
 export const ADMIN_TOKEN = 'admin-token-for-tests-0123456789-secret';
@@ -17,18 +19,9 @@ export const SERVICE_TOKEN = 'service-token-for-tests-0123456789-secret';
 export const ENCRYPTION_SECRET = 'key-encryption-for-tests-0123456789-secret';
 export const SHARED_SECRET = 'shared-for-tests-0123456789-0123456789-secret';
 
-/** The time of every service and stand-in of one test file. Tests only ever move it forward. */
-export const clock = {
-  aheadMs: 0,
-  now: () => new Date(Date.now() + clock.aheadMs),
-  seconds: () => Math.floor(clock.now().getTime() / 1000),
-  advance: (seconds) => void (clock.aheadMs += seconds * 1000),
-};
-
 const running = new Set();
 /** For a file whose tests each start their own, which together would take all of Postgres's connections. */
 export const stopServices = () => Promise.all([...running].map((service) => service.stop()));
-afterAll(stopServices);
 
 /** The whole application on a loopback port and a real database. Only the clock is replaced. */
 export async function startService(realms, env = {}) {
@@ -77,6 +70,7 @@ export async function startService(realms, env = {}) {
     },
   };
   running.add(service);
+  atFileEnd(stopServices);
   return service;
 }
 

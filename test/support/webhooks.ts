@@ -4,8 +4,8 @@ import { Webhook } from 'standardwebhooks';
 import { expect, vi } from 'vitest';
 import { Dispatcher } from '../../src/webhooks/dispatcher.js';
 import { ISSUER } from './clients.js';
+import { clock } from './clock.js';
 import { serve } from './loopback-server.js';
-import { clock } from './service.js';
 
 export const newSecret = () => `whsec_${randomBytes(32).toString('base64')}`;
 

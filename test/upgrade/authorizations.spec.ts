@@ -9,7 +9,8 @@ import {
   visit,
 } from '../support/authorizations.js';
 import { basic, signJwt } from '../support/clients.js';
-import { clock, expectRefusal } from '../support/service.js';
+import { clock } from '../support/clock.js';
+import { expectRefusal } from '../support/service.js';
 import { FORMATS } from './support/formats.js';
 import { upgrade } from './support/upgrade.js';
 

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
+import { clock } from '../support/clock.js';
 import { connectionsAt } from '../support/connections.js';
 import { consentAt, scopes } from '../support/consent.js';
 import { dump as everyRow } from '../support/database.js';
-import { clock } from '../support/service.js';
 import { FORMATS } from './support/formats.js';
 import { standInWith } from './support/stand-in.js';
 import { upgrade } from './support/upgrade.js';

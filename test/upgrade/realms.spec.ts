@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { assertionOf, basic } from '../support/clients.js';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { tempFile } from '../support/files.js';
-import { clock, expectRefusal } from '../support/service.js';
+import { expectRefusal } from '../support/service.js';
 import { FORMATS } from './support/formats.js';
 import { holdingsOf } from './support/holdings.js';
 import { keyOf, standInWith } from './support/stand-in.js';

@@ -1,7 +1,7 @@
 import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
 import { describe, expect, it } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
-import { clock } from '../support/service.js';
 import { FORMATS } from './support/formats.js';
 import { standInWith } from './support/stand-in.js';
 import { upgrade } from './support/upgrade.js';

@@ -1,9 +1,10 @@
 import pg from 'pg';
 import { Webhook } from 'standardwebhooks';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
 import { startPing } from '../support/ping.js';
-import { clock, startService } from '../support/service.js';
+import { startService } from '../support/service.js';
 import { newSecret, numbered, settle, startReceiver, stopSending, webhooksAt } from '../support/webhooks.js';
 
 const ping = await startPing();

@@ -2,8 +2,9 @@ import { afterEach, describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { Courier } from '../../src/webhooks/courier.js';
+import { clock } from '../support/clock.js';
 import { dump, holding } from '../support/database.js';
-import { clock, startService, stopServices } from '../support/service.js';
+import { startService, stopServices } from '../support/service.js';
 import {
   realmWith,
   settle,

@@ -2,8 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { freePort } from '../../src/platform/free-port.js';
 import { Fetcher } from '../../src/platform/outbound/fetcher.js';
+import { clock } from '../support/clock.js';
 import { serve } from '../support/loopback-server.js';
-import { clock, startService } from '../support/service.js';
+import { startService } from '../support/service.js';
 import { isSignedWith, newSecret, numbered, settle, startReceiver, webhooksAt } from '../support/webhooks.js';
 
 const service = await startService(null);

@@ -1,7 +1,7 @@
 import { authorizationsAt, newSession, PKCE, REQUEST, visit } from '../../support/authorizations.js';
 import { assertionOf, basic } from '../../support/clients.js';
+import { clock } from '../../support/clock.js';
 import { consentAt, scopes } from '../../support/consent.js';
-import { clock } from '../../support/service.js';
 import { ENVIRONMENT, KEYS, SECRETS } from './documents.js';
 import { ok } from './release.js';
 

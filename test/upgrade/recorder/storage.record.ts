@@ -1,8 +1,8 @@
 import { it } from 'vitest';
 import { stringify } from 'yaml';
+import { clock } from '../../support/clock.js';
 import { consentAt } from '../../support/consent.js';
 import { tempFile } from '../../support/files.js';
-import { clock } from '../../support/service.js';
 import { holdingsOf } from '../support/holdings.js';
 import { standInWith } from '../support/stand-in.js';
 import { ALPHA, ENVIRONMENT, KEYS, PUT, RETIRED, SECRETS } from './documents.js';

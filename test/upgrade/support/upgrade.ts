@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { clock } from '../../support/clock.js';
 import { emptyDatabase, sql } from '../../support/database.js';
-import { clock, startService } from '../../support/service.js';
+import { startService } from '../../support/service.js';
 
 /** Loads a format's dump into a new database. Returns the variables that the release ran with, pointed at it. */
 export async function restore({ dump, configFile, recorded }) {
