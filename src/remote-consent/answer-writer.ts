@@ -3,8 +3,10 @@ import type { EntityManager } from 'typeorm';
 import { Connections } from '../connections/connections.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
-import { Incarnations } from '../realms/storage/incarnations.js';
-import type { Decision } from '../saved-consent/decisions.js';
+import type { Realm } from '../realms/realm.js';
+import { Incarnations, type Origin } from '../realms/storage/incarnations.js';
+import { ConsentLedger } from '../saved-consent/consent-ledger.js';
+import { type Decision, partiesOf } from '../saved-consent/decisions.js';
 import { type Answer, ConsentRequestStore } from './consent-request.store.js';
 import type { ConsentRequest } from './request/consent-request.js';
 
@@ -13,6 +15,13 @@ interface Entry {
   answer: Answer;
   decision?: Decision;
 }
+
+const originOf = (realm_id: string, { client_id, revision, iat }: ConsentRequest): Origin => ({
+  realm_id,
+  client_id,
+  revision,
+  iat,
+});
 
 /**
  * Commits a request's response together with its record. Each method is true for a request's first answer alone, and
@@ -27,6 +36,7 @@ export class AnswerWriter {
   constructor(
     private readonly store: ConsentRequestStore,
     private readonly connections: Connections,
+    private readonly ledger: ConsentLedger,
     private readonly incarnations: Incarnations,
     private readonly transactions: Transactions,
   ) {}
@@ -48,13 +58,16 @@ export class AnswerWriter {
     });
   }
 
+  /** Whether what was decided at a time has been taken back: by a withdrawal, or by deleting the client. */
+  isWithdrawn(realm: Realm, request: ConsentRequest, decidedAt: Date): Promise<boolean> {
+    return this.transactions.run(async (tx) => {
+      const [isCurrent] = await this.incarnations.areCurrent(tx, [originOf(realm.id, request)]);
+      return !isCurrent || this.ledger.isWithdrawnSince(tx, partiesOf(realm, request), decidedAt);
+    });
+  }
+
   private async writeAll(tx: EntityManager, entries: Entry[]): Promise<boolean[]> {
-    const origins = entries.map(({ request: { client_id, revision, iat }, answer: { realm_id } }) => ({
-      realm_id,
-      client_id,
-      revision,
-      iat,
-    }));
+    const origins = entries.map(({ request, answer }) => originOf(answer.realm_id, request));
     const isCurrent = await this.incarnations.areCurrent(tx, origins);
     const current = entries.filter((_, index) => isCurrent[index]);
 

@@ -10,7 +10,12 @@ import { AnswerWriter } from './answer-writer.js';
 import { askerOf } from './askers.js';
 import { type Choice, type Outcome, outcomeOf, transactionOf } from './choice.js';
 import { ConsentIntake, type Visitor } from './consent-intake.js';
-import { type Answer, ConsentRequestStore, type OpenedRequest } from './consent-request.store.js';
+import {
+  type Answer,
+  ConsentRequestStore,
+  type GivenAnswer,
+  type OpenedRequest,
+} from './consent-request.store.js';
 import { needsLookup } from './lookup/triggers.js';
 import { type ConsentRequest, mayRemember, questionOf } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
@@ -40,7 +45,9 @@ export class ConsentFlow {
 
   async open(realm: Realm, reference: RequestReference, visitor: Visitor): Promise<Step> {
     const opened = await this.intake.open(realm, reference, visitor);
-    return { ...opened, handoff: this.firstAnswer(opened) ?? (await this.answerUnasked(realm, opened)) };
+    const { request, answer } = opened;
+    const handoff = answer ? this.again(realm, request, answer) : this.answerUnasked(realm, opened);
+    return { ...opened, handoff: await handoff };
   }
 
   async decide(
@@ -52,10 +59,9 @@ export class ConsentFlow {
     const opened = await this.find(realm, id);
     if (opened.holder !== holder)
       throw new Refusal('consent_decision.browser', 'the request was opened by another browser');
-    return {
-      ...opened,
-      handoff: this.firstAnswer(opened) ?? (await this.record(realm, opened, choiceOn(opened.view))),
-    };
+    const { request, answer, view } = opened;
+    const handoff = answer ? this.again(realm, request, answer) : this.record(realm, opened, choiceOn(view));
+    return { ...opened, handoff: await handoff };
   }
 
   /** Answers where there is nothing to ask: the details are invalid, or a saved consent covers the request. */
@@ -117,15 +123,18 @@ export class ConsentFlow {
   }
 
   /** The first response is never signed anew, which would let a grant be replayed after its revocation. */
-  private firstAnswer({ request, answer }: OpenedRequest): Handoff | undefined {
-    if (!answer) return undefined;
-    if (addSeconds(answer.at, RESPONSE_LIFE_SECONDS) <= this.clock.now()) {
-      throw new Refusal(
-        'consent_decision.already_made',
-        `decided at ${answer.at.toISOString()}, and that response has expired`,
-      );
-    }
-    return { post_to: request.approval_uri, consent_response: answer.response };
+  private async again(
+    realm: Realm,
+    request: ConsentRequest,
+    { at, response }: GivenAnswer,
+  ): Promise<Handoff> {
+    const alreadyMade = (but: string) =>
+      new Refusal('consent_decision.already_made', `decided at ${at.toISOString()}, and ${but}`);
+    if (addSeconds(at, RESPONSE_LIFE_SECONDS) <= this.clock.now())
+      throw alreadyMade('that response has expired');
+    if (askerOf(request).recordedHere && (await this.writer.isWithdrawn(realm, request, at)))
+      throw alreadyMade('the connection has since been withdrawn');
+    return { post_to: request.approval_uri, consent_response: response };
   }
 
   private checkInTime({ decide_by }: OpenedRequest): void {

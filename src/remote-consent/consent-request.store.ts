@@ -13,12 +13,17 @@ import type { ConsentView } from '../presentation/consent-view.dto.js';
 import { ConsentRequestRow } from './consent-request.entity.js';
 import { type ConsentRequest, namesPerson } from './request/consent-request.js';
 
+export interface GivenAnswer {
+  response: string;
+  at: Date;
+}
+
 export interface OpenedRequest {
   request: ConsentRequest;
   holder: string;
   view: ConsentView;
   decide_by: Date;
-  answer?: { response: string; at: Date };
+  answer?: GivenAnswer;
 }
 
 type Key = Pick<ConsentRequestRow, 'realm_id' | 'id'>;

@@ -10,12 +10,15 @@ import type { Realm } from '../realms/realm.js';
 import { covers, isLive, keyOfParties, type Parties, type Permissions } from './coverage.js';
 import { type Decision, type Effect, effectOf, partiesOf, type Question, refusesAny } from './decisions.js';
 import { EventStore } from './history/event.store.js';
-import { EVERY } from './recent-revocation.entity.js';
+import { EVERY, type RecentRevocationRow } from './recent-revocation.entity.js';
 import { RecentRevocationStore } from './recent-revocation.store.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 import { type ConsentFilter, SavedConsentStore } from './saved-consent.store.js';
 
 const keyOf = (decision: Decision) => keyOfParties(partiesOf(decision.realm, decision));
+
+const hasWithdrawal = (revocations: RecentRevocationRow[], since: Date) =>
+  revocations.some(({ withdrawn_at }) => withdrawn_at !== null && withdrawn_at >= since);
 
 class NoLongerCovered extends Error {}
 
@@ -92,6 +95,10 @@ export class ConsentLedger {
     );
   }
 
+  async isWithdrawnSince(tx: EntityManager, parties: Parties, time: Date): Promise<boolean> {
+    return hasWithdrawal(await this.revocations.since(tx, parties, time), time);
+  }
+
   /** Revokes every record of a subject, of a client, or of both together. */
   async revoke(
     realm: Realm,
@@ -125,7 +132,7 @@ export class ConsentLedger {
     const { realm, granted, made_at } = decision;
     if (!granted || !made_at) return decision;
     const since = await this.revocations.since(tx, partiesOf(realm, decision), made_at);
-    if (since.some(({ withdrawn_at }) => withdrawn_at !== null && withdrawn_at >= made_at))
+    if (hasWithdrawal(since, made_at))
       throw new Refusal('consent.withdrawn', 'the connection was withdrawn after the person was asked');
     return since.length > 0 ? { ...decision, save: false } : decision;
   }

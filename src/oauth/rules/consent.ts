@@ -117,7 +117,10 @@ export const CONSENT_RULES = {
     'Have `consent.lookup.url` answer 200, within 5 s and 256 KiB.',
   ),
   'consent_lookup.invalid': unavailable(OURS, "Mend the lookup's answer as `detail` says."),
-  'consent_decision.already_made': used(OURS, 'Start again: the response to the first decision has expired.'),
+  'consent_decision.already_made': used(
+    OURS,
+    'Start again: the response to the first decision has expired, or what it granted has been withdrawn.',
+  ),
   'consent_response.encryption_key': unavailable(
     PING,
     'Have the server publish a key for `consent.response.encryption_alg`, or change that setting.',
