@@ -108,7 +108,6 @@ export class Courier {
     if (!(await this.leases.release(lease, progress, backOff))) return;
     const about = { realm: lease.realm_id, endpoint: lease.id };
     if (expired > 0) {
-      this.metrics.countExpired(lease, expired);
       this.logger.error(
         { ...about, expired },
         "events passed the history's retention before they were delivered",

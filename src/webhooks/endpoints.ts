@@ -46,6 +46,6 @@ function statusOf(row: EndpointRow, backlog: Backlog): EndpointStatus {
     failures,
     next_attempt_at: state === 'retrying' ? next_attempt_at : null,
     last_result,
-    expired_events: Number(row.expired_events),
+    expired_events: Number(row.expired_events) + backlog.expired,
   };
 }

@@ -10,18 +10,17 @@ import type { EndpointKey } from './endpoint.entity.js';
 import { Endpoints } from './endpoints.js';
 import type { EndpointStatus } from './webhooks.dto.js';
 
-/** A scrape goes on without the gauges after this long, since the other metrics matter most when Postgres is slow. */
+/** A scrape goes on without that reading after this long, since the other metrics matter most when Postgres is slow. */
 const READ_LIMIT_MS = 2000;
 
 const LABELS = ['realm', 'endpoint'];
 
 type Reading = EndpointStatus & { realm: string };
 
-/** The counters are this instance's own. The gauges are read from Postgres at each scrape, and are the same everywhere. */
+/** The count of attempts is this instance's own. The rest is read from Postgres at each scrape, and is the same everywhere. */
 @Injectable()
 export class WebhookMetrics {
   private readonly attempts: Counter;
-  private readonly expired: Counter;
   private reading?: Promise<Reading[]>;
 
   constructor(
@@ -38,16 +37,12 @@ export class WebhookMetrics {
       labelNames: [...LABELS, 'outcome'],
       registers,
     });
-    this.expired = new Counter({
+    const expired: Counter = new Counter({
       name: 'consentry_webhook_expired_events_total',
       help: "Events that passed the history's retention before their turn came",
       labelNames: LABELS,
       registers,
-      // A series that starts at zero lets an alert see the first loss as an increase.
-      collect() {
-        for (const { id: realm, document } of realms.all())
-          for (const { id: endpoint } of document.webhooks) this.inc({ realm, endpoint }, 0);
-      },
+      collect: () => this.fill(expired, ({ expired_events }) => expired_events),
     });
     this.gauge('backlog_events', 'Events that are waiting for an endpoint', ({ backlog }) => backlog);
     this.gauge('backlog_age_seconds', 'Age of the oldest waiting event', ({ oldest_waiting_at: oldest }) =>
@@ -60,24 +55,22 @@ export class WebhookMetrics {
     this.attempts.inc({ realm, endpoint, outcome: delivered ? 'delivered' : 'failed' });
   }
 
-  countExpired({ realm_id: realm, id: endpoint }: EndpointKey, count: number): void {
-    this.expired.inc({ realm, endpoint }, count);
-  }
-
   private gauge(name: string, help: string, valueOf: (status: EndpointStatus) => number): void {
     const gauge: Gauge = new Gauge({
       name: `consentry_webhook_${name}`,
       help,
       labelNames: LABELS,
       registers: [this.metrics.registry],
-      collect: async () => {
-        // Gauges and scrapes that come together share one reading, which takes one connection.
-        this.reading ??= this.read().finally(() => (this.reading = undefined));
-        const readings = await Promise.race([this.reading, sleep(READ_LIMIT_MS, [], { ref: false })]);
-        gauge.reset();
-        for (const each of readings) gauge.set({ realm: each.realm, endpoint: each.id }, valueOf(each));
-      },
+      collect: () => this.fill(gauge, valueOf),
     });
+  }
+
+  private async fill(metric: Counter | Gauge, valueOf: (status: EndpointStatus) => number): Promise<void> {
+    // Metrics and scrapes that come together share one reading, which takes one connection.
+    this.reading ??= this.read().finally(() => (this.reading = undefined));
+    const readings = await Promise.race([this.reading, sleep(READ_LIMIT_MS, [], { ref: false })]);
+    metric.reset();
+    for (const each of readings) metric.inc({ realm: each.realm, endpoint: each.id }, valueOf(each));
   }
 
   private async read(): Promise<Reading[]> {

@@ -175,7 +175,8 @@ describe("a backlog that passes the history's retention", () => {
     clock.advance(1001);
     await at.write(kept);
     await service.app.get(Sweeper).sweep();
-    expect((await at.status()).backlog).toBe(kept.length);
+    expect(await at.status()).toMatchObject({ expired_events: 2, backlog: kept.length });
+    expect(await at.metric('expired_events_total')).toBe(2);
 
     receiver.answer = 204;
     clock.advance(2600);

@@ -18,6 +18,8 @@ export interface PlacedEvent {
 export interface Backlog {
   count: number;
   oldest: Date | null;
+  /** How many that were next in line have passed the retention. */
+  expired: number;
 }
 
 /**
@@ -66,8 +68,8 @@ export class Outbox {
         { realm_id, type: In(types), position: Between(String(from), String(to)) },
         { realm_id, type: In(types), position: IsNull() },
       ])
-      .getRawOne<Backlog>();
+      .getRawOne<Omit<Backlog, 'expired'>>();
     const { count = 0, oldest = null } = examined ?? {};
-    return { count: count + Math.max(Number(last - to), 0), oldest };
+    return { count: count + Math.max(Number(last - to), 0), oldest, expired: Number(from - 1n - position) };
   }
 }
