@@ -64,3 +64,18 @@ it('has a transaction that was granted again once, at its later time', () => {
   );
   expect(transactions.map(({ granted_at }) => Date.parse(granted_at))).toEqual([2000, 3000]);
 });
+
+it('keeps the words for what was shown once, and later granted unseen', () => {
+  const pages = [[{ name: 'read', description: 'Read it' }], []];
+  const { wording } = combined(
+    grants(2, (index) => ({
+      scopes: ['read'],
+      claims: [{ name: 'read' }],
+      shown: { language: 'en', client: {}, scopes: pages[index], claims: pages[index] },
+    })),
+  );
+  expect([...wording.scopes, ...wording.claims].map(({ description }) => description)).toEqual([
+    'Read it',
+    'Read it',
+  ]);
+});

@@ -85,7 +85,9 @@ function latest<Item>(
   return { kept: [...keys].flatMap((key) => kept.get(key) ?? []), abridged: kept.size < keys.size };
 }
 
+/** What the person has once been shown stays on their page, even if a later grant hid it. */
 function latestWords(names: string[], words: Words[]): Words[] {
-  const byName = new Map(words.map((each) => [each.name, each]));
+  const shown = words.filter(({ description }) => description !== undefined);
+  const byName = new Map([...words, ...shown].map((each) => [each.name, each]));
   return [...new Set(names)].flatMap((name) => byName.get(name) ?? []);
 }
