@@ -1,9 +1,12 @@
-import { Body, Controller, Delete, Get, HttpCode, Post, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Post, Query, Req } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
 import { canonicalJson } from '../platform/canonical-json.js';
 import { Access } from '../platform/http/access.js';
+import { isEmptyBody } from '../platform/http/body-parsers.js';
 import type { Page } from '../platform/http/paging.dto.js';
 import { keyAfter, pageOf } from '../platform/http/paging.js';
+import { invalid } from '../platform/http/problem.js';
 import { AnswersPageOf } from '../platform/openapi/decorators.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
@@ -62,7 +65,14 @@ export class ConnectionsController {
   @Delete('connections')
   @HttpCode(204)
   @Access('service')
-  withdraw(@CurrentRealm() realm: Realm, @Query() { subject, client_id }: WithdrawQuery): Promise<void> {
+  withdraw(
+    @CurrentRealm() realm: Realm,
+    @Query() { subject, client_id }: WithdrawQuery,
+    @Req() { body }: FastifyRequest,
+  ): Promise<void> {
+    // A client_id that was overlooked there would withdraw all of the person's connections.
+    if (!isEmptyBody(body))
+      throw invalid(['this route takes no body: put subject and client_id in the query']);
     return this.connections.withdraw(realm, subject, client_id);
   }
 

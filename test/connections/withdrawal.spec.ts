@@ -197,3 +197,33 @@ it.each(['', 'no-uuid', 'a\u0000'])(
     expectRefusal(await redeem({ client_id: 'app', connection_id }), 'grant.withdrawn');
   },
 );
+
+it.each([
+  ['the connection is withdrawn', (username) => connections.withdraw(username)],
+  ['the client is deleted', () => service.admin('DELETE', '/alpha/clients/brief')],
+])("does not repeat Ping's response once %s", async (_, takeBack) => {
+  await service.admin('PUT', '/alpha/clients/brief', confidential('brief'));
+  const username = newSubject();
+  const page = await alpha.ask({ username, clientId: 'brief' });
+  const { consentResponse } = await page.submit();
+  await service.api('DELETE', `/alpha/consents?subject=${username}`);
+  expect((await page.reload()).consentResponse).toBe(consentResponse);
+
+  await takeBack(username);
+  expectRefusal(await page.reload(), 'consent_decision.already_made');
+  expectRefusal(await page.submit(), 'consent_decision.already_made');
+});
+
+it('withdraws nothing when the call cannot be read as it was meant', async () => {
+  await alpha.decide({ username: 'müller' });
+  const withBody = await service.api('DELETE', '/alpha/connections?subject=m%C3%BCller', {
+    client_id: 'other',
+  });
+  expect([withBody.status, withBody.json.detail]).toEqual([400, expect.stringContaining('takes no body')]);
+  for (const route of ['connections', 'consents'])
+    for (const subject of ['m%FCller', '%ed%a0%80']) {
+      const { status, json } = await service.api('DELETE', `/alpha/${route}?subject=${subject}`);
+      expect([status, json.detail]).toEqual([400, 'The query is not percent-encoded UTF-8']);
+    }
+  expect(await connections.list('müller')).toHaveLength(1);
+});

@@ -19,6 +19,11 @@ export function addBodyParsers(server: FastifyInstance): void {
   add('*', (text) => new PlainText(text));
 }
 
+export function isEmptyBody(body: unknown): boolean {
+  if (body instanceof URLSearchParams) return body.size === 0;
+  return body instanceof PlainText ? body.text === '' : Object.keys(body ?? {}).length === 0;
+}
+
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 function decode(bytes: Buffer): string {

@@ -6,6 +6,7 @@ import {
   type FastifyReply,
   LogController,
 } from 'fastify';
+import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
@@ -47,9 +48,10 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
   server.addHook('onRoute', (route) => {
     route.bodyLimit = route.config?.bodyLimit;
   });
-  server.addHook('onRequest', (_request, reply, done) => {
+  server.addHook('onRequest', ({ url }, reply, done) => {
     void addStandardHeaders(reply);
-    done();
+    if (!url.startsWith('/v1/') || hasUtf8Escapes(url)) done();
+    else sendProblem(new Problem(400, 'malformed_request', 'The query is not percent-encoded UTF-8'), reply);
   });
   return new FastifyAdapter(server);
 }
@@ -60,6 +62,12 @@ const addStandardHeaders = (reply: FastifyReply) =>
     'cache-control': 'no-store',
     'x-content-type-options': 'nosniff',
   });
+
+/** Fastify takes a query's value as it stands if it cannot decode it, and `m%FCller` would then name nobody. */
+function hasUtf8Escapes(url: string): boolean {
+  const runs = url.match(/(?:%[\da-f]{2})+/gi) ?? [];
+  return runs.every((run) => isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex')));
+}
 
 /** The gateway's id is kept, so that one id finds a request in both logs. */
 function requestId({ headers }: IncomingMessage): string {
