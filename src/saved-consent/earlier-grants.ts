@@ -1,6 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Between, type EntityManager, IsNull, MoreThan, Or, Raw, Repository } from 'typeorm';
+import {
+  Between,
+  type EntityManager,
+  type FindOperator,
+  type FindOptionsOrder,
+  IsNull,
+  MoreThan,
+  Raw,
+  Repository,
+} from 'typeorm';
 import { type PageRows, takeBoundedPage } from '../platform/database/page-query.js';
 import { ConsentEventRow } from './history/consent-event.entity.js';
 import { FeedStore } from './history/feed.store.js';
@@ -56,8 +65,19 @@ export class EarlierGrants {
     return takeBoundedPage(grants, limit, ['event.facts']);
   }
 
-  hasEventsOf(realm_id: string, subject: string, afterPosition: string): Promise<boolean> {
-    const position = Or(IsNull(), MoreThan(afterPosition));
-    return this.history.existsBy({ realm_id, subject, position, ...OF_0_1_0 });
+  /** Whether the subject has such a grant that has no position yet, or one after this position. */
+  async hasEventsOf(realm_id: string, subject: string, afterPosition: string): Promise<boolean> {
+    // Each asks for the first in an index's order. Asked for any, Postgres may hope to find one early in the whole table.
+    const first = (position: FindOperator<string>, order: FindOptionsOrder<ConsentEventRow>) =>
+      this.history.findOne({
+        select: { id: true },
+        where: { realm_id, subject, position, ...OF_0_1_0 },
+        order,
+      });
+    // In this order, an event that gets its position in between is still seen.
+    const found =
+      (await first(IsNull(), { arrival: 'ASC' })) ??
+      (await first(MoreThan(afterPosition), { position: 'ASC' }));
+    return found !== null;
   }
 }
