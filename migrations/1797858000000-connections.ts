@@ -38,6 +38,7 @@ export class Connections1797858000000 implements MigrationInterface {
         locale text,
         return_to text,
         session_digest text,
+        last_withdrawn json,
         expires_at timestamptz NOT NULL
       );
       CREATE UNIQUE INDEX connection_links_by_session ON connection_links (session_digest);

@@ -27,6 +27,11 @@ const KINDS: Partial<Record<RuleId, ErrorKind>> = {
   'connections_page.prefetch': 'unavailable',
 };
 
+function kindOf(error: unknown, method: string): ErrorKind | undefined {
+  const kind = error instanceof Refusal ? KINDS[error.rule] : undefined;
+  return kind === 'closed' && method === 'POST' ? 'unsent' : kind;
+}
+
 const WITHOUT_REALM = { consent: { theme: new ThemeDocument() }, languages: new Languages() };
 
 /** A person gets plain words and a reference, and is sent nowhere: the request's addresses are not trusted. */
@@ -39,14 +44,15 @@ export class ErrorPageFilter implements ExceptionFilter {
 
   catch(error: unknown, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
-    const { params, headers } = reply.request;
+    const { params, headers, method, portal } = reply.request;
     if (error instanceof Refusal) reportRefusal(error, reply);
     else reportProblem(error, reply);
 
-    const known = error instanceof Refusal ? KINDS[error.rule] : undefined;
-    const kind = known ?? (reply.statusCode >= 500 ? 'unavailable' : 'invalid');
+    const kind = kindOf(error, method) ?? (reply.statusCode >= 500 ? 'unavailable' : 'invalid');
     const { consent, languages } = this.realms.find((params as { realm: string }).realm) ?? WITHOUT_REALM;
-    const reader = languages.readerFor(acceptedLanguages(headers['accept-language']));
-    this.layout.sendError(reply, consent.theme, reader, kind);
+    const reader = languages.readerFor(
+      [portal?.locale ?? [], acceptedLanguages(headers['accept-language'])].flat(),
+    );
+    this.layout.sendError(reply, consent.theme, reader, kind, portal?.return_to);
   }
 }

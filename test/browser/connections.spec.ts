@@ -83,6 +83,11 @@ it('withdraws one client with JavaScript off, and leaves the link in no address 
   await tab.getByRole('link', { name: 'Back to your account' }).click();
   await tab.getByText('The portal').waitFor();
   expect(referers.filter((referer) => referer?.includes('consent.test'))).toEqual([]);
+
+  await tab.goBack();
+  await tab.getByRole('status').waitFor();
+  await tab.goBack();
+  expect(await tab.getByRole('article').count()).toBe(1);
 });
 
 it.each([

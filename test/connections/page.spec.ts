@@ -216,6 +216,9 @@ describe('the page', () => {
     const first = await connections.open(username);
     const { search } = new URL(first.html.querySelector('nav a').getAttribute('href'), service.url);
     expect([...first.clients, ...(await connections.show(first.visitor, search)).clients]).toEqual(ids);
+
+    for (const id of ids.slice(50)) await connections.withdraw(username, id);
+    expect((await connections.show(first.visitor, search)).clients).toEqual(ids.slice(0, 50));
   });
 });
 
@@ -250,6 +253,37 @@ describe('withdrawing', () => {
       'revocation',
       'grant',
     ]);
+  });
+
+  it('says so again on a reload, and shows the list to one who goes back', async () => {
+    const page = await connections.open(await connected());
+    const done = await (await page.press('myClient')).press('myClient');
+    expect((await connections.show(page.visitor, '?done=1')).shown).toBe(done.shown);
+    const back = await connections.show(page.visitor, '?withdraw=myClient');
+    expect([back.html.querySelector('[role=status]'), back.shown]).toEqual([
+      null,
+      expect.stringContaining('No apps are connected'),
+    ]);
+  });
+
+  it('says that a client with implied consent will come back', async () => {
+    const session = newSession();
+    await server.issued({ client_id: 'implied' }, session);
+    expect((await (await connections.open(session.subject)).press('implied')).shown).toContain(
+      'connected again, without asking',
+    );
+  });
+
+  it("says in the portal's language that a stale form withdrew nothing, and leads back", async () => {
+    const link = { locale: 'de', return_to: 'https://portal.example/' };
+    const page = await (
+      await connections.open(await connected(), link)
+    ).press('myClient', { form_token: 'old' });
+    expectRefusal(page, 'connections_page.cross_site');
+    expect([
+      page.html.querySelector('h1').text,
+      page.html.querySelector('main a').getAttribute('href'),
+    ]).toEqual(['Es wurde nichts widerrufen', link.return_to]);
   });
 
   it("cannot reach another person's connection", async () => {

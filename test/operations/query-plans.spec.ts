@@ -20,7 +20,7 @@ const FILL = {
   saved_consents: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, '{}', '[]', now(), now()`,
   consent_events: `(id, realm_id, position, type, occurred_at, client_id, subject) SELECT gen_random_uuid(), 'alpha', -n, 'grant', now(), 'app', name`,
   connections: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, now(), now(), '[]', '[]', '[]', '{}', false`,
-  connection_links: `SELECT name, 'alpha', name, NULL, NULL, name, later`,
+  connection_links: `SELECT name, 'alpha', name, NULL, NULL, name, NULL, later`,
   recent_revocations: `SELECT 'alpha', name, 'app', now(), later`,
   used_assertions: 'SELECT name::bytea, later',
   pushed_requests: `SELECT name, 'alpha', 'app', '{}', false, later, later`,
@@ -89,4 +89,19 @@ it('erases a subject and clears a large realm by scanning, not row by row throug
   });
   expect(pages.consent_requests).toBeGreaterThan(1000);
   expect(pages.consent_requests_pkey).toBeLessThan(500);
+});
+
+it("lists a busy person's connections without a scan of the history, whatever its statistics say", async () => {
+  const service = await started();
+  await service.sql(`INSERT INTO consent_events (id, realm_id, type, occurred_at, client_id, subject, facts)
+    SELECT gen_random_uuid(), 'alpha', 'grant', now(), 'app', 'busy', ('{"connection_id":"' || name || '"}')::json ${OTHERS}`);
+  await service.sql('ANALYZE');
+  await service.app.get(Sweeper).sweep();
+  await service.stop();
+  await service.sql('VACUUM consent_events');
+  const fresh = await service.sibling();
+  const pages = await pagesRead(fresh, async () => {
+    expect((await fresh.api('GET', '/alpha/connections?subject=busy')).status).toBe(200);
+  });
+  expect(pages.consent_events).toBeLessThan(50);
 });

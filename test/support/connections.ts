@@ -15,9 +15,14 @@ export function connectionsAt(service, realm) {
         .querySelectorAll('input[type=hidden]')
         .map((input) => [input.getAttribute('name'), input.getAttribute('value')]);
       const body = new URLSearchParams({ ...Object.fromEntries(hidden), withdraw, ...fields });
-      return usable(await visitor.request(at.path, { method: 'POST', body, headers }), visitor);
+      return arrive(visitor, at.path, { method: 'POST', body, headers });
     },
   });
+
+  async function arrive(visitor, path, init = {}) {
+    const page = await visitor.request(path, init);
+    return page.status === 303 ? arrive(visitor, page.headers.get('location')) : usable(page, visitor);
+  }
 
   const at = {
     path: `/realms/${realm}/connections`,
@@ -34,7 +39,7 @@ export function connectionsAt(service, realm) {
       const { json } = await service.api('POST', `/${realm}/connection-links`, { subject, ...rest });
       return at.path + new URL(json.url).search;
     },
-    show: async (visitor, search = '') => usable(await visitor.request(at.path + search), visitor),
+    show: (visitor, search = '') => arrive(visitor, at.path + search),
     async open(subject, rest = {}, headers = {}) {
       const visitor = new Visitor(service, headers);
       expect((await visitor.request(await at.link(subject, rest))).status).toBe(303);

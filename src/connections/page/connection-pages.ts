@@ -40,12 +40,12 @@ export class ConnectionPages {
     realm: Realm,
     visit: Visit,
     page: PageRows<ListedConnection>,
-    withdrawn?: Connection,
+    afterWithdrawal: boolean,
   ): void {
     this.send(reply, realm, visit, 'list', (reader) => ({
       title: reader.texts.connections_heading,
       account: isOpaqueSubject(visit.subject) ? undefined : visible(visit.subject),
-      withdrawn: withdrawn && clientNameOf(realm, withdrawn),
+      withdrawn: afterWithdrawal && visit.last_withdrawn?.name,
       ...pageOf(
         page,
         ({ client_id }) => [client_id],

@@ -18,7 +18,7 @@ interface Day {
 /** A connection as text: in the words that the person was shown, or in today's if our page did not ask them. */
 export interface ConnectionView {
   id: string;
-  client: { id: string; name: string; logo?: string };
+  client: { id: string; name: string; logo?: string; implied?: boolean };
   first: Day;
   last: Day;
   scopes: Words[];
@@ -46,7 +46,12 @@ export function connectionView(realm: Realm, connection: Connection, reader: Rea
 
   return {
     id,
-    client: { id: client_id, name: clientNameOf(realm, connection), logo: client?.document.logo },
+    client: {
+      id: client_id,
+      name: clientNameOf(realm, connection),
+      logo: client?.document.logo,
+      implied: client?.document.implied_consent,
+    },
     first: dayOf(connection.first_granted_at.toISOString(), reader),
     last: dayOf(connection.last_granted_at.toISOString(), reader),
     scopes: shown(scopes, wording.scopes, (name) => today.ofScope(name)),

@@ -1,4 +1,4 @@
-import { Controller, Get, HttpCode, Post, Req, Res, UseFilters } from '@nestjs/common';
+import { Controller, Get, Post, Req, Res, UseFilters } from '@nestjs/common';
 import { ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../oauth/refusal.js';
@@ -12,11 +12,14 @@ import { checkNotPrefetch } from '../../presentation/page/prefetch.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { ErrorPageFilter } from '../../realms/error-page.filter.js';
 import { Realm } from '../../realms/realm.js';
+import { clientNameOf } from '../client-name.js';
 import { Connections } from '../connections.js';
 import { ConnectionPages } from './connection-pages.js';
-import { pagePath, Visits } from './visits.js';
+import { pagePath, type Visit, Visits } from './visits.js';
 
 const PER_PAGE = 50;
+
+type Query = Record<string, string | string[] | undefined>;
 
 @Controller('realms/:realm/connections')
 @ApiTags('Public')
@@ -33,6 +36,8 @@ export class ConnectionsPageController {
   @Get()
   @ApiQuery({ name: 'link', type: String, required: false })
   @ApiQuery({ name: 'cursor', type: String, required: false })
+  @ApiQuery({ name: 'withdraw', type: String, required: false })
+  @ApiQuery({ name: 'done', type: String, required: false })
   @AnswersWithPage()
   @ApiResponse({ status: 303 })
   @Access('public')
@@ -41,30 +46,18 @@ export class ConnectionsPageController {
     @Req() http: FastifyRequest,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { link, cursor = '' } = http.query as Record<string, string | string[] | undefined>;
-    if (link === undefined) {
-      const visit = await this.visits.current(realm, http);
-      const page = await this.connections.list(
-        realm,
-        visit.subject,
-        PER_PAGE,
-        ...keyAfter(String(cursor), 1),
-      );
-      this.pages.list(reply, realm, visit, page);
-    } else {
-      checkNotPrefetch(http.headers, 'connections_page.prefetch');
-      await this.visits.begin(realm, String(link), http, reply);
-      void reply
-        .header('referrer-policy', 'no-referrer')
-        .redirect(this.publicUrl.prefix + pagePath(realm), 303);
-    }
+    const { link, ...query } = http.query as Query;
+    if (link === undefined) return this.showTo(await this.visits.current(realm, http), realm, query, reply);
+    checkNotPrefetch(http.headers, 'connections_page.prefetch');
+    await this.visits.begin(realm, String(link), http, reply);
+    this.redirect(reply, realm);
   }
 
-  /** The page's own form. It gives a confirmation, whose own form withdraws. */
+  /** The page's own form. It redirects to a confirmation, whose own form withdraws. */
   @Post()
   @TakesForm({ form_token: '…', withdraw: 'myClient', confirmed: '…' })
   @AnswersWithPage()
-  @HttpCode(200)
+  @ApiResponse({ status: 303 })
   @Access('public')
   async submit(
     @CurrentRealm() realm: Realm,
@@ -78,13 +71,36 @@ export class ConnectionsPageController {
       throw new Refusal('connections_page.malformed', 'withdraw is not a client id');
 
     const connection = await this.connections.find(realm, visit.subject, clientId);
-    // A confirmation names its connection, so reloading it does not withdraw what has been granted since.
-    if (connection && form.single('confirmed') !== connection.id) {
-      this.pages.confirmation(reply, realm, visit, connection);
-      return;
-    }
-    if (connection) await this.connections.withdraw(realm, visit.subject, clientId);
-    const page = await this.connections.list(realm, visit.subject, PER_PAGE);
-    this.pages.list(reply, realm, visit, page, connection ?? undefined);
+    if (!connection) return this.redirect(reply, realm);
+    // A confirmation names its connection, so sending it again does not withdraw what has been granted since.
+    if (form.single('confirmed') !== connection.id)
+      return this.redirect(reply, realm, { withdraw: clientId });
+
+    await this.connections.withdraw(realm, visit.subject, clientId);
+    await this.visits.noteWithdrawn(visit, clientNameOf(realm, connection));
+    this.redirect(reply, realm, { done: '1' });
+  }
+
+  private async showTo(
+    visit: Visit,
+    realm: Realm,
+    { withdraw, done, cursor = '' }: Query,
+    reply: FastifyReply,
+  ): Promise<void> {
+    const connection =
+      isIdentifier(withdraw) && (await this.connections.find(realm, visit.subject, withdraw));
+    if (connection) return this.pages.confirmation(reply, realm, visit, connection);
+
+    const page = await this.connections.list(realm, visit.subject, PER_PAGE, ...keyAfter(String(cursor), 1));
+    if (cursor && page.rows.length === 0) return this.redirect(reply, realm);
+    this.pages.list(reply, realm, visit, page, done !== undefined);
+  }
+
+  /** Every page is the answer to a GET, so that Back and Reload work. */
+  private redirect(reply: FastifyReply, realm: Realm, query?: Record<string, string>): void {
+    const search = query ? `?${new URLSearchParams(query).toString()}` : '';
+    void reply
+      .header('referrer-policy', 'no-referrer')
+      .redirect(this.publicUrl.prefix + pagePath(realm) + search, 303);
   }
 }

@@ -12,6 +12,8 @@ export class LinkRow {
   @Column('text', { nullable: true }) return_to!: string | null;
   /** Null until the link is used. */
   @Column('text', { nullable: true }) session_digest!: string | null;
+  /** The name of the client that was last withdrawn in the session, for the page that says so. */
+  @Column('json', { nullable: true }) last_withdrawn!: { name: string } | null;
   /** Of the link, and then of the session. */
   @Column('timestamptz') expires_at!: Date;
 }

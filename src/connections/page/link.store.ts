@@ -26,7 +26,7 @@ export class LinkStore {
     };
   }
 
-  async add(link: Omit<LinkRow, 'session_digest'>): Promise<void> {
+  async add(link: Omit<LinkRow, 'session_digest' | 'last_withdrawn'>): Promise<void> {
     await this.links.insert(link);
   }
 
@@ -39,6 +39,10 @@ export class LinkStore {
     const unused = { realm_id, digest, session_digest: IsNull(), expires_at: MoreThan(this.clock.now()) };
     const { affected } = await this.transactions.run((tx) => tx.update(LinkRow, unused, session));
     return affected === 1;
+  }
+
+  async noteWithdrawn(digest: string, name: string): Promise<void> {
+    await this.transactions.run((tx) => tx.update(LinkRow, { digest }, { last_withdrawn: { name } }));
   }
 
   findSession(realm_id: string, session_digest: string): Promise<LinkRow | null> {

@@ -78,9 +78,14 @@ export class Visits {
     return visit;
   }
 
+  noteWithdrawn({ digest }: Visit, clientName: string): Promise<void> {
+    return this.links.noteWithdrawn(digest, clientName);
+  }
+
   private async find(realm: Realm, request: FastifyRequest): Promise<Visit | undefined> {
     const secret = this.defences.cookies(request).get(cookieName(realm));
     const row = secret === undefined ? null : await this.links.findSession(realm.id, sha256(secret));
+    request.portal = row ?? undefined;
     return row && secret ? { ...row, formToken: this.defences.formToken(secret, row.digest) } : undefined;
   }
 }

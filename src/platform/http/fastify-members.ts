@@ -12,6 +12,8 @@ declare module 'fastify' {
     /** The rule that refused the request, or the code of its problem. */
     refusedBy?: string;
     problemCode?: string;
+    /** What the portal said of the person whose session the request has, for an error page. */
+    portal?: { locale: string | null; return_to: string | null };
     /** It counts towards MAX_CONCURRENT_REQUESTS. */
     admitted?: boolean;
   }

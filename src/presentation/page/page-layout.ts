@@ -19,7 +19,7 @@ export interface PageContent extends Pick<Reader, 'language' | 'direction'> {
   directive: string;
 }
 
-export type ErrorKind = 'invalid' | 'expired' | 'used' | 'browser' | 'closed' | 'unavailable';
+export type ErrorKind = 'invalid' | 'expired' | 'used' | 'browser' | 'closed' | 'unsent' | 'unavailable';
 
 interface Look {
   style: string;
@@ -69,10 +69,22 @@ export class PageLayout {
       .send(this.templates.render('layout', { ...content, theme, style }));
   }
 
-  sendError(reply: FastifyReply, theme: ThemeDocument, reader: Reader, kind: ErrorKind): void {
+  sendError(
+    reply: FastifyReply,
+    theme: ThemeDocument,
+    reader: Reader,
+    kind: ErrorKind,
+    returnTo?: string | null,
+  ): void {
     const { language, direction, texts } = reader;
     const [title, message] = [texts[`error_${kind}_heading`], texts[`error_${kind}_body`]];
-    const body = this.templates.render('error', { title, message, texts, reference: reply.request.id });
+    const body = this.templates.render('error', {
+      title,
+      message,
+      texts,
+      returnTo,
+      reference: reply.request.id,
+    });
     this.send(reply, theme, { language, direction, title, body, directive: ONLY_TO_US });
   }
 

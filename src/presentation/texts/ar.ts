@@ -67,6 +67,7 @@ export const ARABIC: Texts = {
   withdraw: 'سحب الإذن',
   withdraw_heading: 'هل تريد سحب الإذن من {client}؟',
   withdraw_body: 'سيتوقف كل ما يلي، وسيحتاج {client} إلى إذن جديد.',
+  withdraw_body_implied: 'سيتوقف كل ما يلي. وعند تسجيل دخولك التالي إلى {client} سيُعاد الربط دون سؤالك.',
   withdraw_scopes: 'لن يتمكن التطبيق بعد الآن من',
   withdraw_claims: 'لن يحصل التطبيق بعد الآن على',
   withdraw_limits:
@@ -86,6 +87,8 @@ export const ARABIC: Texts = {
   error_closed_heading: 'لم تعد هذه الصفحة متاحة',
   error_closed_body:
     'حفاظًا على أمانك، تبقى الصفحة مفتوحة لفترة قصيرة فقط وتحتاج إلى ملفات تعريف الارتباط. عُد إلى حسابك وافتحها من جديد.',
+  error_unsent_heading: 'لم يُسحب أي إذن',
+  error_unsent_body: 'الصفحة التي استخدمتها لم تعد صالحة. عُد إلى حسابك وافتحها من جديد.',
   error_unavailable_heading: 'حدث خطأ من جانبنا',
   error_unavailable_body: 'انتظر قليلًا، ثم أعد تحميل هذه الصفحة.',
   error_reference: 'إذا تواصلت مع الدعم، فاذكر هذا المرجع:',

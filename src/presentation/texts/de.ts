@@ -69,6 +69,8 @@ export const GERMAN: Texts = {
   withdraw: 'Zugriff widerrufen',
   withdraw_heading: 'Zugriff für {client} widerrufen?',
   withdraw_body: 'All dies endet, und {client} braucht eine neue Erlaubnis.',
+  withdraw_body_implied:
+    'All dies endet. Wenn Sie sich das nächste Mal bei {client} anmelden, wird die Verbindung ohne Nachfrage wiederhergestellt.',
   withdraw_scopes: 'Die Anwendung darf nicht mehr',
   withdraw_claims: 'Die Anwendung erhält nicht mehr',
   withdraw_limits:
@@ -91,6 +93,9 @@ export const GERMAN: Texts = {
   error_closed_heading: 'Diese Seite ist nicht mehr verfügbar',
   error_closed_body:
     'Zu Ihrer Sicherheit bleibt sie nur kurze Zeit geöffnet und braucht Cookies. Kehren Sie zu Ihrem Konto zurück und öffnen Sie sie erneut.',
+  error_unsent_heading: 'Es wurde nichts widerrufen',
+  error_unsent_body:
+    'Die verwendete Seite war nicht mehr aktuell. Kehren Sie zu Ihrem Konto zurück und öffnen Sie sie erneut.',
   error_unavailable_heading: 'Bei uns ist ein Fehler aufgetreten',
   error_unavailable_body: 'Warten Sie einen Moment und laden Sie diese Seite dann neu.',
   error_reference: 'Wenn Sie sich an den Support wenden, nennen Sie diese Referenz:',

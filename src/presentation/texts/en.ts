@@ -65,6 +65,8 @@ export const ENGLISH = {
   withdraw: 'Withdraw access',
   withdraw_heading: 'Withdraw access for {client}?',
   withdraw_body: 'All of this will stop, and {client} will need to be allowed again.',
+  withdraw_body_implied:
+    'All of this will stop. {client} will be connected again, without asking, when you next sign in to it.',
   withdraw_scopes: 'It will no longer be able to',
   withdraw_claims: 'It will no longer receive',
   withdraw_limits:
@@ -87,6 +89,8 @@ export const ENGLISH = {
   error_closed_heading: 'This page is no longer available',
   error_closed_body:
     'For your security, it stays open for a short time only, and needs cookies. Go back to your account and open it again.',
+  error_unsent_heading: 'Nothing was withdrawn',
+  error_unsent_body: 'The page that you used was out of date. Go back to your account and open it again.',
   error_unavailable_heading: 'Something went wrong on our side',
   error_unavailable_body: 'Wait a moment, then reload this page.',
   error_reference: 'If you contact support, give this reference:',

@@ -69,6 +69,8 @@ export const SPANISH: Texts = {
   withdraw: 'Retirar el acceso',
   withdraw_heading: '¿Retirar el acceso a {client}?',
   withdraw_body: 'Todo esto terminará, y {client} necesitará un nuevo permiso.',
+  withdraw_body_implied:
+    'Todo esto terminará. La próxima vez que inicie sesión en {client}, el acceso se restablecerá sin preguntarle.',
   withdraw_scopes: 'La aplicación ya no podrá',
   withdraw_claims: 'La aplicación ya no recibirá',
   withdraw_limits:
@@ -91,6 +93,8 @@ export const SPANISH: Texts = {
   error_closed_heading: 'Esta página ya no está disponible',
   error_closed_body:
     'Por su seguridad, solo permanece abierta poco tiempo y necesita cookies. Vuelva a su cuenta y ábrala de nuevo.',
+  error_unsent_heading: 'No se ha retirado ningún acceso',
+  error_unsent_body: 'La página que usó ya no estaba vigente. Vuelva a su cuenta y ábrala de nuevo.',
   error_unavailable_heading: 'Se ha producido un error en nuestro sistema',
   error_unavailable_body: 'Espere un momento y vuelva a cargar esta página.',
   error_reference: 'Si contacta con el servicio de asistencia, indique esta referencia:',

@@ -71,6 +71,8 @@ export const FRENCH: Texts = {
   withdraw: 'Retirer l’accès',
   withdraw_heading: 'Retirer l’accès à {client} ?',
   withdraw_body: 'Tout ceci prendra fin, et {client} aura besoin d’une nouvelle autorisation.',
+  withdraw_body_implied:
+    'Tout ceci prendra fin. À votre prochaine connexion à {client}, l’accès sera rétabli sans vous le demander.',
   withdraw_scopes: 'L’application ne pourra plus',
   withdraw_claims: 'L’application ne recevra plus',
   withdraw_limits:
@@ -93,6 +95,8 @@ export const FRENCH: Texts = {
   error_closed_heading: 'Cette page n’est plus disponible',
   error_closed_body:
     'Pour votre sécurité, elle ne reste ouverte que peu de temps et nécessite des cookies. Revenez à votre compte et ouvrez-la de nouveau.',
+  error_unsent_heading: 'Aucun accès n’a été retiré',
+  error_unsent_body: 'La page utilisée n’était plus à jour. Revenez à votre compte et ouvrez-la de nouveau.',
   error_unavailable_heading: 'Un problème est survenu de notre côté',
   error_unavailable_body: 'Patientez un instant, puis actualisez cette page.',
   error_reference: 'Si vous contactez l’assistance, indiquez cette référence :',
