@@ -1,9 +1,8 @@
-import { calculateJwkThumbprint, decodeProtectedHeader } from 'jose';
 import { usesSecret } from '../../keys/algorithms.js';
 import { readSignedJwt, type SignedJwt } from '../../keys/jose/compact.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { isSignedBy } from '../../keys/jose/signature.js';
-import { fitsSigning, importSentJwk, type Key, UnusableKey } from '../../keys/key.js';
+import { fitsSigning } from '../../keys/key.js';
 import { checkBegun, expiredDetail, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
 import { normalUri } from '../../oauth/normal-uri.js';
 import { Refusal } from '../../oauth/refusal.js';
@@ -13,6 +12,7 @@ import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
 import { sha256 } from '../../platform/secrets.js';
 import { Realm } from '../../realms/realm.js';
+import { keyIn } from './proof-key.js';
 
 /** How old a proof may be, beyond the clocks' skew. A client makes one for each request. */
 const LIFE_SECONDS = 60;
@@ -83,18 +83,6 @@ async function checkSignature(realm: Realm, jwt: SignedJwt): Promise<string> {
   if (!(await isSignedBy(jwt, key.object)))
     throw new Refusal('dpop.signature', 'the signature does not verify with jwk');
   return jkt;
-}
-
-async function keyIn({ compact }: SignedJwt): Promise<{ key: Key; jkt: string }> {
-  try {
-    const { jwk = {} } = decodeProtectedHeader(compact);
-    return { key: importSentJwk(jwk), jkt: await calculateJwkThumbprint(jwk) };
-  } catch (error) {
-    throw new Refusal(
-      'dpop.key',
-      `jwk ${error instanceof UnusableKey ? error.message : 'has no thumbprint'}`,
-    );
-  }
 }
 
 function textClaim(claims: JsonObject, name: string): string {
