@@ -14,3 +14,9 @@ export const sha256Bytes = (data: string): Buffer => Buffer.from(sha256(data, 'h
 /** Compares digests, so that the time taken depends on neither the content nor the length of a secret. */
 export const sameSecret = (given: string, expected: string): boolean =>
   timingSafeEqual(sha256Bytes(given), sha256Bytes(expected));
+
+/** For a secret that is checked on every call. It does the same comparison whether or not the lengths match. */
+export function sameBytes(given: Buffer, expected: Buffer): boolean {
+  const sameLength = given.length === expected.length;
+  return timingSafeEqual(sameLength ? given : expected, expected) && sameLength;
+}

@@ -8,9 +8,8 @@ import {
 import { Reflector } from '@nestjs/core';
 import { ApiSecurity } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { timingSafeEqual } from 'node:crypto';
 import { Settings } from '../config/settings.js';
-import { sha256Bytes } from '../secrets.js';
+import { sameBytes } from '../secrets.js';
 import { Problem } from './problem.js';
 
 export type Role = 'service' | 'admin';
@@ -30,13 +29,13 @@ export const Access = (access: 'public' | Role): MethodDecorator =>
 /** Guards every route. One that declares no access is closed to everyone. */
 @Injectable()
 export class AccessGuard implements CanActivate {
-  private readonly tokens: { role: Role; digest: Buffer }[];
+  private readonly tokens: { role: Role; bytes: Buffer }[];
 
   constructor(
     private readonly reflector: Reflector,
     settings: Settings,
   ) {
-    const withRole = (role: Role) => (token: string) => ({ role, digest: sha256Bytes(token) });
+    const withRole = (role: Role) => (token: string) => ({ role, bytes: Buffer.from(token) });
     this.tokens = [
       ...settings.ADMIN_TOKENS.map(withRole('admin')),
       ...settings.SERVICE_TOKENS.map(withRole('service')),
@@ -62,7 +61,7 @@ export class AccessGuard implements CanActivate {
 
   /** Compares with every token, so that the time taken does not tell which one matched. */
   private roleOf(authorization = ''): Role | undefined {
-    const given = sha256Bytes(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
-    return this.tokens.filter(({ digest }) => timingSafeEqual(digest, given))[0]?.role;
+    const given = Buffer.from(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
+    return this.tokens.filter(({ bytes }) => sameBytes(given, bytes))[0]?.role;
   }
 }
