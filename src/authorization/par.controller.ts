@@ -2,7 +2,7 @@ import { Body, Controller, Get, HttpCode, Options, Req, Res } from '@nestjs/comm
 import { ApiParam, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
-import { ClientAuthenticator } from '../client-authentication/client-authenticator.js';
+import { ClientAuthenticator, type Verified } from '../client-authentication/client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
 import { Push } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
@@ -14,7 +14,7 @@ import { TakesForm } from '../platform/openapi/decorators.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { PushedRequest } from '../request-objects/request-objects.dto.js';
-import { RequestObjects } from '../request-objects/request-objects.js';
+import { RequestObjects, type Resolved } from '../request-objects/request-objects.js';
 import { boundByProof } from '../sender-constraint/dpop/dpop-jkt.js';
 import { SenderConstraints } from '../sender-constraint/sender-constraints.js';
 import { BrowserApps } from './browser-apps.js';
@@ -76,8 +76,7 @@ export class ParController {
 
     const nonce = await this.senderConstraints.spend(realm, proof);
     if (nonce) void reply.header('dpop-nonce', nonce);
-    await this.authenticator.spend(realm, verified, params);
-    return this.requestObjects.push(realm, client, { ...resolved, params });
+    return this.store(realm, verified, { ...resolved, params });
   }
 
   /** The preflight of a browser app */
@@ -95,5 +94,20 @@ export class ParController {
   @Access('public')
   wrongMethod(): never {
     throw methodNotAllowed(['POST']);
+  }
+
+  /** One statement spends an assertion and stores the request. */
+  private async store(
+    realm: Realm,
+    verified: Verified,
+    request: Omit<Resolved, 'rules'>,
+  ): Promise<PushedRequest> {
+    const { client, assertion } = verified;
+    if (assertion)
+      return this.requestObjects.push(realm, client, request, (insertion) =>
+        this.authenticator.spendAssertion(realm, client, assertion, insertion),
+      );
+    await this.authenticator.spend(realm, verified, request.params);
+    return this.requestObjects.push(realm, client, request);
   }
 }

@@ -8,6 +8,7 @@ import { type AuthMethod, usesCertificate } from '../oauth/auth-methods.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
+import type { Insertion } from '../platform/database/single-use.js';
 import { quote } from '../platform/quote.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
@@ -71,16 +72,21 @@ export class ClientAuthenticator {
     params: Parameters,
     granted?: string[],
   ): Promise<void> {
-    if (assertion) {
-      if (await this.used.use([realm.id, client.id, assertion.jti], assertion.until)) return;
-      throw new Refusal(
-        'client_assertion.replayed',
-        `the client has used the jti ${quote(assertion.jti)} before`,
-      );
-    }
+    if (assertion) return this.spendAssertion(realm, client, assertion);
     if (method.endsWith('_jwt') && this.scopePolicy.isForOpenId(realm, client, params, granted)) {
       throw new Refusal('client_assertion.jti', 'jti is absent, and the openid scope is requested');
     }
+  }
+
+  /** An `insertion` is committed together with the assertion's use. */
+  async spendAssertion(
+    realm: Realm,
+    client: Client,
+    { jti, until }: AssertionId,
+    insertion?: Insertion,
+  ): Promise<void> {
+    if (!(await this.used.use([realm.id, client.id, jti], until, insertion)))
+      throw new Refusal('client_assertion.replayed', `the client has used the jti ${quote(jti)} before`);
   }
 
   private async verifyAssertion(

@@ -9,6 +9,7 @@ import { insertBatch } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { sift } from '../platform/database/sift.js';
+import type { Insertion } from '../platform/database/single-use.js';
 import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import type { Client } from '../realms/client.js';
@@ -23,6 +24,9 @@ interface Pushed {
   params: Parameters;
   signed: boolean;
 }
+
+/** For a caller that inserts the request's row together with one of its own. */
+export type Commit = (insertion: Insertion) => Promise<void>;
 
 export const isPushedUri = (uri: string): boolean => uri.startsWith(URN);
 
@@ -55,12 +59,17 @@ export class PushedRequestStore {
     };
   }
 
-  async push(realm: Realm, client: Client, { params, signed }: Pushed): Promise<PushedRequest> {
+  async push(
+    realm: Realm,
+    client: Client,
+    { params, signed }: Pushed,
+    commit?: Commit,
+  ): Promise<PushedRequest> {
     const { par, authorization_lifetime_seconds } = realm.document;
     const expires_in = Math.min(par.lifetime_seconds, longestPushSeconds(realm.profile));
     const id = randomToken();
     const expiresAt = addSeconds(this.clock.now(), expires_in);
-    await this.pushes.add({
+    const row = {
       id,
       realm_id: realm.id,
       client_id: client.id,
@@ -69,7 +78,8 @@ export class PushedRequestStore {
       revision: String(client.revision),
       expires_at: expiresAt,
       keep_until: addSeconds(expiresAt, authorization_lifetime_seconds),
-    });
+    };
+    await (commit ? commit({ into: this.requests, row }) : this.pushes.add(row));
     return { request_uri: URN + id, expires_in };
   }
 

@@ -9,7 +9,7 @@ import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { checkPushed, checkScopeInside, checkSigned } from './delivery.js';
 import { checkGeneralRules } from './general-rules.js';
-import { isPushedUri, PushedRequestStore } from './pushed-request.store.js';
+import { type Commit, isPushedUri, PushedRequestStore } from './pushed-request.store.js';
 import { openRequestObject, type RequestObject } from './request-object.js';
 import type { PushedRequest } from './request-objects.dto.js';
 import { RequestUris } from './request-uris.js';
@@ -78,8 +78,13 @@ export class RequestObjects {
     checkScopeInside(realm, params);
   }
 
-  push(realm: Realm, client: Client, request: Omit<Resolved, 'rules'>): Promise<PushedRequest> {
-    return this.pushed.push(realm, client, request);
+  push(
+    realm: Realm,
+    client: Client,
+    request: Omit<Resolved, 'rules'>,
+    commit?: Commit,
+  ): Promise<PushedRequest> {
+    return this.pushed.push(realm, client, request, commit);
   }
 
   /** True for the first caller alone. */

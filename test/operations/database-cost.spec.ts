@@ -2,6 +2,7 @@ import pg from 'pg';
 import { describe, expect, it, vi } from 'vitest';
 import { assertionOf, withKeys } from '../support/clients.js';
 import { consentAt, scopes } from '../support/consent.js';
+import { holding } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
 import { expectRefusal, startService } from '../support/service.js';
@@ -9,7 +10,11 @@ import { expectRefusal, startService } from '../support/service.js';
 const ping = await startPing();
 const key = keyPair();
 const service = await startService([
-  ping.realm('alpha', { saved_by: 'service' }, { clients: [withKeys('app', [key], { scopes: ['read'] })] }),
+  ping.realm(
+    'alpha',
+    { saved_by: 'service' },
+    { clients: [withKeys('app', [key], { scopes: ['read'], redirect_uris: ['https://app.example/'] })] },
+  ),
 ]);
 const alpha = consentAt(service, ping, 'alpha');
 const times = (count, work) => Promise.all(Array.from({ length: count }, (_, index) => work(index)));
@@ -60,6 +65,37 @@ describe('writes that share a commit', () => {
     );
     for (const answer of pairs.flat().filter(({ json }) => !json.allowed))
       expectRefusal(answer, 'client_assertion.replayed');
+  });
+
+  const push = (credentials, state) =>
+    service.fetch('/realms/alpha/par', {
+      method: 'POST',
+      body: new URLSearchParams({ ...credentials, response_type: 'code', scope: 'read', state }),
+    });
+
+  it('store the pushed request of each new assertion, and of no replayed one', async () => {
+    const assertions = await times(30, () => assertionOf('app', key, { aud: ping.issuer }));
+    await times(10, (index) =>
+      service.api('POST', '/alpha/client-authentication', { params: assertions[3 * index] }),
+    );
+    const answers = await times(60, (index) => push(assertions[index % 30], `state-${index}`));
+
+    const accepted = answers.flatMap(({ json }, index) =>
+      json.request_uri ? `${json.request_uri.split(':').at(-1)} state-${index}` : [],
+    );
+    const stored = await service.sql(`SELECT id || ' ' || (params ->> 'state') AS text FROM pushed_requests`);
+    expect(accepted).toHaveLength(20);
+    expect(stored.map(({ text }) => text).sort()).toEqual(accepted.sort());
+    for (const answer of answers.filter(({ status }) => status !== 201))
+      expectRefusal(answer, 'client_assertion.replayed');
+  });
+
+  it('leave an assertion unspent if its pushed request could not be stored', async () => {
+    const assertion = await assertionOf('app', key, { aud: ping.issuer });
+    const lock = await holding(service.databaseUrl, 'LOCK pushed_requests');
+    expect((await push(assertion, 'first')).status).toBe(503);
+    await lock.release();
+    expect((await push(assertion, 'again')).status).toBe(201);
   });
 
   it('are not held up by one whose row is locked', async () => {

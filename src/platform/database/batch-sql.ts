@@ -14,10 +14,13 @@ export interface BatchTable {
 export function batchTable<Row extends ObjectLiteral>(
   { metadata }: Repository<Row>,
   rows: Partial<Row>[],
+  /** For a statement's second table: the first, whose parameters come before its own. */
+  after?: BatchTable,
 ): BatchTable {
   const columns = metadata.columns.filter(({ propertyName }) => propertyName in (rows[0] ?? {}));
   const names = columns.map(({ databaseName }) => databaseName).join(', ');
-  const arrays = columns.map(({ type }, index) => `$${index + 1}::${String(type)}[]`).join(', ');
+  const first = (after?.values.length ?? 0) + 1;
+  const arrays = columns.map(({ type }, index) => `$${first + index}::${String(type)}[]`).join(', ');
   return {
     columns: names,
     table: `unnest(${arrays}) WITH ORDINALITY AS batch (${names}, place)`,
