@@ -18,8 +18,13 @@ const RULES_INTRODUCTION = `# Rules
 
 <!-- Generated from src/oauth/rules by "npm run docs:generate". -->
 
-Every refusal names one of these rules. Service routes return it as \`rule\`, with a \`detail\` that says what was
-found and what was expected. Public routes log both under the request's id, and send neither. Rule ids are stable.
+Look up a refusal here to see how to fix it. Each names one of these rules, with a detail of what was found:
+
+\`\`\`json
+{"rule": "consent_request.audience", "detail": "aud is \\"other\\"; expected \\"rcs\\" (consent.name)"}
+\`\`\`
+
+Service routes return both. Public routes send neither, and log them under the request's id. Rule ids are stable.
 `;
 
 it('has a rule reference that is up to date', async () => {
@@ -59,4 +64,28 @@ it.each(PAGES)('%s links only to files that exist', (page) => {
     ([, target]) => target,
   );
   expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
+});
+
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+it.each(PAGES)('%s links only to headings that exist', (page) => {
+  const links = [...read(page).matchAll(/]\(([\w./-]+\.md)?#([^)]+)\)/g)];
+  const broken = links.filter(
+    ([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor),
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it('lists every page in the README', () => {
+  expect(
+    PAGES.slice(1).filter(
+      (page) => !read('README.md').includes(`[${/^# (.*)/.exec(read(page))[1]}](${page})`),
+    ),
+  ).toEqual([]);
 });

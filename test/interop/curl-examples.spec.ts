@@ -7,17 +7,16 @@ import { SERVICE_TOKEN, startService } from '../support/service.js';
 const service = await startService(null, { CONFIG_FILE: 'examples/decisions.yaml' });
 const env = { PATH: process.env.PATH, API: `${service.url}/v1/realms/alpha`, TOKEN: SERVICE_TOKEN };
 
-const examples = readdirSync('docs')
-  .filter((file) => file.endsWith('.md'))
-  .flatMap((page) =>
-    [...readFileSync(`docs/${page}`, 'utf8').matchAll(/```sh\n(curl [^`]+)```\n\n```json\n([^`]+)```/g)].map(
-      ([, command, answer]) => ({ page, command, answer }),
-    ),
-  );
+const pages = readdirSync('docs').flatMap((file) => (file.endsWith('.md') ? `docs/${file}` : []));
+const examples = ['README.md', ...pages].flatMap((page) =>
+  [...readFileSync(page, 'utf8').matchAll(/```sh\n(curl [^`]+)```\n\n```json\n([^`]+)```/g)].map(
+    ([, command, answer]) => ({ page, command, answer }),
+  ),
+);
 
-it('has an example on the page of each module', () => {
+it('finds the examples', () => {
   expect(examples.map(({ page }) => page)).toEqual(
-    expect.arrayContaining(['acr-policy.md', 'client-authentication.md', 'scope-policy.md']),
+    expect.arrayContaining(['README.md', 'docs/api.md', 'docs/decisions.md']),
   );
 });
 
