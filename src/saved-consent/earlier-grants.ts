@@ -76,7 +76,7 @@ export class EarlierGrants {
       });
     // In this order, an event that gets its position in between is still seen.
     const found =
-      (await first(IsNull(), { arrival: 'ASC' })) ??
+      (await first(IsNull() as FindOperator<string>, { arrival: 'ASC' })) ??
       (await first(MoreThan(afterPosition), { position: 'ASC' }));
     return found !== null;
   }

@@ -71,14 +71,14 @@ export class ConnectionsPageController {
       throw new Refusal('connections_page.malformed', 'withdraw is not a client id');
 
     const connection = await this.connections.find(realm, visit.subject, clientId);
-    if (!connection) return this.redirect(reply, realm);
     // A confirmation names its connection, so sending it again does not withdraw what has been granted since.
-    if (form.single('confirmed') !== connection.id)
-      return this.redirect(reply, realm, { withdraw: clientId });
-
-    await this.connections.withdraw(realm, visit.subject, clientId);
-    await this.visits.noteWithdrawn(visit, clientNameOf(realm, connection));
-    this.redirect(reply, realm, { done: '1' });
+    if (connection && form.single('confirmed') === connection.id) {
+      await this.connections.withdraw(realm, visit.subject, clientId);
+      await this.visits.noteWithdrawn(visit, clientNameOf(realm, connection));
+      this.redirect(reply, realm, { done: '1' });
+    } else {
+      this.redirect(reply, realm, { withdraw: clientId });
+    }
   }
 
   private async showTo(
@@ -89,11 +89,13 @@ export class ConnectionsPageController {
   ): Promise<void> {
     const connection =
       isIdentifier(withdraw) && (await this.connections.find(realm, visit.subject, withdraw));
-    if (connection) return this.pages.confirmation(reply, realm, visit, connection);
-
+    if (connection) {
+      this.pages.confirmation(reply, realm, visit, connection);
+      return;
+    }
     const page = await this.connections.list(realm, visit.subject, PER_PAGE, ...keyAfter(String(cursor), 1));
-    if (cursor && page.rows.length === 0) return this.redirect(reply, realm);
-    this.pages.list(reply, realm, visit, page, done !== undefined);
+    if (cursor && page.rows.length === 0) this.redirect(reply, realm);
+    else this.pages.list(reply, realm, visit, page, done !== undefined);
   }
 
   /** Every page is the answer to a GET, so that Back and Reload work. */
