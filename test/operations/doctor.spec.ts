@@ -79,6 +79,19 @@ it('says which rule refuses a captured request and how to fix it, without printi
   expect(output).not.toContain('eyJ');
 });
 
+it("does not take a pushed request's URL for a damaged JWT, and points out Ping's other JWKS URI", async () => {
+  const url = 'https://example.com/realms/default/consent?consent_request_uri=consent-abc';
+  const { output } = await doctor(['--request', url], { AS_JWKS_URI: `${ping.issuer}/connect/jwk_uri` });
+  expect(output).toMatch(/are at consent_agents\/jwk_uri.*This is a pushed request's token/s);
+  expect(output).not.toMatch(/malformed|consent-abc/);
+});
+
+it('finishes quietly when its output is closed early', async () => {
+  const command = consentry(['doctor'], ENV);
+  command.child.stdout.destroy();
+  expect([await command.exited, command.stderr]).toEqual([0, '']);
+});
+
 it('tells an old capture from a wrong one, and does not spend a good one', async () => {
   const old = await doctor(['--request', await realm.request({ aud: 'myAgent', exp: 1 })]);
   expect(old.output).toMatch(/ok +Its encryption, signature.*FAIL +Refused by consent_request.expired/s);

@@ -10,6 +10,8 @@ import { RequestVerifier } from '../../remote-consent/request/request.verifier.j
 import { Responder } from '../../remote-consent/responder.js';
 import type { Report } from './report.js';
 
+const PUSHED = /^consent-|consent_request_uri=/;
+
 /** A captured request: the JWT alone, or a URL or form that holds it, and may name its realm. */
 export function readCapture(text: string): { jwt: string; realm?: string } {
   return {
@@ -25,6 +27,12 @@ export async function checkRequest(
   document: RealmDocument,
   jwt: string,
 ): Promise<void> {
+  if (PUSHED.test(jwt)) {
+    report.fault(
+      "This is a pushed request's token, and only a JWT can be checked here. Look in the log for the error page's reference, or for a refusal at /consent/requests",
+    );
+    return;
+  }
   const explain = ({ rule, detail }: Refusal | RefusalDocument) =>
     report.fault(`Refused by ${rule}: ${detail}\n        ${RULES[rule].fix}`);
   const keys = await app.get(OwnKeyProvider).scheduleOf(document.id, keyNeedsOf(document));

@@ -12,6 +12,10 @@ export async function checkServerKeys(
   peerKeys: PeerKeyProvider,
   { consent }: RealmDocument,
 ): Promise<void> {
+  if (consent.jwks_uri?.endsWith('/connect/jwk_uri'))
+    report.note(
+      "consent.jwks_uri (AS_JWKS_URI) ends in connect/jwk_uri; Ping's keys for consent are at consent_agents/jwk_uri",
+    );
   const keys = await peerKeys.keysOf(consentKeysOf(consent)).publicKeys.current();
   const verifiable = PING_SIGNING_ALGS.filter((alg) =>
     usesSecret(alg) ? isKeyStrength(consent.shared_secret) : keys.some((key) => fitsSigning(key, alg)),
@@ -28,6 +32,6 @@ export async function checkServerKeys(
     report.ok(`Responses can be encrypted with ${alg}`);
   else
     report.fault(
-      `The server publishes no key for ${alg}, so no response can be encrypted; check consent.response.encryption_alg`,
+      `The server publishes no key for ${alg}, so no response can be encrypted; check consent.response.encryption_alg, and that consent.jwks_uri (AS_JWKS_URI) is Ping's consent_agents/jwk_uri`,
     );
 }
