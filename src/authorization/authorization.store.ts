@@ -46,7 +46,7 @@ export class AuthorizationStore {
     if (row.step !== step)
       throw new Refusal(
         'authorization.step',
-        `this call follows the action ${step}; the last one was ${row.step}`,
+        `this call is valid only after the action ${step}; the last one was ${row.step}`,
       );
     return row.state;
   }

@@ -33,10 +33,12 @@ const IsFormValue = () =>
 export class ConsentBody extends PicksBody {
   @IsDefined() @Nested(Session) session!: Session;
   @IsOptional() @IsString() consent_response?: string;
+  /** `allow` or `true` allows. Anything else denies. */
   @IsOptional() @IsFormValue() decision?: string | boolean;
   @IsOptional() @IsString() csrf?: string;
+  /** `on` or `true` remembers the decision. */
   @IsOptional() @IsFormValue() save_consent?: string | boolean;
-  /** The ticked ones, if the form lets a person untick any. */
+  /** The ticked ones, if the form lets a person untick any. Without this member, all are granted. */
   @IsOptional() @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes?: string[];
 
   conflicts(): string[] {

@@ -1,5 +1,5 @@
 import { Body, Controller, Get, HttpCode, Options, Req, Res } from '@nestjs/common';
-import { ApiParam, ApiTags } from '@nestjs/swagger';
+import { ApiHeader, ApiParam, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import { ClientAuthenticator, type Verified } from '../client-authentication/client-authenticator.js';
@@ -39,7 +39,18 @@ export class ParController {
   /** Push an authorization request (RFC 9126) */
   @Push('', PushedRequest)
   @HttpCode(201)
-  @TakesForm({ client_id: 'myClient', response_type: 'code', scope: 'openid' })
+  @TakesForm({
+    client_id: 'myClient',
+    response_type: 'code',
+    scope: 'openid',
+    client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+    client_assertion: '…',
+  })
+  @ApiHeader({
+    name: 'DPoP',
+    required: false,
+    description: 'A proof (RFC 9449), which binds the code to its key.',
+  })
   async push(
     @CurrentRealm() realm: Realm,
     @Req() { raw, headers: { authorization } }: FastifyRequest,

@@ -68,7 +68,7 @@ function mapPkce(provider: Attributes): true | string | undefined {
 function mapSaving(provider: Attributes): false | undefined {
   if (provider.value('savedConsentAttribute') !== undefined) return undefined;
   provider.remarks.changed.add(
-    'savedConsentAttribute is unset, so Ping saves no consent and save_consent_enabled is false. To have Consentry remember consent, see consent.saved_by: service.',
+    'savedConsentAttribute is unset, so Ping saves no consent and save_consent_enabled is false. To have Consentry remember consent, see consent.saved_by: service, which needs Ping to send save_consent_enabled: true.',
   );
   return false;
 }
