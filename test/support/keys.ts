@@ -14,11 +14,21 @@ export function generatePair(type, options = {}) {
   return { privateKey, publicKey: createPublicKey(privateKey) };
 }
 
+/** An RSA pair takes a quarter of a second to make. So files reuse those of earlier files, and no file gets one twice. */
+const rsaPairs = [];
+let rsaPairsTaken = 0;
+export const reuseRsaPairs = () => void (rsaPairsTaken = 0);
+
+function rsaPair(modulusLength) {
+  if (modulusLength !== 2048) return generatePair('rsa', { modulusLength });
+  return (rsaPairs[rsaPairsTaken++] ??= generatePair('rsa', { modulusLength }));
+}
+
 /** A real key pair, with its halves as JWKs. */
 export function keyPair(kind = 'RSA', members = {}, modulusLength = 2048) {
   const { publicKey, privateKey } =
     kind === 'RSA'
-      ? generatePair('rsa', { modulusLength })
+      ? rsaPair(modulusLength)
       : kind === 'Ed25519'
         ? generatePair('ed25519')
         : generatePair('ec', { namedCurve: kind });
