@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** These need more than Node, or take minutes. */
-const SEPARATE = ['browser', 'interop', 'pooler', 'faults', 'package'];
+const SEPARATE = ['system', 'browser', 'interop', 'pooler', 'faults', 'package'];
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
@@ -18,6 +18,9 @@ export default defineConfig({
         exclude: SEPARATE.map((name) => `test/${name}`),
         // See test/support/file-end.ts.
         isolate: false,
+        // Much of a worker's time goes in waiting for Postgres. Vitest needs a group for each number of workers.
+        maxWorkers: 3,
+        sequence: { groupOrder: 1 },
       }),
       ...SEPARATE.map((name) => project(name, { include: [`test/${name}/*.spec.ts`] })),
     ],
