@@ -60,6 +60,8 @@ it('loses nothing and uses nothing twice in a switchover under load', async () =
   async function switchOver() {
     await vi.waitUntil(() => traffic.done > 100, 120_000);
     await primary.handOverTo(replica);
+    // As docs/operations.md says. An instance that has yet to notice would not find what the other writes to the new primary.
+    await fleet.readinessBecomes(503);
     relay.moveTo(replica.url);
   }
 
