@@ -61,7 +61,8 @@ it('loses nothing and uses nothing twice in a switchover under load', async () =
     await vi.waitUntil(() => traffic.done > 100, 120_000);
     await primary.handOverTo(replica);
     // As docs/operations.md says. An instance that has yet to notice would not find what the other writes to the new primary.
-    await fleet.readinessBecomes(503);
+    for (const instance of fleet.instances)
+      await vi.waitUntil(async () => (await instance.fetch('/realms/alpha/jwks')).status === 503, PATIENTLY);
     relay.moveTo(replica.url);
   }
 
