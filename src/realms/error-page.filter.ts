@@ -34,7 +34,7 @@ function kindOf(error: unknown, method: string): ErrorKind | undefined {
 
 const WITHOUT_REALM = { consent: { theme: new ThemeDocument() }, languages: new Languages() };
 
-/** A person gets plain words and a reference, and is sent nowhere: the request's addresses are not trusted. */
+/** A person gets plain words and a reference. The request's addresses are not trusted, so only a portal's is linked to. */
 @Catch()
 export class ErrorPageFilter implements ExceptionFilter {
   constructor(
