@@ -82,15 +82,13 @@ describe('scope entries', () => {
 });
 
 it('claims are read or refused, alike as JSON and as text, and what is read can be listed', () => {
-  const request = fc.oneof(
-    fc.jsonValue(),
-    fc.dictionary(fc.constantFrom('essential', 'value', 'values'), fc.jsonValue()),
-  );
-  const requests = fc.oneof(
-    fc.jsonValue(),
-    fc.dictionary(fc.constantFrom('acr', 'sub', 'email', '__proto__'), request),
-  );
-  holds(fc.dictionary(fc.constantFrom('id_token', 'userinfo', 'other'), requests), (claims) => {
+  const value = fc.jsonValue();
+  // Asked for more members than there are names, the generator would spend its time on repeats.
+  const objectOf = (names, members) =>
+    fc.dictionary(fc.constantFrom(...names), members, { maxKeys: names.length });
+  const request = fc.oneof(value, objectOf(['essential', 'value', 'values'], value));
+  const requests = fc.oneof(value, objectOf(['acr', 'sub', 'email', '__proto__'], request));
+  holds(objectOf(['id_token', 'userinfo', 'other'], requests), (claims) => {
     const [asJson, asText] = [claims, JSON.stringify(claims)].map((value) =>
       orRefusal(() => readClaimsParameter(Parameters.read({ claims: value }))),
     );
