@@ -20,10 +20,17 @@ export default async function setup(project) {
 
   return async () => {
     const triggered = (await readFile(triggeredRules, 'utf8')).split('\n');
+    if (!url) await stopWithoutSaving(folder);
     await postgres.stop();
     await rm(folder, { recursive: true });
     if (process.env.REQUIRE_EVERY_RULE) requireEveryRule(triggered);
   };
+}
+
+/** An orderly stop would first write out hundreds of databases that are about to be deleted. */
+async function stopWithoutSaving(folder) {
+  const pidFile = join(folder, 'postgres/postmaster.pid');
+  process.kill(parseInt(await readFile(pidFile, 'utf8')), 'SIGQUIT');
 }
 
 function requireEveryRule(triggered) {
