@@ -116,10 +116,12 @@ export class ConsentFlow {
   ): Promise<Handoff> {
     const decided_at = this.clock.now();
     const response = await this.responder.respond(realm, request, outcome);
-    const first = await write({ realm_id: realm.id, id: request.id, response, decided_at });
-    const winner = first ? response : (await this.find(realm, request.id)).answer?.response;
-    if (winner === undefined) throw unknownRequest();
-    return { post_to: request.approval_uri, consent_response: winner };
+    const isFirst = await write({ realm_id: realm.id, id: request.id, response, decided_at });
+    if (isFirst) return { post_to: request.approval_uri, consent_response: response };
+
+    const { answer } = await this.find(realm, request.id);
+    if (!answer) throw unknownRequest();
+    return this.again(realm, request, answer);
   }
 
   /** The first response is never signed anew, which would let a grant be replayed after its revocation. */

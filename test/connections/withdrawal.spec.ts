@@ -2,12 +2,14 @@ import { describe, expect, it } from 'vitest';
 import { authorizationsAt, CALLBACK, membersIn, newSession, visit } from '../support/authorizations.js';
 import { basic } from '../support/clients.js';
 import { clock } from '../support/clock.js';
-import { scopes } from '../support/consent.js';
+import { connectionsAt } from '../support/connections.js';
+import { consentAt, scopes, Visitor } from '../support/consent.js';
 import { dump } from '../support/database.js';
+import { sendJson, serve } from '../support/loopback-server.js';
 import { expectRefusal, SHARED_SECRET } from '../support/service.js';
 import { confidential, newSubject, startRealms } from './realm.js';
 
-const { service, document, alpha, server, connections } = await startRealms();
+const { ping, service, document, alpha, server, connections } = await startRealms();
 const sibling = await service.sibling();
 
 const REDEEMING = {
@@ -212,6 +214,24 @@ it.each([
   await takeBack(username);
   expectRefusal(await page.reload(), 'consent_decision.already_made');
   expectRefusal(await page.submit(), 'consent_decision.already_made');
+});
+
+it("does not give Ping's response to a second submit that was under way during the withdrawal", async () => {
+  let onKeysAsked = (send) => send();
+  const jwks_uri = await serve((_, response) => onKeysAsked(() => sendJson(response, ping.jwks)));
+  await service.admin('PUT', '/slow', ping.realm('slow', { jwks_uri }));
+  const username = newSubject();
+  const page = await consentAt(service, ping, 'slow').ask({ username });
+
+  // A new instance finds the request undecided, then has to wait for the key that it encrypts a response to.
+  const keysAsked = new Promise((resolve) => (onKeysAsked = resolve));
+  const { cookies } = page.visitor;
+  const late = Object.assign(new Visitor(await service.sibling()), { cookies }).submit(page);
+  const sendKeys = await keysAsked;
+  expect((await page.submit()).consentResponse).toBeDefined();
+  await connectionsAt(service, 'slow').withdraw(username);
+  sendKeys();
+  expectRefusal(await late, 'consent_decision.already_made', /withdrawn/);
 });
 
 it('withdraws nothing when the call cannot be read as it was meant', async () => {
