@@ -18,6 +18,7 @@ import { startPing } from '../support/ping.js';
 import { BEHIND_PROXY, startProxy } from '../support/proxy.js';
 import { ENCRYPTION_SECRET, startService } from '../support/service.js';
 import { tlsIdentity } from '../support/tls-identity.js';
+import { isSignedWith, realmWith, startReceiver, webhooksAt } from '../support/webhooks.js';
 
 // Every connection here ends at this file's own loopback servers.
 const ping = await startPing();
@@ -146,6 +147,17 @@ describe('a proxy', () => {
     expect(status).toBe(503);
     expect(JSON.stringify(service.logs)).toMatch(new RegExp(`through HTTPS_PROXY failed: .*${cause.source}`));
     await service.stop();
+  });
+
+  it('carries webhooks, which arrive as they were signed', async () => {
+    const receiver = await startReceiver();
+    const { port } = new URL(receiver.url);
+    const [own, url] = [await startProxy([Number(port)]), `http://${BEHIND_PROXY}:${port}/events`];
+    const service = await startService([realmWith([receiver.webhook({ url })])], { HTTP_PROXY: own.url });
+    await webhooksAt(service).write('demo');
+    await receiver.gets('demo');
+    expect(isSignedWith(receiver.secret, receiver.deliveries[0])).toBe(true);
+    expect(own.asked).toEqual([`POST ${url}`]);
   });
 
   it('is used by doctor, with an authority that .env names', async () => {

@@ -131,8 +131,16 @@ describe('a chain', () => {
     [[leafOf(root, { key: keyPair('RSA', {}, 1024) })], /weak key/],
     [[leafOf(listedTooDeep)], /path length/],
     [[leafOf(listedBySha1)], /SHA-1/],
+    [below(authority({ issuer: root, with: [extensions.explicitPolicy()] })), /explicit policy/],
   ])('keeps to the constraints: case %#', async (chain, detail) => {
     expectRefusal(await present(...chain), 'client_certificate.constraint', detail);
+  });
+
+  it('judges a PSS signature by the hash in its parameters', async () => {
+    const rsa = authority({ issuer: root, key: keyPair('RSA') });
+    const signedWith = (hash) => present(leafOf(rsa, { scheme: 'pss', hash }), rsa);
+    expect((await signedWith('sha256')).json.allowed).toBe(true);
+    expectRefusal(await signedWith('sha1'), 'client_certificate.constraint', /SHA-1/);
   });
 
   it('gives an authority no say unless its key may sign certificates', async () => {

@@ -1,4 +1,4 @@
-import { createHash, randomBytes, randomUUID, sign, X509Certificate } from 'node:crypto';
+import { constants, createHash, randomBytes, randomUUID, sign, X509Certificate } from 'node:crypto';
 import { der, oid, sequence } from './der.js';
 import { keyPair } from './keys.js';
 
@@ -9,10 +9,18 @@ const TYPES = {
   CN: '2.5.4.3',
   UID: '0.9.2342.19200300.100.1.1',
 };
+const SHA256 = sequence(oid('2.16.840.1.101.3.4.2.1'));
+const PSS = oid('1.2.840.113549.1.1.10');
 const SIGNATURES = {
   ec: { sha256: [oid('1.2.840.10045.4.3.2')], sha1: [oid('1.2.840.10045.4.1')] },
   rsa: { sha256: [oid('1.2.840.113549.1.1.11'), der(0x05)] },
+  // RFC 4055 §3.1: the hash and the mask. Left out, both are SHA-1. The salt has its default length.
+  pss: {
+    sha256: [PSS, sequence(der(0xa0, SHA256), der(0xa1, sequence(oid('1.2.840.113549.1.1.8'), SHA256)))],
+    sha1: [PSS, sequence()],
+  },
 };
+const PSS_PADDING = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 20 };
 
 /** A name in a certificate's order: a list of parts, each an object of type and text. */
 const nameOf = (parts) =>
@@ -49,6 +57,7 @@ export const extensions = {
   names: (...names) => extension('2.5.29.17', sequence(...names), false),
   nameConstraints: (permitted, excluded = []) =>
     extension('2.5.29.30', sequence(...subtrees(0xa0, permitted), ...subtrees(0xa1, excluded))),
+  explicitPolicy: () => extension('2.5.29.36', sequence(der(0x80, Buffer.of(0)))),
   other: (id, critical) => extension(id, der(0x05), critical),
 };
 
@@ -59,9 +68,10 @@ export function certify({
   issuer = { subject, key },
   valid = ['200101000000Z', '491231000000Z'],
   hash = 'sha256',
+  scheme = issuer.key.privateKey.asymmetricKeyType,
   with: added = [],
 } = {}) {
-  const algorithm = sequence(...SIGNATURES[issuer.key.privateKey.asymmetricKeyType][hash]);
+  const algorithm = sequence(...SIGNATURES[scheme][hash]);
   const content = sequence(
     der(0xa0, der(0x02, Buffer.of(2))),
     der(0x02, Buffer.of(1), randomBytes(8)),
@@ -75,7 +85,11 @@ export function certify({
   const raw = sequence(
     content,
     algorithm,
-    der(0x03, Buffer.of(0), sign(hash, content, issuer.key.privateKey)),
+    der(
+      0x03,
+      Buffer.of(0),
+      sign(hash, content, { key: issuer.key.privateKey, ...(scheme === 'pss' && PSS_PADDING) }),
+    ),
   );
   return {
     subject,

@@ -18,7 +18,8 @@ export async function startProxy(ports, { credentials = undefined } = {}) {
     const { port, pathname: path } = new URL(request.url);
     const refusal = refusalOf(request, port);
     if (refusal) return void response.writeHead(refusal).end();
-    const onward = forward({ host: '127.0.0.1', port, path, method: request.method }, (answer) =>
+    const { method, headers } = request;
+    const onward = forward({ host: '127.0.0.1', port, path, method, headers }, (answer) =>
       answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
     );
     request.pipe(onward.on('error', () => response.destroy()));
