@@ -24,7 +24,8 @@ export interface Wording {
 /** One payment, or one grant of access to accounts, as the page showed it. */
 export interface ShownTransaction extends Pick<ConsentView, 'language' | 'direction'> {
   details: ShownDetail[];
-  choices: { label: string; options: Pick<ChosenOption, 'label' | 'description'>[] }[];
+  /** `detail` is the index of the one that the choice completed. */
+  choices: { label: string; detail?: number; options: Pick<ChosenOption, 'label' | 'description'>[] }[];
 }
 
 /** What one decision granted beyond scopes and claims. */
@@ -82,18 +83,20 @@ function grantedPartOf(
   { declined_details = [], choices = {} }: EventFacts,
 ): ShownTransaction {
   const kept = view.authorization_details.filter((_, index) => !declined_details.includes(index));
+  const details = [...(view.resolved_details ?? []), ...kept];
+  const placeOf = (requested?: number) => {
+    const detail = requested === undefined ? undefined : view.authorization_details[requested];
+    return detail && details.includes(detail) ? details.indexOf(detail) : undefined;
+  };
   return {
     language: view.language,
     direction: view.direction,
-    details: [...(view.resolved_details ?? []), ...kept].map((detail) => ({
-      ...detail,
-      optional: undefined,
-    })),
-    choices: (view.choices ?? []).flatMap(({ id, label, options }) => {
+    details: details.map((detail) => ({ ...detail, optional: undefined })),
+    choices: (view.choices ?? []).flatMap(({ id, label, detail, options }) => {
       const chosen = options
         .filter((option) => own(choices, id)?.some((each) => each.id === option.id))
         .map(({ label, description }) => ({ label, description }));
-      return chosen.length > 0 ? { label, options: chosen } : [];
+      return chosen.length > 0 ? { label, detail: placeOf(detail), options: chosen } : [];
     }),
   };
 }
