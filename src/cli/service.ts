@@ -71,7 +71,7 @@ export async function start(
     await app.get(Adoption).begin();
     await sayingIfSlow(
       logger,
-      'the realms: another instance may be changing them',
+      'the realms: their keys are being made, or another instance is changing them',
       app.get(RealmStartup).run(realms),
     );
     app.get(Admission).open();

@@ -143,5 +143,6 @@ it('is live but not ready while Postgres refuses it, answers 503, and recovers',
   expect(await statuses()).toEqual([200, 503, 503]);
 
   await sql(inject('postgresUrl'), `ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
-  expect(await statuses()).toEqual([200, 200, 200]);
+  // After more than a moment's outage, calls are refused until the next poll has confirmed the realms.
+  await expect.poll(statuses, { timeout: 30_000 }).toEqual([200, 200, 200]);
 });

@@ -22,9 +22,9 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
   server.addHook('onRoute', (route) => {
     route.bodyLimit = route.config?.bodyLimit;
   });
-  server.addHook('onRequest', ({ url }, reply, done) => {
+  server.addHook('onRequest', (request, reply, done) => {
     void addStandardHeaders(reply);
-    if (!url.startsWith('/v1/') || hasUtf8Escapes(url)) done();
+    if (hasUtf8Escapes(request.url) || !request.routeOptions.url?.startsWith('/v1/')) done();
     else sendProblem(new Problem(400, 'malformed_request', 'The query is not percent-encoded UTF-8'), reply);
   });
   return adapter;
