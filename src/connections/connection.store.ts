@@ -57,13 +57,14 @@ export class ConnectionStore {
     return takePage(later, limit);
   }
 
-  /** Waits for the grants that are being added to these connections, and holds back further ones. */
-  async lock(tx: EntityManager, realm_id: string, subject: string, client_id?: string): Promise<void> {
-    await tx.find(ConnectionRow, {
+  /** Waits for the grants that are being added to these connections, and holds back further ones. Gives their ids. */
+  async lock(tx: EntityManager, realm_id: string, subject: string, client_id?: string): Promise<string[]> {
+    const locked = await tx.find(ConnectionRow, {
       select: { id: true },
       where: { realm_id, subject, ...(client_id && { client_id }) },
       lock: { mode: 'pessimistic_write' },
     });
+    return locked.map(({ id }) => id);
   }
 
   /** Adds each grant to the connection of its parties, which it makes if there is none. Gives the ids by `keyOfParties`. */

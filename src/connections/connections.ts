@@ -64,8 +64,12 @@ export class Connections {
   }
 
   /** It asks Postgres every time, so that a withdrawal holds on every instance as soon as it is answered. */
+  async exists(realm: Realm, id: string): Promise<boolean> {
+    return isUUID(id) && this.store.exists(realm.id, id);
+  }
+
   async checkNotWithdrawn(realm: Realm, id: string): Promise<void> {
-    if (!isUUID(id) || !(await this.store.exists(realm.id, id)))
+    if (!(await this.exists(realm, id)))
       throw new Refusal('grant.withdrawn', "the grant's connection has been withdrawn");
   }
 
@@ -86,13 +90,14 @@ export class Connections {
     return this.store.find({ realm_id: realm.id, subject, client_id });
   }
 
-  /** Withdraws a person's connection to one client, or else all of theirs. */
-  async withdraw(realm: Realm, subject: string, client_id?: string): Promise<void> {
+  /** Withdraws a person's connection to one client, or else all of theirs. With `onlyId`, it spares any later one. */
+  async withdraw(realm: Realm, subject: string, client_id?: string, onlyId?: string): Promise<void> {
     await this.adoption.awaitFor(realm.id, subject);
     await this.transactions.run(async (tx) => {
       await this.ledger.noteWithdrawal(tx, realm, subject, client_id);
       // In a statement of its own, so that the next one also sees a consent that was saved with the last grant.
-      await this.store.lock(tx, realm.id, subject, client_id);
+      const ids = await this.store.lock(tx, realm.id, subject, client_id);
+      if (onlyId && !ids.includes(onlyId)) return;
       await this.withdrawals.write(tx, realm.id, { subject, clientIds: client_id ? [client_id] : undefined });
     });
   }

@@ -4,24 +4,18 @@ import { Connections } from '../connections/connections.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
 import type { Realm } from '../realms/realm.js';
-import { Incarnations, type Origin } from '../realms/storage/incarnations.js';
-import { ConsentLedger } from '../saved-consent/consent-ledger.js';
-import { type Decision, partiesOf } from '../saved-consent/decisions.js';
+import { Incarnations } from '../realms/storage/incarnations.js';
+import type { Decision } from '../saved-consent/decisions.js';
+import type { SavedConsent } from '../saved-consent/saved-consent.entity.js';
 import { type Answer, ConsentRequestStore } from './consent-request.store.js';
-import type { ConsentRequest } from './request/consent-request.js';
+import { type ConsentRequest, originOf, questionOf } from './request/consent-request.js';
+import { ResponseConnectionStore } from './response-connection.store.js';
 
 interface Entry {
   request: ConsentRequest;
   answer: Answer;
   decision?: Decision;
 }
-
-const originOf = (realm_id: string, { client_id, revision, iat }: ConsentRequest): Origin => ({
-  realm_id,
-  client_id,
-  revision,
-  iat,
-});
 
 /**
  * Commits a request's response together with its record. Each method is true for a request's first answer alone, and
@@ -35,8 +29,8 @@ export class AnswerWriter {
 
   constructor(
     private readonly store: ConsentRequestStore,
+    private readonly responseConnections: ResponseConnectionStore,
     private readonly connections: Connections,
-    private readonly ledger: ConsentLedger,
     private readonly incarnations: Incarnations,
     private readonly transactions: Transactions,
   ) {}
@@ -45,24 +39,25 @@ export class AnswerWriter {
     return this.batches.add({ request, answer, decision });
   }
 
-  /** For a record that may have to undo the answer, by throwing. */
-  writeWith(
-    request: ConsentRequest,
-    answer: Answer,
-    record: (tx: EntityManager) => Promise<void>,
+  /** For an answer that a saved consent gives. `recordReuse` undoes it, by throwing, if that has gone meanwhile. */
+  writeReuse(
+    realm: Realm,
+    { request, answer }: Entry,
+    saved: SavedConsent,
+    recordReuse: (tx: EntityManager) => Promise<void>,
   ): Promise<boolean> {
     return this.transactions.run(async (tx) => {
       const [first = false] = await this.writeAll(tx, [{ request, answer }]);
-      if (first) await record(tx);
-      return first;
-    });
-  }
-
-  /** Whether what was decided at a time has been taken back: by a withdrawal, or by deleting the client. */
-  isWithdrawn(realm: Realm, request: ConsentRequest, decidedAt: Date): Promise<boolean> {
-    return this.transactions.run(async (tx) => {
-      const [isCurrent] = await this.incarnations.areCurrent(tx, [originOf(realm.id, request)]);
-      return !isCurrent || this.ledger.isWithdrawnSince(tx, partiesOf(realm, request), decidedAt);
+      if (!first) return false;
+      const connectionId = await this.connections.addUnasked(
+        tx,
+        realm,
+        questionOf(request),
+        saved.created_at,
+      );
+      await recordReuse(tx);
+      await this.responseConnections.add(tx, [answer], [connectionId]);
+      return true;
     });
   }
 
@@ -76,9 +71,15 @@ export class AnswerWriter {
       current.map(({ answer }) => answer),
     );
     const answered = current.filter((_, index) => isFirst[index]);
-    await this.connections.decide(
+    const decided = answered.filter((entry): entry is Required<Entry> => entry.decision !== undefined);
+    const connectionIds = await this.connections.decide(
       tx,
-      answered.flatMap(({ decision }) => decision ?? []),
+      decided.map(({ decision }) => decision),
+    );
+    await this.responseConnections.add(
+      tx,
+      decided.map(({ answer }) => answer),
+      connectionIds,
     );
     return entries.map((entry) => answered.includes(entry));
   }

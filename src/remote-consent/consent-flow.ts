@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal } from '../oauth/refusal.js';
-import { addSeconds, Clock } from '../platform/clock.js';
+import { Clock } from '../platform/clock.js';
 import { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
@@ -17,9 +17,10 @@ import {
   type OpenedRequest,
 } from './consent-request.store.js';
 import { needsLookup } from './lookup/triggers.js';
+import { RepeatGuard } from './repeat-guard.js';
 import { type ConsentRequest, mayRemember, questionOf } from './request/consent-request.js';
 import type { RequestReference } from './request/reference.js';
-import { Responder, RESPONSE_LIFE_SECONDS } from './responder.js';
+import { Responder } from './responder.js';
 
 /** What the browser posts to the authorization server, and where. */
 export interface Handoff {
@@ -40,6 +41,7 @@ export class ConsentFlow {
     private readonly scopePolicy: ScopePolicy,
     private readonly ledger: ConsentLedger,
     private readonly writer: AnswerWriter,
+    private readonly repeats: RepeatGuard,
     private readonly clock: Clock,
   ) {}
 
@@ -77,8 +79,10 @@ export class ConsentFlow {
   private reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
     const question = questionOf(request);
     const outcome = { granted: question.requested.scopes, save: false };
-    return this.ledger.reusing(realm, question, (record) =>
-      this.commit(realm, request, outcome, (answer) => this.writer.writeWith(request, answer, record)),
+    return this.ledger.reusing(realm, question, (recordReuse, saved) =>
+      this.commit(realm, request, outcome, (answer) =>
+        this.writer.writeReuse(realm, { request, answer }, saved, recordReuse),
+      ),
     );
   }
 
@@ -130,12 +134,7 @@ export class ConsentFlow {
     request: ConsentRequest,
     { at, response }: GivenAnswer,
   ): Promise<Handoff> {
-    const alreadyMade = (but: string) =>
-      new Refusal('consent_decision.already_made', `decided at ${at.toISOString()}, and ${but}`);
-    if (addSeconds(at, RESPONSE_LIFE_SECONDS) <= this.clock.now())
-      throw alreadyMade('that response has expired');
-    if (askerOf(request).recordedHere && (await this.writer.isWithdrawn(realm, request, at)))
-      throw alreadyMade('the connection has since been withdrawn');
+    await this.repeats.check(realm, request, at);
     return { post_to: request.approval_uri, consent_response: response };
   }
 

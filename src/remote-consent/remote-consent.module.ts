@@ -19,12 +19,15 @@ import { OwnPage } from './own-page.js';
 import { BrowserBinding } from './page/browser-binding.js';
 import { PageController } from './page/page.controller.js';
 import { Pages } from './page/pages.js';
+import { RepeatGuard } from './repeat-guard.js';
 import { RequestVerifier } from './request/request.verifier.js';
 import { Responder } from './responder.js';
+import { ResponseConnectionRow } from './response-connection.entity.js';
+import { ResponseConnectionStore } from './response-connection.store.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([ConsentRequestRow]),
+    TypeOrmModule.forFeature([ConsentRequestRow, ResponseConnectionRow]),
     ConnectionsModule,
     SavedConsentModule,
     ScopePolicyModule,
@@ -37,8 +40,10 @@ import { Responder } from './responder.js';
   providers: [
     ConsentFlow,
     AnswerWriter,
+    RepeatGuard,
     ConsentIntake,
     ConsentRequestStore,
+    ResponseConnectionStore,
     Lookups,
     RequestVerifier,
     Responder,

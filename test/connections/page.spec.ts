@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { Connections } from '../../src/connections/connections.js';
+import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { newSession } from '../support/authorizations.js';
 import { ACCESS, ACCOUNTS, DEBTOR, INTENT, PAYMENT } from '../support/bank.js';
 import { clock } from '../support/clock.js';
@@ -30,6 +32,17 @@ it('shows the accounts that were chosen, but not what was left out', async () =>
     /PDC-1[^]*Pay 12.00[^]*Pay from\nSavings\n[^]*Which accounts\?\nCurrent account …4421\n/,
   );
   expect(shown).not.toMatch(/unwanted|Joint|DE0\d|Include this/i);
+});
+
+it('shows a choice under the detail that it completed, though an earlier one was left out', async () => {
+  bank.will({ choices: [{ ...ACCOUNTS, detail: 1 }] });
+  const username = await connected(
+    { authorization_details: [ACCESS, ACCESS, PAYMENT] },
+    { 'choice.accounts': 'a2', detail: '1' },
+  );
+  expect((await connections.open(username)).shown).toMatch(
+    /Balances[^]*Which accounts\?\nSavings\n[^]*Pay 12.00/i,
+  );
 });
 
 describe('a link', () => {
@@ -253,6 +266,16 @@ describe('withdrawing', () => {
       'revocation',
       'grant',
     ]);
+  });
+
+  it('spares a connection that was made after a slow confirmation had found its own', async () => {
+    const username = await connected();
+    const [{ id }] = await connections.list(username);
+    await connections.withdraw(username);
+    await alpha.decide({ username });
+    const realm = service.app.get(RealmRegistry).find('alpha');
+    await service.app.get(Connections).withdraw(realm, username, 'myClient', id);
+    expect(await connections.list(username)).toHaveLength(1);
   });
 
   it('says so again on a reload, and shows the list to one who goes back', async () => {

@@ -2,14 +2,12 @@ import { describe, expect, it } from 'vitest';
 import { authorizationsAt, CALLBACK, membersIn, newSession, visit } from '../support/authorizations.js';
 import { basic } from '../support/clients.js';
 import { clock } from '../support/clock.js';
-import { connectionsAt } from '../support/connections.js';
-import { consentAt, scopes, Visitor } from '../support/consent.js';
+import { scopes } from '../support/consent.js';
 import { dump } from '../support/database.js';
-import { sendJson, serve } from '../support/loopback-server.js';
-import { expectRefusal, SHARED_SECRET } from '../support/service.js';
+import { expectRefusal, SERVICE_TOKEN, SHARED_SECRET } from '../support/service.js';
 import { confidential, newSubject, startRealms } from './realm.js';
 
-const { ping, service, document, alpha, server, connections } = await startRealms();
+const { service, document, alpha, server, connections } = await startRealms();
 const sibling = await service.sibling();
 
 const REDEEMING = {
@@ -200,40 +198,6 @@ it.each(['', 'no-uuid', 'a\u0000'])(
   },
 );
 
-it.each([
-  ['the connection is withdrawn', (username) => connections.withdraw(username)],
-  ['the client is deleted', () => service.admin('DELETE', '/alpha/clients/brief')],
-])("does not repeat Ping's response once %s", async (_, takeBack) => {
-  await service.admin('PUT', '/alpha/clients/brief', confidential('brief'));
-  const username = newSubject();
-  const page = await alpha.ask({ username, clientId: 'brief' });
-  const { consentResponse } = await page.submit();
-  await service.api('DELETE', `/alpha/consents?subject=${username}`);
-  expect((await page.reload()).consentResponse).toBe(consentResponse);
-
-  await takeBack(username);
-  expectRefusal(await page.reload(), 'consent_decision.already_made');
-  expectRefusal(await page.submit(), 'consent_decision.already_made');
-});
-
-it("does not give Ping's response to a second submit that was under way during the withdrawal", async () => {
-  let onKeysAsked = (send) => send();
-  const jwks_uri = await serve((_, response) => onKeysAsked(() => sendJson(response, ping.jwks)));
-  await service.admin('PUT', '/slow', ping.realm('slow', { jwks_uri }));
-  const username = newSubject();
-  const page = await consentAt(service, ping, 'slow').ask({ username });
-
-  // A new instance finds the request undecided, then has to wait for the key that it encrypts a response to.
-  const keysAsked = new Promise((resolve) => (onKeysAsked = resolve));
-  const { cookies } = page.visitor;
-  const late = Object.assign(new Visitor(await service.sibling()), { cookies }).submit(page);
-  const sendKeys = await keysAsked;
-  expect((await page.submit()).consentResponse).toBeDefined();
-  await connectionsAt(service, 'slow').withdraw(username);
-  sendKeys();
-  expectRefusal(await late, 'consent_decision.already_made', /withdrawn/);
-});
-
 it('withdraws nothing when the call cannot be read as it was meant', async () => {
   await alpha.decide({ username: 'müller' });
   const withBody = await service.api('DELETE', '/alpha/connections?subject=m%C3%BCller', {
@@ -245,5 +209,11 @@ it('withdraws nothing when the call cannot be read as it was meant', async () =>
       const { status, json } = await service.api('DELETE', `/alpha/${route}?subject=${subject}`);
       expect([status, json.detail]).toEqual([400, 'The query is not percent-encoded UTF-8']);
     }
+  const headers = { authorization: `Bearer ${SERVICE_TOKEN}` };
+  const escaped = await fetch(`${service.url}/%761/realms/alpha/connections?subject=m%FCller`, {
+    method: 'DELETE',
+    headers,
+  });
+  expect((await escaped.json()).detail).toBe('The query is not percent-encoded UTF-8');
   expect(await connections.list('müller')).toHaveLength(1);
 });

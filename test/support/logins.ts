@@ -24,6 +24,7 @@ export async function logIn(service, ping, key, subject) {
     (await alpha.push(await alpha.request(asking('read')))).json.consent_request_uri,
   );
   expect(reused.asks).toBe(false);
+  expect((await reused.reload()).consentResponse).toBe(reused.consentResponse);
   await call('POST', 'consents/check', { subject, client_id: 'app', scopes: ['read'] });
   for (const filter of [`subject=${subject}`, 'client_id=app', `subject=${subject}&client_id=app`, 'by id']) {
     const [{ id }] = (await call('GET', `consents?${filter === 'by id' ? `subject=${subject}` : filter}`))

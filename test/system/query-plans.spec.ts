@@ -17,6 +17,7 @@ const OTHERS = `FROM generate_series(1, 5000) n, LATERAL (
 ) other`;
 const FILL = {
   consent_requests: `(realm_id, id, push_token, keep_until) SELECT 'alpha', name, name, later`,
+  response_connections: `SELECT 'alpha', name, NULL, later`,
   saved_consents: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, '{}', '[]', now(), now()`,
   consent_events: `(id, realm_id, position, type, occurred_at, client_id, subject) SELECT gen_random_uuid(), 'alpha', -n, 'grant', now(), 'app', name`,
   connections: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, now(), now(), '[]', '[]', '[]', '{}', false`,

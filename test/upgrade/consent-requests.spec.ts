@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { connectionsAt } from '../support/connections.js';
 import { consentAt, Visitor } from '../support/consent.js';
 import { expectRefusal } from '../support/service.js';
 import { FORMATS } from './support/formats.js';
@@ -51,6 +52,12 @@ describe.each(FORMATS)('consent requests of $name', async (format) => {
     const service = await upgrade(format);
     expect((await submit(service, decided, 'deny')).consentResponse).toBe(decided.response);
     expect((await service.api('GET', '/alpha/consent-events')).json.items).toHaveLength(events.length);
+  });
+
+  it('does not repeat that response once its connection is withdrawn', async () => {
+    const service = await upgrade(format);
+    await connectionsAt(service, 'alpha').withdraw((await claimsOf(decided.response)).username);
+    expectRefusal(await submit(service, decided, 'allow'), 'consent_decision.already_made', /withdrawn/);
   });
 
   it('shows and decides a request that a front end had opened', async () => {

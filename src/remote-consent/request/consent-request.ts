@@ -11,6 +11,7 @@ import { claimsOverLimit } from '../../presentation/wording/limits.js';
 import { isBlank } from '../../presentation/wording/text.js';
 import type { ConsentDocument } from '../../realms/documents/consent.document.js';
 import type { Realm } from '../../realms/realm.js';
+import type { Origin } from '../../realms/storage/incarnations.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { Lookup } from '../lookup/lookup-answer.js';
@@ -72,6 +73,13 @@ export const questionOf = ({ subject, client_id, scopes, claims }: ConsentReques
   subject,
   client_id,
   requested: { scopes: scopes.map(({ name }) => name), claims: requestedClaims(claims) },
+});
+
+export const originOf = (realm_id: string, { client_id, revision, iat }: ConsentRequest): Origin => ({
+  realm_id,
+  client_id,
+  revision,
+  iat,
 });
 
 /** Reads what is asked, of whom and for whom. A null stands for an absent claim. */
