@@ -12,9 +12,7 @@ afterEach(stopServices);
 
 const ping = await startPing();
 const APP = clientNamed('app', { client_secret: 'a secret' });
-/** Each creation of the realm generates its keys, and these are far quicker to generate than RSA's. */
-const EC_KEYS = { request_encryption_alg: 'ECDH-ES', response: { signing_alg: 'ES256' } };
-const realmWith = (...clients) => ping.realm('alpha', { saved_by: 'service', ...EC_KEYS }, { clients });
+const realmWith = (...clients) => ping.realm('alpha', { saved_by: 'service' }, { clients });
 const saveFor = (service) => consentAt(service, ping, 'alpha').save({ clientId: 'app' });
 const saved = async (service) => (await service.api('GET', '/alpha/consents')).json.items;
 

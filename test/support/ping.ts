@@ -14,7 +14,6 @@ import { SHARED_SECRET } from './service.js';
 
 const CURVES = { ES256: 'P-256', ES384: 'P-384', ES512: 'P-521' };
 const usesSecret = (alg) => /^(A\d+KW|dir)$/.test(alg);
-const encryptionKeyIn = (jwks) => jwks.keys.find(({ use }) => use === 'enc');
 
 /** An authorization server with Ping's habits: keys without `alg`, and kids in plain base64. */
 export async function startPing(onOtherRequest = (_, response) => response.writeHead(404).end()) {
@@ -77,18 +76,8 @@ export async function startPing(onOtherRequest = (_, response) => response.write
         .sign(hmac ? Buffer.from(secret) : key.privateKey);
     },
 
-    /** By default, with the algorithm that the service's key is labelled for. */
-    encrypt(
-      jwt,
-      jwks,
-      {
-        alg = encryptionKeyIn(jwks)?.alg ?? 'RSA-OAEP-256',
-        enc = 'A128GCM',
-        secret = SHARED_SECRET,
-        ...header
-      } = {},
-    ) {
-      const jwk = usesSecret(alg) ? undefined : encryptionKeyIn(jwks);
+    encrypt(jwt, jwks, { alg = 'RSA-OAEP-256', enc = 'A128GCM', secret = SHARED_SECRET, ...header } = {}) {
+      const jwk = usesSecret(alg) ? undefined : jwks.keys.find(({ use }) => use === 'enc');
       return new CompactEncrypt(Buffer.from(jwt))
         .setProtectedHeader({ alg, enc, cty: 'JWT', kid: jwk?.kid, ...header })
         .encrypt(jwk ? createPublicKey({ key: jwk, format: 'jwk' }) : secretKey(secret, alg, enc));

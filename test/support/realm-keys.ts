@@ -1,9 +1,10 @@
+import { ModuleRef } from '@nestjs/core';
 import { calculateJwkThumbprint } from 'jose';
 import { unmetNeeds } from '../../src/keys/own/key-ring.js';
 import { RealmKeyStore } from '../../src/keys/own/realm-key.store.js';
 import { SecretBox } from '../../src/keys/secret-box.js';
-import { Transactions } from '../../src/platform/database/transactions.js';
 import { keyNeedsOf } from '../../src/realms/key-needs.js';
+import { FollowsRealms } from '../../src/realms/storage/realm-followers.js';
 import { clock } from './clock.js';
 import { generatePair } from './keys.js';
 
@@ -12,22 +13,24 @@ const privateJwk = (index) =>
   (privateJwks[index] ??= generatePair('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' }));
 
 /**
- * Most of a first start goes in generating RSA keys. This stores real ones beforehand, as an earlier start would have.
- * Databases share them, but no two realms in one do. The service still generates the keys of a realm that comes later.
+ * Most of the time that a new realm takes goes in generating RSA keys. This provider stores real ones with the realm.
+ * Databases share them, but no two realms in one do. The service still generates all other keys, and all successors.
  */
-export async function storeRsaKeys(app, realms) {
-  const needs = realms.flatMap((realm) =>
-    unmetNeeds([], keyNeedsOf(realm))
-      .filter(({ alg }) => /^(RS|PS)/.test(alg))
-      .map((need) => ({ realm_id: realm.id, ...need })),
-  );
-  await app.get(Transactions).run(async (tx) => {
-    for (const [index, need] of needs.entries()) {
-      const jwk = privateJwk(index);
+@FollowsRealms()
+export class ReadyMadeKeys {
+  taken = 0;
+
+  constructor(private readonly modules: ModuleRef) {}
+
+  async onRealmStored(tx, { document }) {
+    const [store, box] = [RealmKeyStore, SecretBox].map((type) => this.modules.get(type, { strict: false }));
+    if ((await store.of(document.id, tx)).length > 0) return;
+    for (const need of unmetNeeds([], keyNeedsOf(document)).filter(({ alg }) => /^(RS|PS)/.test(alg))) {
+      const jwk = privateJwk(this.taken++);
       const kid = await calculateJwkThumbprint(jwk);
-      const sealed_jwk = await app.get(SecretBox).seal(jwk, `key ${kid} of realm ${need.realm_id}`);
+      const sealed_jwk = await box.seal(jwk, `key ${kid} of realm ${document.id}`);
       const times = { created_at: clock.now(), active_from: clock.now(), expires_at: null };
-      await app.get(RealmKeyStore).add(tx, { ...need, kid, sealed_jwk, ...times });
+      await store.add(tx, { realm_id: document.id, ...need, kid, sealed_jwk, ...times });
     }
-  });
+  }
 }

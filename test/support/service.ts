@@ -13,7 +13,7 @@ import { breachesOf } from './contract.js';
 import { emptyDatabase, sql } from './database.js';
 import { atFileEnd } from './file-end.js';
 import { tempFile } from './files.js';
-import { storeRsaKeys } from './realm-keys.js';
+import { ReadyMadeKeys } from './realm-keys.js';
 
 export const ADMIN_TOKEN = 'admin-token-for-tests-0123456789-secret';
 export const SERVICE_TOKEN = 'service-token-for-tests-0123456789-secret';
@@ -42,6 +42,7 @@ export async function startService(realms, env = {}) {
   await migrate(databaseUrl);
   const module = await Test.createTestingModule({
     imports: [AppModule.within({ settings: configuration.settings, postgresUrl: databaseUrl, logger })],
+    providers: env.DATABASE_URL || env.KEYS_FILE ? [] : [ReadyMadeKeys],
   })
     .overrideProvider(Clock)
     .useValue(clock)
@@ -50,7 +51,6 @@ export async function startService(realms, env = {}) {
     bodyParser: false,
     logger: nestLogger(logger),
   });
-  if (!env.DATABASE_URL && !env.KEYS_FILE) await storeRsaKeys(app, configuration.realms ?? []);
   await start(app, configuration, logger);
 
   const service = {
