@@ -9,6 +9,7 @@ import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
 import { keyOfParties } from '../saved-consent/coverage.js';
 import { type Decision, partiesOf, type Question } from '../saved-consent/decisions.js';
+import type { SavedConsent } from '../saved-consent/saved-consent.entity.js';
 import { accessIn } from './access.js';
 import { Adoption } from './adoption/adoption.js';
 import type { Connection } from './connection.entity.js';
@@ -18,6 +19,9 @@ import { WithdrawalWriter } from './withdrawal-writer.js';
 export interface ListedConnection extends Connection {
   remembered: boolean;
 }
+
+/** Rolls a withdrawal back. */
+class AlreadyEnded extends Error {}
 
 /** What each person has granted each client and not withdrawn, whether or not they asked us to remember it. */
 @Injectable()
@@ -63,6 +67,18 @@ export class Connections {
     return ids.get(keyOfParties(parties));
   }
 
+  /** For a request that a saved consent answers: the id of its connection, which stays as it is until the commit. */
+  async holdForReuse(
+    tx: EntityManager,
+    realm: Realm,
+    question: Question,
+    saved: SavedConsent,
+  ): Promise<string | undefined> {
+    const [id] = await this.store.lock(tx, realm.id, question.subject, question.client_id);
+    // A consent that 0.1.0 saved may have no connection yet.
+    return id ?? this.addUnasked(tx, realm, question, saved.created_at);
+  }
+
   /** It asks Postgres every time, so that a withdrawal holds on every instance as soon as it is answered. */
   async exists(realm: Realm, id: string): Promise<boolean> {
     return isUUID(id) && this.store.exists(realm.id, id);
@@ -90,15 +106,31 @@ export class Connections {
     return this.store.find({ realm_id: realm.id, subject, client_id });
   }
 
-  /** Withdraws a person's connection to one client, or else all of theirs. With `onlyId`, it spares any later one. */
-  async withdraw(realm: Realm, subject: string, client_id?: string, onlyId?: string): Promise<void> {
+  /** Withdraws a person's connection to one client, or else all of theirs. */
+  async withdraw(realm: Realm, subject: string, client_id?: string): Promise<void> {
     await this.adoption.awaitFor(realm.id, subject);
-    await this.transactions.run(async (tx) => {
-      await this.ledger.noteWithdrawal(tx, realm, subject, client_id);
-      // In a statement of its own, so that the next one also sees a consent that was saved with the last grant.
-      const ids = await this.store.lock(tx, realm.id, subject, client_id);
-      if (onlyId && !ids.includes(onlyId)) return;
-      await this.withdrawals.write(tx, realm.id, { subject, clientIds: client_id ? [client_id] : undefined });
-    });
+    await this.transactions.run((tx) => this.end(tx, realm, subject, client_id));
+  }
+
+  /** Withdraws this very connection. If it has already ended, nothing changes, though a later one may have its place. */
+  async withdrawIfCurrent(realm: Realm, { id, subject, client_id }: Connection): Promise<boolean> {
+    try {
+      await this.transactions.run(async (tx) => {
+        if (!(await this.end(tx, realm, subject, client_id)).includes(id)) throw new AlreadyEnded();
+      });
+      return true;
+    } catch (error) {
+      if (error instanceof AlreadyEnded) return false;
+      throw error;
+    }
+  }
+
+  /** Gives the ids of the connections that it has ended. */
+  private async end(tx: EntityManager, realm: Realm, subject: string, client_id?: string): Promise<string[]> {
+    await this.ledger.noteWithdrawal(tx, realm, subject, client_id);
+    // In a statement of its own, so that the next one also sees a consent that was saved with the last grant.
+    const ids = await this.store.lock(tx, realm.id, subject, client_id);
+    await this.withdrawals.write(tx, realm.id, { subject, clientIds: client_id ? [client_id] : undefined });
+    return ids;
   }
 }

@@ -49,12 +49,7 @@ export class AnswerWriter {
     return this.transactions.run(async (tx) => {
       const [first = false] = await this.writeAll(tx, [{ request, answer }]);
       if (!first) return false;
-      const connectionId = await this.connections.addUnasked(
-        tx,
-        realm,
-        questionOf(request),
-        saved.created_at,
-      );
+      const connectionId = await this.connections.holdForReuse(tx, realm, questionOf(request), saved);
       await recordReuse(tx);
       await this.responseConnections.add(tx, [answer], [connectionId]);
       return true;

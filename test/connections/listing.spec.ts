@@ -138,3 +138,21 @@ it.each([
   const { status, json } = await service.api(method, `/alpha/connections?${query}`);
   expect([status, json.detail]).toEqual([400, expect.stringContaining(fault)]);
 });
+
+it('is left as it is by the reuse of a saved consent, for Ping and for a server of your own', async () => {
+  const session = newSession();
+  const asking = (scope, value) => ({
+    username: session.subject,
+    clientId: 'app',
+    scopes: scopes(scope),
+    claims: { id_token: { acr: { value } } },
+  });
+  await alpha.decide(asking('write', 'pwd'));
+  await alpha.save(asking('read', 'pwd'));
+  const before = await connections.list(session.subject);
+
+  expect((await alpha.ask(asking('read', 'otp'))).asks).toBe(false);
+  const { json } = await server.start({ scope: 'read' }, session);
+  expect(json.grant.connection_id).toBe(before[0].id);
+  expect(await connections.list(session.subject)).toEqual(before);
+});

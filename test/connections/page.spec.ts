@@ -270,12 +270,19 @@ describe('withdrawing', () => {
 
   it('spares a connection that was made after a slow confirmation had found its own', async () => {
     const username = await connected();
-    const [{ id }] = await connections.list(username);
+    const [realm, direct] = [service.app.get(RealmRegistry).find('alpha'), service.app.get(Connections)];
+    const found = await direct.find(realm, username, 'myClient');
     await connections.withdraw(username);
     await alpha.decide({ username });
-    const realm = service.app.get(RealmRegistry).find('alpha');
-    await service.app.get(Connections).withdraw(realm, username, 'myClient', id);
-    expect(await connections.list(username)).toHaveLength(1);
+
+    const state = async () => [
+      await connections.list(username),
+      await connections.events(username),
+      await service.sql('SELECT * FROM recent_revocations WHERE subject = $1', [username]),
+    ];
+    const before = await state();
+    expect(await direct.withdrawIfCurrent(realm, found)).toBe(false);
+    expect(await state()).toEqual(before);
   });
 
   it('says so again on a reload, and shows the list to one who goes back', async () => {

@@ -125,7 +125,7 @@ export class ConsentStep {
     if (!mayRememberIn(turn)) return undefined;
     return this.ledger.reusing(realm, question, (recordReuse, saved) =>
       this.conclusions.issue(turn, person, request, async (tx) => {
-        const id = await this.connections.addUnasked(tx, realm, question, saved.created_at);
+        const id = await this.connections.holdForReuse(tx, realm, question, saved);
         await recordReuse(tx);
         return id;
       }),

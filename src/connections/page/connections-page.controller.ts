@@ -72,8 +72,8 @@ export class ConnectionsPageController {
 
     const connection = await this.connections.find(realm, visit.subject, clientId);
     // A confirmation names its connection, so sending it again does not withdraw what has been granted since.
-    if (connection && form.single('confirmed') === connection.id) {
-      await this.connections.withdraw(realm, visit.subject, clientId, connection.id);
+    const isConfirmed = connection !== null && form.single('confirmed') === connection.id;
+    if (isConfirmed && (await this.connections.withdrawIfCurrent(realm, connection))) {
       await this.visits.noteWithdrawn(visit, clientNameOf(realm, connection));
       this.redirect(reply, realm, { done: '1' });
     } else {
