@@ -1,8 +1,14 @@
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { type ConnectionError, type FastifyReply, type FastifyServerOptions, LogController } from 'fastify';
+import {
+  type ConnectionError,
+  fastify,
+  type FastifyInstance,
+  type FastifyReply,
+  LogController,
+} from 'fastify';
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
-import { type IncomingMessage, type ServerOptions, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { LIMITS } from '../limits.js';
 import type { Logger } from '../logger.js';
@@ -13,25 +19,9 @@ import { Problem } from './problem.js';
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
+/** Nest is given a server, not options: it may have its own copy of Fastify, which would refuse our LogController. */
 export function createHttpAdapter(logger: Logger): FastifyAdapter {
-  // There is no Express-style middleware, so no request need pass through the layer that runs it.
-  const adapter = new FastifyAdapter({ ...serverOptions(logger), skipMiddie: true });
-  const server = adapter.getInstance();
-  addBodyParsers(server);
-  // Nest passes a route's config on to Fastify, but has no way to set its body limit.
-  server.addHook('onRoute', (route) => {
-    route.bodyLimit = route.config?.bodyLimit;
-  });
-  server.addHook('onRequest', (request, reply, done) => {
-    void addStandardHeaders(reply);
-    if (hasUtf8Escapes(request.url) || !request.routeOptions.url?.startsWith('/v1/')) done();
-    else sendProblem(new Problem(400, 'malformed_request', 'The query is not percent-encoded UTF-8'), reply);
-  });
-  return adapter;
-}
-
-function serverOptions(logger: Logger): FastifyServerOptions & { http: ServerOptions } {
-  return {
+  const server = fastify({
     loggerInstance: logger,
     // Fastify's own lines have the URL, which may hold a JWT or a subject.
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'request_id' }),
@@ -52,7 +42,19 @@ function serverOptions(logger: Logger): FastifyServerOptions & { http: ServerOpt
         new Problem(400, 'malformed_request', 'The URL is not validly encoded'),
         addStandardHeaders(reply),
       ),
-  };
+  }) as unknown as FastifyInstance;
+
+  addBodyParsers(server);
+  // Nest passes a route's config on to Fastify, but has no way to set its body limit.
+  server.addHook('onRoute', (route) => {
+    route.bodyLimit = route.config?.bodyLimit;
+  });
+  server.addHook('onRequest', (request, reply, done) => {
+    void addStandardHeaders(reply);
+    if (hasUtf8Escapes(request.url) || !request.routeOptions.url?.startsWith('/v1/')) done();
+    else sendProblem(new Problem(400, 'malformed_request', 'The query is not percent-encoded UTF-8'), reply);
+  });
+  return new FastifyAdapter(server);
 }
 
 const addStandardHeaders = (reply: FastifyReply) =>
