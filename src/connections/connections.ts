@@ -9,7 +9,6 @@ import type { Realm } from '../realms/realm.js';
 import { ConsentLedger } from '../saved-consent/consent-ledger.js';
 import { keyOfParties } from '../saved-consent/coverage.js';
 import { type Decision, partiesOf, type Question } from '../saved-consent/decisions.js';
-import type { SavedConsent } from '../saved-consent/saved-consent.entity.js';
 import { accessIn } from './access.js';
 import { Adoption } from './adoption/adoption.js';
 import type { Connection } from './connection.entity.js';
@@ -19,6 +18,8 @@ import { WithdrawalWriter } from './withdrawal-writer.js';
 export interface ListedConnection extends Connection {
   remembered: boolean;
 }
+
+export type RecordReuse = (tx: EntityManager) => Promise<string | undefined>;
 
 /** Rolls a withdrawal back. */
 class AlreadyEnded extends Error {}
@@ -67,16 +68,24 @@ export class Connections {
     return ids.get(keyOfParties(parties));
   }
 
-  /** For a request that a saved consent answers: the id of its connection, which stays as it is until the commit. */
-  async holdForReuse(
-    tx: EntityManager,
+  /**
+   * If a saved consent covers the question, runs `conclude`, which calls `record` inside its transaction. That gives the
+   * id of the connection and leaves it as it is, or undoes the transaction if the consent has gone meanwhile.
+   */
+  reusing<T>(
     realm: Realm,
     question: Question,
-    saved: SavedConsent,
-  ): Promise<string | undefined> {
-    const [id] = await this.store.lock(tx, realm.id, question.subject, question.client_id);
-    // A consent that 0.1.0 saved may have no connection yet.
-    return id ?? this.addUnasked(tx, realm, question, saved.created_at);
+    conclude: (record: RecordReuse) => Promise<T>,
+  ): Promise<T | undefined> {
+    return this.ledger.reusing(realm, question, (recordReuse, saved) =>
+      conclude(async (tx) => {
+        const [held] = await this.store.lock(tx, realm.id, question.subject, question.client_id);
+        // A consent that 0.1.0 saved may have no connection yet.
+        const id = held ?? (await this.addUnasked(tx, realm, question, saved.created_at));
+        await recordReuse(tx);
+        return id;
+      }),
+    );
   }
 
   /** It asks Postgres every time, so that a withdrawal holds on every instance as soon as it is answered. */

@@ -1,14 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { Connections } from '../connections/connections.js';
+import { Connections, type RecordReuse } from '../connections/connections.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
-import type { Realm } from '../realms/realm.js';
 import { Incarnations } from '../realms/storage/incarnations.js';
 import type { Decision } from '../saved-consent/decisions.js';
-import type { SavedConsent } from '../saved-consent/saved-consent.entity.js';
 import { type Answer, ConsentRequestStore } from './consent-request.store.js';
-import { type ConsentRequest, originOf, questionOf } from './request/consent-request.js';
+import { type ConsentRequest, originOf } from './request/consent-request.js';
 import { ResponseConnectionStore } from './response-connection.store.js';
 
 interface Entry {
@@ -39,20 +37,12 @@ export class AnswerWriter {
     return this.batches.add({ request, answer, decision });
   }
 
-  /** For an answer that a saved consent gives. `recordReuse` undoes it, by throwing, if that has gone meanwhile. */
-  writeReuse(
-    realm: Realm,
-    { request, answer }: Entry,
-    saved: SavedConsent,
-    recordReuse: (tx: EntityManager) => Promise<void>,
-  ): Promise<boolean> {
+  /** For an answer that a saved consent gives. `record` undoes it, by throwing, if that has gone meanwhile. */
+  writeReuse(request: ConsentRequest, answer: Answer, record: RecordReuse): Promise<boolean> {
     return this.transactions.run(async (tx) => {
       const [first = false] = await this.writeAll(tx, [{ request, answer }]);
-      if (!first) return false;
-      const connectionId = await this.connections.holdForReuse(tx, realm, questionOf(request), saved);
-      await recordReuse(tx);
-      await this.responseConnections.add(tx, [answer], [connectionId]);
-      return true;
+      if (first) await this.responseConnections.add(tx, [answer], [await record(tx)]);
+      return first;
     });
   }
 

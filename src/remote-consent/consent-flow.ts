@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { Connections } from '../connections/connections.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock } from '../platform/clock.js';
 import { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
-import { ConsentLedger } from '../saved-consent/consent-ledger.js';
 import { grantedWith } from '../saved-consent/coverage.js';
 import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import { AnswerWriter } from './answer-writer.js';
@@ -39,7 +39,7 @@ export class ConsentFlow {
     private readonly store: ConsentRequestStore,
     private readonly responder: Responder,
     private readonly scopePolicy: ScopePolicy,
-    private readonly ledger: ConsentLedger,
+    private readonly connections: Connections,
     private readonly writer: AnswerWriter,
     private readonly repeats: RepeatGuard,
     private readonly clock: Clock,
@@ -79,10 +79,8 @@ export class ConsentFlow {
   private reuse(realm: Realm, request: ConsentRequest): Promise<Handoff | undefined> {
     const question = questionOf(request);
     const outcome = { granted: question.requested.scopes, save: false };
-    return this.ledger.reusing(realm, question, (recordReuse, saved) =>
-      this.commit(realm, request, outcome, (answer) =>
-        this.writer.writeReuse(realm, { request, answer }, saved, recordReuse),
-      ),
+    return this.connections.reusing(realm, question, (record) =>
+      this.commit(realm, request, outcome, (answer) => this.writer.writeReuse(request, answer, record)),
     );
   }
 

@@ -8,7 +8,6 @@ import { OPENID } from '../../oauth/special-scopes.js';
 import { agentFor } from '../../realms/agent.js';
 import { type Outcome, transactionOf } from '../../remote-consent/choice.js';
 import { withLogo } from '../../remote-consent/consent-view.js';
-import { ConsentLedger } from '../../saved-consent/consent-ledger.js';
 import { grantedWith } from '../../saved-consent/coverage.js';
 import type { Question } from '../../saved-consent/decisions.js';
 import type { Action } from '../actions.dto.js';
@@ -30,7 +29,6 @@ export class ConsentStep {
   constructor(
     private readonly asker: ConsentAsker,
     private readonly reader: ConsentReader,
-    private readonly ledger: ConsentLedger,
     private readonly connections: Connections,
     private readonly conclusions: Conclusions,
     private readonly store: AuthorizationStore,
@@ -123,12 +121,8 @@ export class ConsentStep {
         this.connections.addUnasked(tx, realm, question),
       );
     if (!mayRememberIn(turn)) return undefined;
-    return this.ledger.reusing(realm, question, (recordReuse, saved) =>
-      this.conclusions.issue(turn, person, request, async (tx) => {
-        const id = await this.connections.holdForReuse(tx, realm, question, saved);
-        await recordReuse(tx);
-        return id;
-      }),
+    return this.connections.reusing(realm, question, (record) =>
+      this.conclusions.issue(turn, person, request, record),
     );
   }
 }
