@@ -22,11 +22,14 @@ export class IdTokenHints {
       (fault) => (fault === 'keys_unavailable' ? 'id_token_hint.keys_unavailable' : 'id_token_hint.invalid'),
       async () => {
         const jwt = readSignedJwt(hint);
-        await verifySignature(jwt, this.peerKeys.keysOf(realm.idTokenKeys));
+        await verifySignature(jwt, this.peerKeys.keysOf(realm.idTokenKeys), 'ID token');
         return jwt.claims;
       },
     );
     const refuse = (detail: string) => new Refusal('id_token_hint.invalid', detail);
+    // Ping's tokens all have the typ JWT, and tell their kind in a claim. A logout token has `events`.
+    if ((claims.tokenName ?? 'id_token') !== 'id_token' || 'events' in claims)
+      throw refuse('its tokenName or events claim shows that it is no ID token');
     if (claims.iss !== realm.issuer)
       throw refuse(`iss is ${quote(claims.iss)}; expected ${quote(realm.issuer)}`);
     if (!hasAudience(claims, [client.id]))

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import type { Login } from '../acr-policy/decision.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
+import { Connections } from '../connections/connections.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { Session } from '../oauth/session.dto.js';
@@ -39,6 +40,7 @@ export class AuthorizationFlow {
     private readonly conclusions: Conclusions,
     private readonly encoder: ResponseEncoder,
     private readonly store: AuthorizationStore,
+    private readonly connections: Connections,
     private readonly clock: Clock,
   ) {}
 
@@ -100,6 +102,9 @@ export class AuthorizationFlow {
         turn,
         membersOf(minted, turn.request, authorization.scopes ?? []),
       );
+      const { connection_id } = authorization;
+      if (connection_id && !(await this.connections.exists(realm, connection_id)))
+        throw new Refusal('consent.withdrawn', 'the connection was withdrawn after the action issue');
       await this.store.end(realm, authorization);
       return response;
     });

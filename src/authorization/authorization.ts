@@ -60,6 +60,8 @@ export interface Authorization {
   scopes?: string[];
   claims?: ClaimsParameter;
   consent?: ConsentAsked;
+  /** At `issue`: the connection that the grant has joined. */
+  connection_id?: string;
 }
 
 /** One step's view of an authorization: its request, checked against the realm and the client as they are now. */

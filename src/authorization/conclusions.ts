@@ -30,13 +30,17 @@ export class Conclusions {
     const { realm, authorization } = turn;
     const connection_id = await this.transactions.run(async (tx) => {
       await this.checkCurrent(tx, turn);
-      await this.store.move(realm, authorization, { step: 'issue', person, scopes, consent: undefined }, tx);
+      const issued = { step: 'issue', person, scopes, consent: undefined } as const;
+      await this.store.move(realm, authorization, issued, tx);
       if (
         authorization.pushed_uri &&
         !(await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri))
       )
         throw alreadyUsed();
-      return record?.(tx);
+      const connection_id = await record?.(tx);
+      if (connection_id)
+        await this.store.move(realm, { ...authorization, ...issued }, { ...issued, connection_id }, tx);
+      return connection_id;
     });
     const grant = { ...grantOf(turn, person, granted), connection_id };
     return { action: 'issue', allowed: true, id: authorization.id, grant };

@@ -34,12 +34,11 @@ export function checkAlgorithm(realm: Realm, client: Client, { header: { alg } }
 export function checkAssertion(
   realm: Realm,
   client: Client,
-  jwt: SignedJwt,
+  { claims }: SignedJwt,
   now: number,
   endpoints: string[],
 ): AssertionId | undefined {
-  const { claims } = jwt;
-  checkPurpose(jwt);
+  checkNotRequestObject(claims);
   checkIssuer(client, claims);
   checkAudience(realm, claims, endpoints);
   const exp = checkExpiry(realm, claims, now);
@@ -54,10 +53,9 @@ export function checkAssertion(
 }
 
 /** A request object has the same signer and audience, and passes through the browser (RFC 9101 §10.8). */
-function checkPurpose({ header, claims }: SignedJwt): void {
-  if (/oauth-authz-req/i.test(header.typ ?? '') || 'response_type' in claims || 'redirect_uri' in claims) {
-    throw new Refusal('client_assertion.purpose', 'the JWT has the typ or the claims of a request object');
-  }
+function checkNotRequestObject(claims: JsonObject): void {
+  if ('response_type' in claims || 'redirect_uri' in claims)
+    throw new Refusal('client_assertion.purpose', 'the JWT has the claims of a request object');
 }
 
 function checkIssuer({ id, document }: Client, { iss }: JsonObject): void {

@@ -97,8 +97,9 @@ export class ClientAuthenticator {
   ): Promise<Verified> {
     checkAlgorithm(realm, client, jwt);
     await refusing(
-      (fault) => `client_assertion.${fault === 'key' || fault === 'keys_unavailable' ? fault : 'signature'}`,
-      () => verifySignature(jwt, this.peerKeys.keysOf(client.keys)),
+      (fault) =>
+        `client_assertion.${fault === 'key' || fault === 'keys_unavailable' || fault === 'purpose' ? fault : 'signature'}`,
+      () => verifySignature(jwt, this.peerKeys.keysOf(client.keys), 'client assertion'),
     );
     const assertion = checkAssertion(realm, client, jwt, epochSeconds(this.clock.now()), endpoints);
     return {

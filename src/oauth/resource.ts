@@ -10,8 +10,20 @@ export const isResource = (uri: string): boolean =>
 /** The URL standard converts the hosts of these schemes alone. It skips leading spaces, and any number of slashes. */
 const AUTHORITY = /^[^!-\uFFFF]*(?:https?|wss?|ftp|file):[/\\]*([^/\\?#]*)/i;
 
-export function hasVastHost(uri: string): boolean {
+function hasVastHost(uri: string): boolean {
   // The parser drops tabs and line breaks wherever they stand.
   const [, authority = ''] = AUTHORITY.exec(uri.replace(/[\t\n\r]/g, '')) ?? [];
   return authority.length > LIMITS.hostCharacters;
+}
+
+/** What makes a list of resources or audiences too much for a page or a token, if anything does. */
+export function resourcesOverLimit(name: string, values: string[]): string | undefined {
+  if (values.length > LIMITS.resources)
+    return `${values.length} values of ${name}; the limit is ${LIMITS.resources}`;
+  if (values.some(hasVastHost))
+    return `a value of ${name} whose host is over the limit of ${LIMITS.hostCharacters} characters`;
+  const isLong = (value: string) => Buffer.byteLength(value) > LIMITS.resourceBytes;
+  return values.some(isLong)
+    ? `a value of ${name} that is over the limit of ${LIMITS.resourceBytes} bytes`
+    : undefined;
 }

@@ -13,6 +13,12 @@ export const LIMITS = {
   scopes: 500,
   claims: 500,
   authorizationDetails: 100,
+  /** The values of `resource` in one request, and likewise of `audience`. */
+  resources: 100,
+  /** RFC 9110 §4.1 asks everyone to take URIs of 8,000 octets. */
+  resourceBytes: 8 * KIB,
+  /** A client's description, in a consent request. Its name has the limit of an identifier. */
+  descriptionBytes: 16 * KIB,
   /** In one answer to a lookup. */
   choices: 20,
   options: 1000,

@@ -13,6 +13,7 @@ export type ViewText =
   | 'choice_one'
   | 'choice_many'
   | 'choice_none'
+  | 'choice_empty'
   | 'resource_heading'
   | 'return_to'
   | 'refusal_heading'
@@ -95,3 +96,16 @@ export class ConsentView {
   /** Those that have a place on this page. */
   @AnyObject() texts!: Partial<Record<ViewText, string>>;
 }
+
+/** Whether a person could only deny: the bank has refused, or a choice that cannot be left out has nothing to choose. */
+export const leavesNoChoice = ({
+  refusal,
+  choices = [],
+  authorization_details,
+}: Omit<ConsentView, 'texts'>): boolean =>
+  refusal !== undefined ||
+  choices.some(
+    ({ detail, options }) =>
+      options.every(({ unavailable }) => unavailable) &&
+      (detail === undefined || !authorization_details[detail]?.optional),
+  );

@@ -51,7 +51,11 @@ export class ConsentIntake {
     const earlier = await this.store.findOpened(realm.id, request.id);
     if (earlier && visitor.holders.includes(earlier.holder)) return earlier;
     throw (
-      expired ?? new Refusal('consent_request.replayed', 'the request was first opened by another browser')
+      expired ??
+      new Refusal(
+        'consent_request.replayed',
+        earlier ? 'the request was first opened by another browser' : "the request's person has been erased",
+      )
     );
   }
 
@@ -88,10 +92,11 @@ export class ConsentIntake {
   }
 
   private askOnce(realm: Realm, request: ConsentRequest, locale: string): Promise<Lookup | undefined> {
-    return this.lookups.once(realm, request.id, async () =>
-      (await this.store.isUnopened(realm.id, request.id))
+    return this.lookups.once(realm, request.id, async () => {
+      await this.store.reserve(realm.id, request);
+      return (await this.store.isUnopened(realm.id, request.id))
         ? this.lookups.ask(realm, request, locale)
-        : undefined,
-    );
+        : undefined;
+    });
   }
 }

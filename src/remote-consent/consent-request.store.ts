@@ -94,6 +94,26 @@ export class ConsentRequestStore {
     });
   }
 
+  /** Stores a request before the bank is asked about it, so that an erasure meanwhile finds it. */
+  async reserve(realm_id: string, request: ConsentRequest): Promise<void> {
+    const row = {
+      realm_id,
+      id: request.id,
+      subject: request.subject,
+      request: request as object,
+      keep_until: keepUntil(request),
+    };
+    await this.transactions.run((tx) =>
+      tx.createQueryBuilder().insert().into(ConsentRequestRow).values(row).orIgnore().execute(),
+    );
+  }
+
+  /** Gives a reserved request the bank's answer. False if its person has been erased. */
+  async complete(tx: EntityManager, realm_id: string, request: ConsentRequest): Promise<boolean> {
+    const reserved = { realm_id, id: request.id, request: Not(IsNull()) };
+    return (await tx.update(ConsentRequestRow, reserved, { request: request as object })).affected === 1;
+  }
+
   async findPushed(realm_id: string, push_token: string): Promise<ConsentRequest | undefined> {
     const row = TOKEN.test(push_token) ? await this.requests.findOneBy({ realm_id, push_token }) : null;
     return row?.request ?? undefined;

@@ -1,7 +1,7 @@
 import { requestedClaims } from '../oauth/requested-claims.js';
 import { ifAny } from '../platform/if-any.js';
 import type { Json } from '../platform/json.js';
-import type { ConsentView, ViewText } from '../presentation/consent-view.dto.js';
+import { type ConsentView, leavesNoChoice, type ViewText } from '../presentation/consent-view.dto.js';
 import { link, themeLinks } from '../presentation/page/links.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { fill } from '../presentation/texts/placeholders.js';
@@ -124,7 +124,11 @@ function textsOf(realm: Realm, view: Content, reader: Reader): ConsentView['text
     detail_include: details.some(({ optional }) => optional),
     choice_one: choices.some(({ select }) => select === 'one'),
     choice_many: choices.some(({ select }) => select === 'many'),
-    choice_none: choices.some(({ options }) => options.every(({ unavailable }) => unavailable)),
+    choice_none: choices.some(
+      ({ options }) => options.length > 0 && options.every(({ unavailable }) => unavailable),
+    ),
+    choice_empty: choices.some(({ options }) => options.length === 0),
+    refusal_back: leavesNoChoice(view),
     resource_heading: view.resource !== undefined,
     return_to: view.return_host !== undefined,
     remember: view.save_consent_enabled,

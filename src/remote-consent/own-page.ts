@@ -17,7 +17,7 @@ export class OwnPage {
     private readonly publicUrl: PublicUrl,
   ) {}
 
-  /** It comes before the offer, since the server may show a page of its own instead. */
+  /** It comes before the page is opened, since the server may show a page of its own instead. */
   lookUp(
     realm: Realm,
     authorizationId: string,
@@ -34,6 +34,16 @@ export class OwnPage {
     const id = randomToken();
     const token = await this.store.push(realm.id, { ...content, id, encrypted: false, ours: true });
     return { id, url: this.publicUrl.of(`/realms/${realm.id}/consent?consent_request_uri=${token ?? ''}`) };
+  }
+
+  /** Adds the bank's answer to an offer. False if the person has been erased since. */
+  complete(
+    tx: EntityManager,
+    realm: Realm,
+    id: string,
+    content: Omit<ConsentRequest, 'id' | 'encrypted'>,
+  ): Promise<boolean> {
+    return this.store.complete(tx, realm.id, { ...content, id, encrypted: false, ours: true });
   }
 
   erase(tx: EntityManager, realmId: string, ids: string[]): Promise<void> {

@@ -11,19 +11,15 @@ const FAPI_SECONDS = 3600;
 
 /** The rules for every request object, in order. */
 export function checkGeneralRules(realm: Realm, client: Client, object: RequestObject, now: number): void {
-  checkPurpose(client, object);
+  checkNotAssertion(client, object.claims);
   checkNotNested(object.claims);
   checkParties(realm, client, object);
   checkTimes(realm, object.claims, now);
 }
 
-function checkPurpose({ id }: Client, { claims, typ = '' }: RequestObject): void {
-  if (claims.sub === id || /client-authentication|dpop/i.test(typ)) {
-    throw new Refusal(
-      'request_object.purpose',
-      'the JWT has the sub or the typ of a client assertion, or is a DPoP proof',
-    );
-  }
+function checkNotAssertion({ id }: Client, claims: JsonObject): void {
+  if (claims.sub === id)
+    throw new Refusal('request_object.purpose', 'the JWT has the sub of a client assertion');
 }
 
 function checkNotNested(claims: JsonObject): void {

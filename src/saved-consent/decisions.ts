@@ -1,5 +1,5 @@
 import { addSeconds } from '../platform/clock.js';
-import type { ConsentView } from '../presentation/consent-view.dto.js';
+import { type ConsentView, leavesNoChoice } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import {
   afterVerdict,
@@ -63,8 +63,8 @@ export const partiesOf = (realm: Realm, { subject, client_id }: Omit<Parties, 'r
 export const refusesAny = (decision: Decision): boolean =>
   !hadNoChoice(decision) && (!decision.granted || !covers(decision.granted, decision.requested));
 
-/** After the bank's refusal a denial is only the way back, and says nothing of what the person has saved. */
-const hadNoChoice = ({ shown }: Decision) => 'refusal' in shown && shown.refusal !== undefined;
+/** Where the bank left nothing to allow, a denial is only the way back, and says nothing of what the person has saved. */
+const hadNoChoice = ({ shown }: Decision) => 'language' in shown && leavesNoChoice(shown);
 
 export function effectOf(decision: Decision, stored: SavedConsent | undefined, now: Date): Effect {
   const { realm, requested, granted, save, transaction, shown } = decision;

@@ -20,8 +20,13 @@ export interface TokenOwner {
 export function checkIntrospection(realm: Realm, client: Client, token: TokenOwner): void {
   const scopes = DisplayList.of(client.document.scopes);
   const refuse = (why: string) => new Refusal('scope.introspection', why);
+  if (token.inSameRealm && token.clientId === client.id) return;
+  if (client.isPublic)
+    throw refuse(
+      `the token is another client's, and ${quote(client.id)} is public, so anyone can pass for it`,
+    );
   if (token.inSameRealm) {
-    if (token.clientId === client.id || RESERVED_SCOPES.some((scope) => scopes.has(scope))) return;
+    if (RESERVED_SCOPES.some((scope) => scopes.has(scope))) return;
     throw refuse(
       `the token is of ${quote(token.clientId)}, and ${quote(client.id)} lacks ${INTROSPECT_IN_OWN_REALM}`,
     );

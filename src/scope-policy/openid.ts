@@ -6,7 +6,7 @@ import { OPENID } from '../oauth/special-scopes.js';
 import { claimsOverLimit } from '../presentation/wording/limits.js';
 import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
-import { scopesAskedIn, withoutDropped } from './requested-scopes.js';
+import { isWithoutPerson, scopesAskedIn, withoutDropped } from './requested-scopes.js';
 
 // What follows from a request being an OpenID one. Every route asks here, so that none can judge it otherwise.
 
@@ -15,7 +15,8 @@ import { scopesAskedIn, withoutDropped } from './requested-scopes.js';
  * with nothing to tell the scopes by has sent a part of a request, and then it counts.
  */
 export function claimsAskedIn(realm: Realm, client: Client, params: Parameters): ClaimsParameter {
-  if (!realm.document.claims_parameter_supported || !params.has('claims')) return {};
+  if (!realm.document.claims_parameter_supported || !params.has('claims') || isWithoutPerson(params))
+    return {};
   const scopes = scopesAskedIn(realm, client, params);
   const isPartial =
     scopes.length === 0 && params.words('scope').length === 0 && !params.has('authorization_details');

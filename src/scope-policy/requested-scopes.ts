@@ -1,7 +1,8 @@
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
-import { OFFLINE_ACCESS } from '../oauth/special-scopes.js';
+import { OFFLINE_ACCESS, OPENID } from '../oauth/special-scopes.js';
 import { words } from '../oauth/words.js';
+import { isIdentifier } from '../platform/identifier.js';
 import { LIMITS } from '../platform/limits.js';
 import { quote } from '../platform/quote.js';
 import { Client } from '../realms/client.js';
@@ -26,13 +27,21 @@ export function resolveScopes(
   const unknown = requested.filter((scope) => !client.scopes.has(scope));
   if (unknown.length > 0 && !dropsUnknown(realm, client)) throw refusalOfUnknown(client, unknown);
 
-  const scopes = usableIn(params, scopesAskedIn(realm, client, params));
+  const asked = scopesAskedIn(realm, client, params);
+  // A document from before there was a limit may list one.
+  if (!asked.every(isIdentifier)) {
+    const excess = `A scope is over the limit of ${LIMITS.identifierBytes} bytes`;
+    throw new Refusal('scope.limit', excess.toLowerCase(), excess);
+  }
+  const scopes = usableIn(params, asked);
   // RFC 9396 §3.1: authorization details may stand without any scope.
   if (scopes.length > 0 || hasDetails()) return scopes;
+  // Many libraries send `openid` with every request, so a client that asks for nothing else gets a token with no scope.
+  if (asked.includes(OPENID)) return [];
   if (unknown.length > 0) throw refusalOfUnknown(client, unknown);
   throw new Refusal(
     'scope.none',
-    scopesAskedIn(realm, client, params).length > 0
+    asked.length > 0
       ? `${OFFLINE_ACCESS} is the only scope, and means nothing without a code`
       : `scope is absent, and neither ${quote(client.id)} nor the realm has default_scopes`,
   );
@@ -50,14 +59,15 @@ export const withoutDropped = (realm: Realm, client: Client, requested: string[]
 export const defaultScopesOf = (realm: Realm, client: Client): string[] =>
   client.defaultScopes.length > 0 ? client.defaultScopes : realm.defaultScopes;
 
-/** OpenID Connect Core §11: `offline_access` is ignored where no refresh token can follow: without a code, or without a person. */
+export const isWithoutPerson = (params: Parameters): boolean =>
+  params.textIfAny('grant_type') === 'client_credentials' &&
+  words(params.textIfAny('response_type')).length === 0;
+
+/** `openid` needs a person. So does `offline_access`, and a code too, or no refresh token can follow (OpenID Connect Core §11). */
 export function usableIn(params: Parameters, scopes: string[]): string[] {
-  if (!scopes.includes(OFFLINE_ACCESS)) return scopes;
+  if (isWithoutPerson(params)) return scopes.filter((scope) => scope !== OPENID && scope !== OFFLINE_ACCESS);
   const responseType = words(params.textIfAny('response_type'));
-  const mayRefresh =
-    responseType.length > 0
-      ? responseType.includes('code')
-      : params.textIfAny('grant_type') !== 'client_credentials';
+  const mayRefresh = responseType.length === 0 || responseType.includes('code');
   return mayRefresh ? scopes : scopes.filter((scope) => scope !== OFFLINE_ACCESS);
 }
 

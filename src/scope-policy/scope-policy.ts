@@ -3,6 +3,7 @@ import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
+import { isIdentifier } from '../platform/identifier.js';
 import type { Json } from '../platform/json.js';
 import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
@@ -41,7 +42,9 @@ export class ScopePolicy {
   /** Those of an earlier grant's scopes that the client could still be given. */
   stillAllowed(realm: Realm, client: Client, granted: string[]): string[] {
     const defaults = defaultScopesOf(realm, client);
-    return granted.filter((scope) => client.scopes.has(scope) || defaults.includes(scope));
+    return granted.filter(
+      (scope) => isIdentifier(scope) && (client.scopes.has(scope) || defaults.includes(scope)),
+    );
   }
 
   checkDetails(realm: Realm, details: Json): AuthorizationDetail[] {

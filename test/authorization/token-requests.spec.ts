@@ -44,7 +44,7 @@ const send = (body, realm = 'alpha') => service.api('POST', `/${realm}/token-req
 const evaluate = (params, grant = undefined, id = 'app') =>
   send({ params, grant, authorization: basic(id, SHARED_SECRET) });
 const termsOf = async (params, grant = undefined) => {
-  const { allowed, client_id, grant_type, ...terms } = (await evaluate(params, grant)).json;
+  const { allowed, client_id, grant_type, unchecked, ...terms } = (await evaluate(params, grant)).json;
   expect({ allowed, client_id, grant_type, rule: terms.rule }).toEqual({
     allowed: true,
     client_id: 'app',
@@ -129,6 +129,80 @@ describe('the grant type', () => {
       'authorization_details.type',
     );
   });
+});
+
+it.each([
+  ['authorization_code', { code: 'c' }, ['code']],
+  ['refresh_token', { refresh_token: 'r' }, ['refresh_token']],
+  ['client_credentials', {}, []],
+  ['password', { username: 'u', password: 'p' }, ['password']],
+  [urn('device_code'), { device_code: 'made-up' }, ['device_code']],
+  [DRAFT_DEVICE, { code: 'made-up' }, ['code']],
+  [CIBA, { auth_req_id: 'made-up' }, ['auth_req_id']],
+  [urn('saml2-bearer'), { assertion: 'a' }, ['assertion']],
+  [urn('jwt-bearer'), { assertion: 'a' }, ['assertion']],
+  [urn('token-exchange'), { subject_token: 's', subject_token_type: ID_TOKEN }, ['subject_token']],
+  [
+    urn('token-exchange'),
+    { subject_token: 's', subject_token_type: ID_TOKEN, actor_token: 'a', actor_token_type: ID_TOKEN },
+    ['subject_token', 'actor_token'],
+  ],
+])('%s with %j leaves %j to the server, and says so', async (grant_type, params, unchecked) => {
+  const { json } = await evaluate({ grant_type, ...params }, { client_id: 'app', scopes: ['read'] });
+  expect([json.allowed, json.unchecked]).toEqual([true, unchecked]);
+});
+
+describe.each([
+  ['client_credentials', {}],
+  ['password', { username: 'u', password: 'p' }],
+  [urn('saml2-bearer'), { assertion: 'a' }],
+  [urn('jwt-bearer'), { assertion: 'a' }],
+  [urn('token-exchange'), { subject_token: 's', subject_token_type: ID_TOKEN }],
+])('%s with a grant', (grant_type, rest) => {
+  const params = { grant_type, ...rest };
+  const grantOf = (scopes, client_id = 'app') => ({ client_id, scopes });
+
+  it('is refused once that is withdrawn', async () => {
+    const { grant } = await alpha.issued();
+    expect((await termsOf(params, grant)).scopes).toEqual(['read']);
+    await service.api('DELETE', `/alpha/connections?subject=${grant.subject}`);
+    expectRefusal(await evaluate(params, grant), 'grant.withdrawn');
+  });
+
+  it('gets nothing beyond it', async () => {
+    const grant = { ...grantOf(['read']), resource: ['https://a.example/'] };
+    expectRefusal(await evaluate({ ...params, scope: 'write' }, grant), 'grant.scope');
+    expectRefusal(await evaluate({ ...params, resource: 'https://b.example/' }, grant), 'resource.invalid');
+    expectRefusal(
+      await evaluate({ ...params, authorization_details: [{ type: 'payment' }] }, grant),
+      'grant.authorization_details',
+    );
+    expect(await termsOf({ ...params, scope: 'read' }, grant)).toMatchObject({
+      scopes: ['read'],
+      resource: grant.resource,
+    });
+  });
+
+  it("gets, with no scope, the default scopes that the grant has, or else the grant's", async () => {
+    expect((await termsOf(params, grantOf(['read', 'write']))).scopes).toEqual(['read']);
+    expect((await termsOf(params, grantOf(['write', 'unknown']))).scopes).toEqual(['write']);
+  });
+
+  it("takes another client's only in an exchange", async () => {
+    const answer = await evaluate(params, grantOf(['write'], 'post'));
+    if (grant_type === urn('token-exchange')) expect(answer.json.scopes).toEqual(['write']);
+    else expectRefusal(answer, 'grant.client');
+  });
+});
+
+it.each([
+  ['openid read', ['read']],
+  ['openid', []],
+])('leaves openid out of client_credentials for %j', async (scope, scopes) => {
+  const params = { grant_type: 'client_credentials', scope, claims: { id_token: { email: null } } };
+  expect((await termsOf(params)).scopes).toEqual(scopes);
+  const { json } = await service.api('POST', '/alpha/scopes/evaluate', { client_id: 'app', params });
+  expect([json.scopes, json.claims_display]).toEqual([scopes, []]);
 });
 
 describe('a code', () => {

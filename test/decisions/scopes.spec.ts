@@ -7,6 +7,7 @@ const introspectors = [
   { client_id: 'plain', default_scopes: [OWN_REALM] },
   { client_id: 'own', scopes: [OWN_REALM] },
   { client_id: 'any', scopes: [`${ANY_REALM}|`] },
+  { client_id: 'public', token_endpoint_auth_method: 'none', scopes: [OWN_REALM, ANY_REALM] },
 ];
 const inTree = (id, path) => ({ id, path, issuer: ISSUER, clients: introspectors });
 
@@ -186,6 +187,9 @@ describe('introspection', () => {
     ['customers', 'any', 'nowhere', 'plain', false],
     ['na', 'any', 'customers', 'any', false],
     ['root', 'any', 'customers2', 'plain', true],
+    ['customers', 'public', 'customers', 'public', true],
+    ['customers', 'public', 'customers', 'plain', false],
+    ['customers', 'public', 'na', 'public', false],
   ])('in %s, %s of a token in %s of %s: %s', async (realm, client_id, tokenRealm, owner, allowed) => {
     const response = await service.api('POST', `/${realm}/scopes/introspection`, {
       client_id,

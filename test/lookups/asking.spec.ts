@@ -135,7 +135,7 @@ describe('a bank that fails', () => {
     [{ choices: Array(80_000).fill({}) }, 'invalid', /limit of 20 choices/],
     [choice({ options: Array(1001).fill({}) }), 'invalid', /limit of 1000 options/],
     [choice({ id: 'x'.repeat(65) }), 'invalid', /1 to 64 characters/],
-    [choice({ options: [] }), 'invalid', /options is empty/],
+
     [choice({ options: [OPTIONS[0], OPTIONS[0]] }), 'invalid', /repeats/],
     [option({ value: undefined }), 'invalid', /value is required/],
     [option({ id: 'a\nb' }), 'invalid', /control characters/],

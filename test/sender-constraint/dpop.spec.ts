@@ -52,6 +52,7 @@ describe('a proof', () => {
   ])('by %s and %s binds the token', async (kind, alg) => {
     const { proof, jkt } = await dpopKey(kind, alg);
     expect((await evaluate(proof())).json).toEqual({
+      unchecked: [],
       allowed: true,
       client_id: 'app',
       grant_type: 'client_credentials',

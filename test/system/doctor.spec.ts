@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { consentry } from '../support/command.js';
 import { consentAt } from '../support/consent.js';
 import { emptyDatabase } from '../support/database.js';
-import { tempFolder } from '../support/files.js';
+import { tempFile, tempFolder } from '../support/files.js';
 import { sendJson, serve } from '../support/loopback-server.js';
 import { startPing } from '../support/ping.js';
 import { clientOf, ENCRYPTION_SECRET } from '../support/service.js';
@@ -98,4 +98,15 @@ it('tells an old capture from a wrong one, and does not spend a good one', async
   const good = await realm.request({ aud: 'myAgent' });
   expect((await doctor(['--request', good])).code).toBe(0);
   expect((await realm.open(good)).asks).toBe(true);
+});
+
+it('warns of what only the server can check, and of a public client that is to introspect', async () => {
+  const clients = [
+    { client_id: 'tv', client_secret: 'x'.repeat(32), grant_types: ['urn:ietf:params:oauth:grant-type:device_code'] },
+    { client_id: 'spa', token_endpoint_auth_method: 'none', scopes: ['am-introspect-all-tokens'] },
+  ];
+  const CONFIG_FILE = tempFile('realms.json', JSON.stringify({ realms: [{ id: 'own', issuer: ping.issuer, clients }] }));
+  const { output } = await doctor([], { CONFIG_FILE, AS_ISSUER: '', AS_JWKS_URI: '', AS_AGENT_ID: '' });
+  expect(output).toMatch(/allows any device_code, and lists it as unchecked.*"tv"/);
+  expect(output).toMatch(/A public client may not introspect.*"spa"/);
 });

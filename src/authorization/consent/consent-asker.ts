@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import { sign } from '../../keys/jose/sign.js';
@@ -38,7 +39,14 @@ export class ConsentAsker {
     private readonly clock: Clock,
   ) {}
 
-  async ask(turn: Turn, session: Session): Promise<{ asked: ConsentAsked; redirect_to: string }> {
+  async ask(
+    turn: Turn,
+    session: Session,
+  ): Promise<{
+    asked: ConsentAsked;
+    redirect_to: string;
+    complete?: (tx: EntityManager) => Promise<boolean>;
+  }> {
     const { realm, client, request, destination } = turn;
     const claims = consentClaims(turn, session);
     const agent = agentFor(realm, client);
@@ -51,6 +59,9 @@ export class ConsentAsker {
       resource: request.targets.resource,
       return_host: returnHostOf(destination.redirectUri),
     };
+    // The page is stored before the bank is asked, so that an erasure meanwhile finds it.
+    const pageExp = epochSeconds(this.clock.now()) + OWN_REQUEST_LIFE_SECONDS;
+    const page = agent ? undefined : await this.ownPage.offer(realm, { ...sent, exp: pageExp });
     // Another consent service asks its own bank.
     const content = {
       ...sent,
@@ -70,11 +81,13 @@ export class ConsentAsker {
       saved_lifetime_seconds: realm.savedLifetimeSeconds(client.id),
     };
     const iat = epochSeconds(now);
-    const exp = iat + (agent?.document.request.lifetime_seconds ?? OWN_REQUEST_LIFE_SECONDS);
     if (!agent) {
-      const { id, url } = await this.ownPage.offer(realm, { ...content, exp });
-      return { asked: { ...asked, page_request_id: id }, redirect_to: url };
+      const { id = '', url = '' } = page ?? {};
+      const complete = (tx: EntityManager) =>
+        this.ownPage.complete(tx, realm, id, { ...content, exp: pageExp });
+      return { asked: { ...asked, page_request_id: id }, redirect_to: url, complete };
     }
+    const exp = iat + agent.document.request.lifetime_seconds;
     const { name, redirect_url, push_url } = agent.document;
     const scopes = {
       ...(claims.scopes as JsonObject),

@@ -117,11 +117,13 @@ const offerOf = ({ request }: Turn, { view, lookup }: ConsentAsked): Offer => ({
 });
 
 async function unwrap(realm: Realm, keys: PeerKeys, token: string, onlyAlg?: string): Promise<JsonObject> {
-  const jwt = readSignedJwt(isEncrypted(token) ? await decrypt(token, realm.keys, keys) : token);
+  const jwt = readSignedJwt(
+    isEncrypted(token) ? await decrypt(token, realm.keys, keys, 'consent response') : token,
+  );
   if (!narrowedTo(PING_SIGNING_ALGS, onlyAlg).includes(jwt.header.alg)) {
     const why = onlyAlg ? `; the agent's response.signing_alg is ${onlyAlg}` : '';
     throw new JoseFault('algorithm', `alg ${quote(jwt.header.alg)} is not accepted${why}`);
   }
-  await verifySignature(jwt, keys);
+  await verifySignature(jwt, keys, 'consent response');
   return jwt.claims;
 }

@@ -5,6 +5,7 @@ import { Refusal } from '../../oauth/refusal.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.dto.js';
 import { OPENID } from '../../oauth/special-scopes.js';
+import { Transactions } from '../../platform/database/transactions.js';
 import { agentFor } from '../../realms/agent.js';
 import { type Outcome, transactionOf } from '../../remote-consent/choice.js';
 import { withLogo } from '../../remote-consent/consent-view.js';
@@ -32,6 +33,7 @@ export class ConsentStep {
     private readonly connections: Connections,
     private readonly conclusions: Conclusions,
     private readonly store: AuthorizationStore,
+    private readonly transactions: Transactions,
   ) {}
 
   async begin(turn: Turn, person: Person, session: Session, early?: EarlyDecision): Promise<Action> {
@@ -53,13 +55,17 @@ export class ConsentStep {
     if (prompt.includes('none'))
       throw new Refusal('consent.required', 'prompt is none, and no saved consent covers the request');
 
-    const { asked, redirect_to } = await this.asker.ask(turn, session);
-    await this.store.move(realm, authorization, {
-      step: 'consent',
-      person,
-      scopes: request.scopes,
-      claims: request.claims,
-      consent: asked,
+    const { asked, redirect_to, complete } = await this.asker.ask(turn, session);
+    await this.transactions.run(async (tx) => {
+      if (complete && !(await complete(tx)))
+        throw new Refusal('authorization.unknown', 'its person has been erased');
+      const { scopes, claims } = request;
+      await this.store.move(
+        realm,
+        authorization,
+        { step: 'consent', person, scopes, claims, consent: asked },
+        tx,
+      );
     });
     return {
       action: 'consent',

@@ -1,8 +1,7 @@
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { hasVastHost, isResource } from '../../oauth/resource.js';
-import { LIMITS } from '../../platform/limits.js';
+import { isResource, resourcesOverLimit } from '../../oauth/resource.js';
 import { quote } from '../../platform/quote.js';
 import type { Realm } from '../../realms/realm.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
@@ -15,12 +14,7 @@ export interface Targets {
 
 export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Parameters): Targets {
   const details = scopePolicy.detailsIn(realm, params);
-  const resource = params.list('resource');
-  if (resource.some(hasVastHost))
-    throw new Refusal(
-      'resource.invalid',
-      `resource has a host over the limit of ${LIMITS.hostCharacters} characters`,
-    );
+  const resource = readTargetList(params, 'resource');
   const bad = resource.find((uri) => !isResource(uri));
   if (bad !== undefined)
     throw new Refusal(
@@ -31,4 +25,11 @@ export function readTargets(scopePolicy: ScopePolicy, realm: Realm, params: Para
     ...(details.length > 0 && { authorization_details: details }),
     ...(resource.length > 0 && { resource }),
   };
+}
+
+export function readTargetList(params: Parameters, name: 'resource' | 'audience'): string[] {
+  const values = params.list(name);
+  const excess = resourcesOverLimit(name, values);
+  if (excess) throw new Refusal('resource.invalid', `the request has ${excess}`);
+  return values;
 }

@@ -11,12 +11,14 @@ import {
 } from '../../oauth/grant-types.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
+import { ifAny } from '../../platform/if-any.js';
 import { quote } from '../../platform/quote.js';
 import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
+import { defaultScopesOf, usableIn } from '../../scope-policy/requested-scopes.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { checkDemandMet, checkVerifier } from '../pkce.js';
-import { readTargets } from '../request/targets.js';
+import { readTargetList, readTargets, type Targets } from '../request/targets.js';
 import { checkRedirectUri, narrowedScopes, narrowedTargets, ownGrant } from './stored-grant.js';
 import type { StoredGrant, TokenTerms } from './token-requests.dto.js';
 
@@ -58,7 +60,7 @@ export function checkGrantType({ realm, client, params }: TokenRequest): GrantTy
 export const GRANT_RULES: Record<GrantType, (request: TokenRequest) => TokenTerms> = {
   authorization_code: redeemCode,
   refresh_token: refresh,
-  client_credentials: newTerms,
+  client_credentials: (request) => ({ unchecked: [], ...newTerms(request) }),
   password,
   [DEVICE_CODE]: (request) => poll(request, 'device_code'),
   [DRAFT_DEVICE_CODE]: (request) => poll(request, request.params.has('device_code') ? 'device_code' : 'code'),
@@ -68,12 +70,30 @@ export const GRANT_RULES: Record<GrantType, (request: TokenRequest) => TokenTerm
   [TOKEN_EXCHANGE]: exchange,
 };
 
-/** For a grant that no earlier authorization has set the terms of. */
-function newTerms({ realm, client, params, scopePolicy }: TokenRequest): TokenTerms {
-  return {
-    scopes: scopePolicy.resolve(realm, client, params.without('response_type')),
-    ...readTargets(scopePolicy, realm, params),
-  };
+type Terms = Pick<TokenTerms, 'scopes' | keyof Targets>;
+
+/** Requires parameters whose values only the server can verify, and tells it so. */
+function leaveToServer(params: Parameters, ...names: string[]): Pick<TokenTerms, 'unchecked'> {
+  for (const name of names) params.required(name);
+  return { unchecked: names };
+}
+
+/** For a grant type that needs no earlier authorization. If the server passes one all the same, it is not exceeded. */
+function newTerms(
+  request: TokenRequest,
+  grant = request.grant && ownGrant(request.client, request.grant),
+): Terms {
+  const { realm, client, scopePolicy } = request;
+  const params = request.params.without('response_type');
+  if (!grant)
+    return { scopes: scopePolicy.resolve(realm, client, params), ...readTargets(scopePolicy, realm, params) };
+
+  const asked =
+    params.words('scope').length > 0
+      ? scopePolicy.resolve(realm, client, params)
+      : defaultScopesOf(realm, client).filter((scope) => grant.scopes.includes(scope));
+  const terms = termsOf(request, grant, asked);
+  return { ...terms, scopes: usableIn(params, terms.scopes) };
 }
 
 /** The terms of an earlier grant, or as much of them as is asked for. */
@@ -81,7 +101,7 @@ function termsOf(
   { realm, client, params, scopePolicy }: TokenRequest,
   grant: StoredGrant,
   scopes: string[] = [],
-): TokenTerms {
+): Terms {
   return {
     scopes: narrowedScopes(grant, scopePolicy.stillAllowed(realm, client, grant.scopes), scopes),
     ...narrowedTargets(grant, readTargets(scopePolicy, realm, params)),
@@ -90,25 +110,27 @@ function termsOf(
 
 function redeemCode(request: TokenRequest): TokenTerms {
   const { realm, client, params } = request;
-  params.required('code');
+  const left = leaveToServer(params, 'code');
   const grant = ownGrant(client, request.grant);
   checkRedirectUri(grant, params);
   checkDemandMet(realm, client, grant);
   checkVerifier(grant, params.text('code_verifier'));
-  return termsOf(request, grant);
+  return { ...left, ...termsOf(request, grant) };
 }
 
 function refresh(request: TokenRequest): TokenTerms {
   const { realm, client, params, grant, scopePolicy } = request;
-  params.required('refresh_token');
-  return termsOf(request, ownGrant(client, grant), scopePolicy.askedAtRefresh(realm, client, params));
+  return {
+    ...leaveToServer(params, 'refresh_token'),
+    ...termsOf(request, ownGrant(client, grant), scopePolicy.askedAtRefresh(realm, client, params)),
+  };
 }
 
 function password(request: TokenRequest): TokenTerms {
   const { realm, params } = request;
   const username = params.required('username');
-  params.required('password');
   return {
+    ...leaveToServer(params, 'password'),
     ...newTerms(request),
     username,
     journey: params.text('auth_chain') ?? realm.document.default_journey,
@@ -118,13 +140,14 @@ function password(request: TokenRequest): TokenTerms {
 /** A client may poll before the person has decided, so there need be no grant yet. */
 function poll(request: TokenRequest, handle: string): TokenTerms {
   const { client, params, grant } = request;
-  params.required(handle);
-  return grant ? termsOf(request, ownGrant(client, grant)) : { scopes: [] };
+  return {
+    ...leaveToServer(params, handle),
+    ...(grant ? termsOf(request, ownGrant(client, grant)) : { scopes: [] }),
+  };
 }
 
 function bearer(request: TokenRequest): TokenTerms {
-  request.params.required('assertion');
-  return newTerms(request);
+  return { ...leaveToServer(request.params, 'assertion'), ...newTerms(request) };
 }
 
 const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token';
@@ -140,13 +163,14 @@ function exchange(request: TokenRequest): TokenTerms {
       `${name} is ${quote(type)}; expected ${TOKEN_TYPES.join(' or ')}`,
     );
   };
-  const typeOf = (token: string) => params.required(token) && known(`${token}_type`);
+  const hasActor = params.has('actor_token') || params.has('actor_token_type');
   return {
-    subject_token_type: typeOf('subject_token'),
-    actor_token_type:
-      params.has('actor_token') || params.has('actor_token_type') ? typeOf('actor_token') : undefined,
+    ...leaveToServer(params, 'subject_token', ...(hasActor ? ['actor_token'] : [])),
+    subject_token_type: known('subject_token_type'),
+    actor_token_type: hasActor ? known('actor_token_type') : undefined,
     requested_token_type: known('requested_token_type', params.text('requested_token_type') ?? ACCESS_TOKEN),
-    audience: params.has('audience') ? params.list('audience') : undefined,
-    ...newTerms(request),
+    audience: ifAny(readTargetList(params, 'audience')),
+    // The subject token's grant is usually another client's: that is what an exchange is for.
+    ...newTerms(request, request.grant),
   };
 }

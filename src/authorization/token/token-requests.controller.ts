@@ -3,7 +3,6 @@ import { ApiTags } from '@nestjs/swagger';
 import { ClientAuthenticator, clientRequestIn } from '../../client-authentication/client-authenticator.js';
 import { Connections } from '../../connections/connections.js';
 import { Evaluation } from '../../oauth/evaluation.js';
-import { REDEEMING_GRANT_TYPES } from '../../oauth/grant-types.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
@@ -35,7 +34,7 @@ export class TokenRequestsController {
 
     const request = { realm, client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
-    if (grant?.connection_id !== undefined && REDEEMING_GRANT_TYPES.includes(grant_type))
+    if (grant?.connection_id !== undefined)
       await this.connections.checkNotWithdrawn(realm, grant.connection_id);
     const ownKey = confirmationAtToken(params, grant_type, body.grant);
     const terms = GRANT_RULES[grant_type](request);

@@ -32,6 +32,8 @@ export class StoredGrant {
 
 /** What the token is for, and what the server needs to finish the grant. No secret is sent back. */
 export class TokenTerms {
+  /** The parameters that nobody has verified yet, such as `code`. The server must, before it issues a token. */
+  unchecked!: string[];
   scopes!: string[];
   @AnyObjects() authorization_details?: AuthorizationDetail[];
   resource?: string[];
@@ -48,6 +50,7 @@ export class TokenTerms {
   allowed: true,
   client_id: 'myClient',
   grant_type: 'authorization_code',
+  unchecked: ['code'],
   scopes: ['openid'],
 })
 export class TokenAnswer extends TokenTerms {

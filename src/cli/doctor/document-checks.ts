@@ -1,5 +1,15 @@
 import { usesCertificate } from '../../oauth/auth-methods.js';
+import { DisplayList } from '../../oauth/display-list.js';
+import {
+  CIBA,
+  DEVICE_CODE,
+  DRAFT_DEVICE_CODE,
+  JWT_BEARER,
+  SAML2_BEARER,
+  TOKEN_EXCHANGE,
+} from '../../oauth/grant-types.js';
 import { isPlainHttp } from '../../oauth/loopback.js';
+import { RESERVED_SCOPES } from '../../oauth/special-scopes.js';
 import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
 import { ClientDocument } from '../../realms/documents/client.document.js';
@@ -12,6 +22,17 @@ import { profileOf } from '../../realms/profiles.js';
 import { Report } from './report.js';
 
 const MOST_NAMED = 10;
+
+/** The grant types that are allowed with no stored grant, so that nothing shows if the server forgets its own check. */
+const LEFT_TO_SERVER = {
+  password: 'password',
+  [DEVICE_CODE]: 'device_code',
+  [DRAFT_DEVICE_CODE]: 'code of the draft device flow',
+  [CIBA]: 'auth_req_id',
+  [JWT_BEARER]: 'JWT assertion',
+  [SAML2_BEARER]: 'SAML assertion',
+  [TOKEN_EXCHANGE]: 'subject_token or actor_token',
+};
 
 /** What can be told from a realm's documents alone. */
 export function checkDocuments(
@@ -37,6 +58,17 @@ export function checkDocuments(
   note(
     'response_types has one that needs the grant type implicit, and so is refused, in',
     (client) => client.grant_types.includes('authorization_code') && unusableResponseTypes(client).length > 0,
+  );
+  for (const [grantType, parameters] of Object.entries(LEFT_TO_SERVER))
+    note(
+      `/token-requests/evaluate allows any ${parameters}, and lists it as unchecked. Your server must verify it for`,
+      (client) => client.grant_types.includes(grantType),
+    );
+  note(
+    "A public client may not introspect other clients' tokens, whatever scopes are listed for",
+    (client) =>
+      client.token_endpoint_auth_method === 'none' &&
+      RESERVED_SCOPES.some((scope) => DisplayList.of(client.scopes).has(scope)),
   );
   for (const authority of realm.mtls.trusted_cas
     .flatMap(authoritiesIn)

@@ -8,6 +8,7 @@ import type { PeerSecrets } from '../peer/peer-key.provider.js';
 import { aesKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import { type Header, readHeader } from './compact.js';
 import { JoseFault } from './jose-fault.js';
+import { checkPurpose, type Purpose } from './purpose.js';
 
 const OPTIONS = {
   keyManagementAlgorithms: ENCRYPTION_ALGS,
@@ -16,8 +17,14 @@ const OPTIONS = {
 };
 
 /** Opens a compact JWE with one of our keys or the shared secret, inflating it within the limit. */
-export async function decrypt(jwe: string, ring: KeyRing, secrets: PeerSecrets = {}): Promise<string> {
+export async function decrypt(
+  jwe: string,
+  ring: KeyRing,
+  secrets: PeerSecrets,
+  purpose: Purpose,
+): Promise<string> {
   const header = readHeader(jwe);
+  checkPurpose(header, purpose);
   for (const key of keysFor(header, ring, secrets)) {
     try {
       return Buffer.from((await compactDecrypt(jwe, key, OPTIONS)).plaintext).toString();

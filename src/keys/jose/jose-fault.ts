@@ -1,8 +1,15 @@
-import type { RuleId } from '../../oauth/rules/catalogue.js';
 import { Refusal } from '../../oauth/refusal.js';
+import type { RuleId } from '../../oauth/rules/catalogue.js';
 
 export type JoseFaultKind =
-  'malformed' | 'too_large' | 'algorithm' | 'decryption' | 'key' | 'keys_unavailable' | 'signature';
+  | 'malformed'
+  | 'too_large'
+  | 'algorithm'
+  | 'decryption'
+  | 'key'
+  | 'keys_unavailable'
+  | 'signature'
+  | 'purpose';
 
 /** Why a JWT could not be read or made. It replaces jose's errors, which carry the payload. */
 export class JoseFault extends Error {

@@ -5,10 +5,16 @@ import type { PeerKeys, PeerSecrets } from '../peer/peer-key.provider.js';
 import { hmacKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import type { Header, SignedJwt } from './compact.js';
 import { JoseFault } from './jose-fault.js';
+import { checkPurpose, type Purpose } from './purpose.js';
 import { isSignedBy } from './signature.js';
 
-/** Checks the signature alone. The caller has chosen which algorithms to allow, and checks the claims. */
-export async function verifySignature(jwt: SignedJwt, peer: PeerKeys): Promise<void> {
+/** Checks the signature, and that the JWT was not made for another purpose. The caller has chosen which algorithms to allow, and checks the claims. */
+export async function verifySignature(jwt: SignedJwt, peer: PeerKeys, purpose: Purpose): Promise<void> {
+  await checkSigner(jwt, peer);
+  checkPurpose(jwt.header, purpose);
+}
+
+async function checkSigner(jwt: SignedJwt, peer: PeerKeys): Promise<void> {
   const { publicKeys } = peer;
   const { alg, kid } = jwt.header;
   if (HMAC_ALGS.includes(alg)) return verifyHmac(jwt, peer);

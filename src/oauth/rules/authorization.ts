@@ -155,6 +155,10 @@ export const AUTHORIZATION_RULES = {
     'RFC 7515 §5.2',
     'Check that the keys are those of the consent service.',
   ),
+  'consent_response.purpose': badResponse(
+    'RFC 8725 §3.11',
+    'Send a consent response, whose `typ` is `JWT` or absent.',
+  ),
   'consent_response.issuer': badResponse(RCS, "Have the consent service use the agent's `name` as `iss`."),
   'consent_response.audience': badResponse(RCS, "Have the consent service use the request's `iss` as `aud`."),
   'consent_response.expired': badResponse(RCS, 'Start again, and check the clocks.'),

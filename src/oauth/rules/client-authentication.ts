@@ -77,7 +77,7 @@ export const CLIENT_AUTHENTICATION_RULES = {
   'client_assertion.signature': failed('RFC 7523 §3', 'Sign with a key of the client that `sub` names.'),
   'client_assertion.purpose': invalid('The JWT is not a client assertion')(
     'RFC 8725 §3.12',
-    'Make a JWT for this purpose alone, not a request object.',
+    'Make a JWT for this purpose alone, whose `typ` is `client-authentication+jwt`, `JWT` or absent.',
   ),
   'client_assertion.claims': invalid('A claim of the JWT is missing or has the wrong type')(
     'RFC 7523 §3',

@@ -46,6 +46,10 @@ export const CONSENT_RULES = {
     'RFC 7515 §5.2',
     'Check that the keys are those of the server that signs.',
   ),
+  'consent_request.purpose': invalid(
+    'RFC 8725 §3.11',
+    'Send a consent request, whose `typ` is `JWT` or absent.',
+  ),
   'consent_request.issuer': invalid(
     PING,
     "Set the realm's `issuer` to the request's `iss` exactly, port included.",

@@ -14,7 +14,10 @@ export const POLICY_RULES = {
     'RFC 6749 §3.3',
     'Send `scope`, or set `default_scopes` on the client or the realm.',
   ),
-  'scope.limit': invalidScope('More than 500 scopes are requested')('Consentry', 'Request fewer scopes.'),
+  'scope.limit': invalidScope('More than 500 scopes are requested')(
+    'Consentry',
+    'Request at most 500 scopes, each of at most 1,024 bytes.',
+  ),
   'scope.reserved': invalidScope('A scope is reserved')(
     PING,
     'Have an administrator give the introspection scopes; a client cannot register them.',
@@ -29,7 +32,7 @@ export const POLICY_RULES = {
     'The client may not introspect this token',
   )(
     'RFC 7662 §4',
-    'Give the client `am-introspect-all-tokens` for its realm, or `am-introspect-all-tokens-any-realm` for those below it too.',
+    'Give a confidential client `am-introspect-all-tokens` for its realm, or `am-introspect-all-tokens-any-realm` for those below it too.',
   ),
   'acr.unmapped': unmet(
     'OpenID Connect Core §5.5.1.1',

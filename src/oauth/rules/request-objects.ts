@@ -48,7 +48,7 @@ export const REQUEST_OBJECT_RULES = {
   ),
   'request_object.purpose': object('The JWT is not a request object')(
     'RFC 9101 §10.8',
-    'Leave `sub` out: with the client id there, it is a client assertion.',
+    'Use the `typ` `oauth-authz-req+jwt` or `JWT`, or none. Leave `sub` out: with the client id there, it is a client assertion.',
   ),
   'request_object.nested': object('A request object may not hold request or request_uri')(
     'RFC 9101 §4',

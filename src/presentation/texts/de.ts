@@ -21,6 +21,7 @@ export const GERMAN: Texts = {
   choice_one: 'Wählen Sie eine Option.',
   choice_many: 'Wählen Sie eine oder mehrere Optionen.',
   choice_none: 'Keine dieser Optionen kann gewählt werden.',
+  choice_empty: 'Hier steht Ihnen nichts zur Auswahl, daher kann dies nicht erlaubt werden.',
   choice_missing: 'Treffen Sie hier eine Auswahl, um fortzufahren.',
   choice_unusable: 'Diese Auswahl ist für diese Anfrage nicht möglich. Treffen Sie eine andere.',
   resource_heading: 'Der Zugriff gilt für',

@@ -19,6 +19,7 @@ export const ENGLISH = {
   choice_one: 'Choose one.',
   choice_many: 'Choose one or more.',
   choice_none: 'None of these can be chosen.',
+  choice_empty: 'You have nothing to choose from here, so this can’t be allowed.',
   choice_missing: 'Make a choice here to continue.',
   choice_unusable: 'That choice can’t be used for this request. Make another.',
   resource_heading: 'It can use this access at',

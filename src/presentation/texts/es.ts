@@ -21,6 +21,7 @@ export const SPANISH: Texts = {
   choice_one: 'Elija una opción.',
   choice_many: 'Elija una o varias opciones.',
   choice_none: 'No se puede elegir ninguna de estas opciones.',
+  choice_empty: 'No tiene nada que elegir aquí, por lo que esto no se puede permitir.',
   choice_missing: 'Elija aquí una opción para continuar.',
   choice_unusable: 'Esa opción no sirve para esta solicitud. Elija otra.',
   resource_heading: 'Podrá usar este acceso en',

@@ -21,6 +21,7 @@ export const FRENCH: Texts = {
   choice_one: 'Choisissez une option.',
   choice_many: 'Choisissez une ou plusieurs options.',
   choice_none: 'Aucune de ces options ne peut être choisie.',
+  choice_empty: 'Vous n’avez rien à choisir ici, cette demande ne peut donc pas être autorisée.',
   choice_missing: 'Faites un choix ici pour continuer.',
   choice_unusable: 'Ce choix ne convient pas à cette demande. Faites-en un autre.',
   resource_heading: 'Cet accès pourra être utilisé sur',

@@ -37,14 +37,14 @@ export class OfferedChoice {
   @IsIn(['one', 'many']) select!: 'one' | 'many';
   @IsOptional() @IsInt() @Min(0) @Max(LIMITS.authorizationDetails) detail?: number;
   @IsOptional() @IsTextThat('be plain member names joined by dots, and not type', isMemberPath) path?: string;
-  @NestedList(Option) options!: Option[];
+  /** Empty for a person who has nothing to choose from. */
+  @NestedList(Option) options: Option[] = [];
 
   conflicts(): string[] {
     const { detail, path, options } = this;
     const lacksValue = ({ value, unavailable }: Option) =>
       path !== undefined && value === undefined && unavailable === undefined;
     return [
-      ...(options.length === 0 ? ['options is empty; send a refusal instead'] : []),
       ...repeats('options', options, 'id', ({ id }) => id),
       ...((detail === undefined) === (path === undefined) ? [] : ['detail and path go together']),
       ...options.flatMap((option, index) =>
@@ -64,10 +64,25 @@ export class LookupAnswer {
   }
 }
 
+/** Many serializers write an empty text for a member that has none. */
+export function dropEmptyTexts(answer: Json): Json {
+  const choices = listIn(answer, 'choices');
+  const options = choices.flatMap((choice) => listIn(choice, 'options'));
+  const drop = (object: Json, name: string) => {
+    if (isObject(object) && object[name] === '') object[name] = null;
+  };
+  drop(answer, 'refusal');
+  for (const choice of choices)
+    if (isObject(choice) && (choice.detail ?? null) === null) drop(choice, 'path');
+  for (const option of options) for (const name of ['description', 'unavailable']) drop(option, name);
+  return answer;
+}
+
+const listIn = (object: Json, name: string) =>
+  isObject(object) && Array.isArray(object[name]) ? object[name] : [];
+
 /** It is counted before it is validated, which takes time for each item. */
 export function excessIn(answer: Json): string | undefined {
-  const listIn = (object: Json, name: string) =>
-    isObject(object) && Array.isArray(object[name]) ? object[name] : [];
   const choices = listIn(answer, 'choices');
   if (choices.length > LIMITS.choices) return `it has more than the limit of ${LIMITS.choices} choices`;
   const options = choices.flatMap((choice) => listIn(choice, 'options'));

@@ -11,7 +11,7 @@ import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { RequestContent } from '../request/consent-request.js';
-import { excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
+import { dropEmptyTexts, excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
 import { needsLookup } from './triggers.js';
 
 const MOST_FAULTS_LOGGED = 5;
@@ -77,7 +77,7 @@ export class Lookups {
     const answer = parsed(text);
     const excess = excessIn(answer);
     if (excess) throw invalidAnswer([excess]);
-    const { dto, faults } = readDto(LookupAnswer, answer);
+    const { dto, faults } = readDto(LookupAnswer, dropEmptyTexts(answer));
     if (faults.length > 0) throw invalidAnswer(faults);
     const { refusal, resolved_details, choices } = dto;
     if (refusal !== undefined) return { refusal, resolved_details: [], choices: [] };

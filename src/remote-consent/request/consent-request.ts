@@ -97,8 +97,16 @@ export function readContent(scopePolicy: ScopePolicy, realm: Realm, claims: Json
     subject,
     client_id,
     revision: realm.revisionFor(client_id),
-    client_name: optional('client_name', 'a string', isString),
-    client_description: optional('client_description', 'a string', isString),
+    client_name: checkLength(
+      'client_name',
+      optional('client_name', 'a string', isString),
+      LIMITS.identifierBytes,
+    ),
+    client_description: checkLength(
+      'client_description',
+      optional('client_description', 'a string', isString),
+      LIMITS.descriptionBytes,
+    ),
     csrf: required('csrf', 'a string that is not empty', isFilled),
     approval_uri: required('consentApprovalRedirectUri', 'a URL', isFilled),
     scopes: readScopes(optional('scopes', 'an object whose keys are the scopes', isObject)),
@@ -114,8 +122,14 @@ const isFilled = (value: Json): value is string => isString(value) && value !== 
 const isBoolean = (value: Json) => typeof value === 'boolean';
 
 const wrongClaim = (detail: string) => new Refusal('consent_request.claims', detail);
-const overLimit = (detail: string) =>
+export const overLimit = (detail: string) =>
   new Refusal('consent_request.limit', detail, `The request has ${detail}`);
+
+function checkLength(name: string, text: string | undefined, limit: number): string | undefined {
+  if (Buffer.byteLength(text ?? '') > limit)
+    throw overLimit(`a ${name} that is over the limit of ${limit} bytes`);
+  return text;
+}
 
 /** Ping fills the values with null, a description, or the name again. */
 function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {

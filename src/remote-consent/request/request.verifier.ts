@@ -7,6 +7,7 @@ import { verifySignature } from '../../keys/jose/verify.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
 import { Refusal } from '../../oauth/refusal.js';
+import { resourcesOverLimit } from '../../oauth/resource.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { parseHttpUrl } from '../../platform/http-url.js';
 import type { JsonObject } from '../../platform/json.js';
@@ -15,7 +16,7 @@ import { sha256 } from '../../platform/secrets.js';
 import type { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { ApprovalParameters } from './approval-uri.js';
-import { type ConsentRequest, readContent } from './consent-request.js';
+import { type ConsentRequest, overLimit, readContent } from './consent-request.js';
 import { certainReturnHost } from './return-host.js';
 
 /** A request is remembered until it expires, so its life bounds that table. */
@@ -43,6 +44,8 @@ export class RequestVerifier {
     const content = readContent(this.scopePolicy, realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
     const { resource, redirectUri } = new ApprovalParameters(content.approval_uri);
+    const excess = resourcesOverLimit('resource', resource);
+    if (excess) throw overLimit(excess);
     return {
       id: sha256(payload),
       encrypted,
@@ -68,14 +71,14 @@ export class RequestVerifier {
       );
     }
     checkSigningAlgorithm(jwt);
-    await verifySignature(jwt, this.peerKeys.keysOf(realm.serverKeys));
+    await verifySignature(jwt, this.peerKeys.keysOf(realm.serverKeys), 'consent request');
     return jwt;
   }
 }
 
 async function decryptRequest(realm: Realm, token: string): Promise<string> {
   try {
-    return await decrypt(token, realm.keys, realm.serverKeys);
+    return await decrypt(token, realm.keys, realm.serverKeys, 'consent request');
   } catch (error) {
     if (!(error instanceof JoseFault) || !['algorithm', 'decryption'].includes(error.kind)) throw error;
     const advice = `the agent's "Consent request Encryption Algorithm" should be ${realm.consent.request_encryption_alg}, as in consent.request_encryption_alg`;
