@@ -22,8 +22,8 @@ import { LIMITS } from '../../platform/limits.js';
 import { AnswersPageOf } from '../../platform/openapi/decorators.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
+import { hideSecrets } from '../documents/secrets.js';
 import { ClientStore } from '../storage/client.store.js';
-import { publicClient, publicRealm } from '../storage/document-codec.js';
 import { RealmStore } from '../storage/realm.store.js';
 import { Administration } from './administration.js';
 
@@ -55,7 +55,7 @@ export class AdminController {
   @Access('admin')
   async realms(@Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     const [after = ''] = keyAfter(cursor, 1);
-    return pageOf(await this.realmStore.list(after, limit), ({ id }) => [id], publicRealm);
+    return pageOf(await this.realmStore.list(after, limit), ({ id }) => [id], hideSecrets);
   }
 
   /** Get a realm */
@@ -63,7 +63,7 @@ export class AdminController {
   @ApiOkResponse({ type: RealmDocument })
   @Access('admin')
   async realm(@RealmId() id: string): Promise<object> {
-    return publicRealm((await this.administration.realm(id)).document);
+    return hideSecrets((await this.administration.realm(id)).document);
   }
 
   /** Create or replace a realm */
@@ -76,7 +76,7 @@ export class AdminController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const { document, created } = await this.administration.putRealm(id, body);
-    await reply.status(created ? 201 : 200).send(publicRealm(document));
+    await reply.status(created ? 201 : 200).send(hideSecrets(document));
   }
 
   /** Delete a realm and all its data */
@@ -97,7 +97,7 @@ export class AdminController {
     return pageOf(
       await this.clientStore.list(realmId, after, limit),
       ({ client_id }) => [client_id],
-      publicClient,
+      hideSecrets,
     );
   }
 
@@ -106,7 +106,7 @@ export class AdminController {
   @ApiOkResponse({ type: ClientDocument })
   @Access('admin')
   async client(@RealmId() realmId: string, @ClientId() id: string): Promise<object> {
-    return publicClient((await this.administration.client(realmId, id)).document);
+    return hideSecrets((await this.administration.client(realmId, id)).document);
   }
 
   /** Create or replace a client */
@@ -120,7 +120,7 @@ export class AdminController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const { document, created } = await this.administration.putClient(realmId, id, body);
-    await reply.status(created ? 201 : 200).send(publicClient(document));
+    await reply.status(created ? 201 : 200).send(hideSecrets(document));
   }
 
   /** Delete a client and revoke its consents */

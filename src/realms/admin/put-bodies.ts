@@ -2,11 +2,9 @@ import { KEY_PAIR_METHODS } from '../../oauth/auth-methods.js';
 import { invalid } from '../../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../../platform/json.js';
 import { validDto } from '../../platform/validation/read-dto.js';
-import { agentIn } from '../documents/agent.document.js';
 import { ClientDocument } from '../documents/client.document.js';
-import { ConsentDocument } from '../documents/consent.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
-import { WebhookDocument } from '../documents/webhook.document.js';
+import { keepSecrets } from '../documents/secrets.js';
 
 // Secrets are write-only, so a document that was just read has none. One that is left out is kept, and null removes it.
 
@@ -16,26 +14,19 @@ export function readRealmBody(
   stored?: RealmDocument,
   storedClients: ClientDocument[] = [],
 ): RealmDocument {
-  const consent = body.consent ?? {};
-  const whole = withAgentSecret(named(body, 'id', id), stored);
-  if (isObject(consent)) whole.consent = withConsentSecrets(consent, stored?.consent);
-  if (Array.isArray(body.webhooks))
-    whole.webhooks = body.webhooks.map((webhook) =>
-      isObject(webhook) ? withWebhookSecrets(webhook, stored?.webhooks) : webhook,
-    );
-  if (Array.isArray(body.clients)) {
-    const byId = new Map<Json | undefined, ClientDocument>(
-      storedClients.map((client) => [client.client_id, client]),
-    );
-    whole.clients = body.clients.map((client) =>
-      isObject(client) ? withSecret(client, byId.get(client.client_id)) : client,
-    );
-  }
-  return validDto(RealmDocument, whole, { fromText: true });
+  const { clients = null, consent, ...rest } = named(body, 'id', id);
+  const realm = keepSecrets({ ...rest, consent: consent ?? {} }, stored);
+  const byId = new Map<Json | undefined, ClientDocument>(storedClients.map((each) => [each.client_id, each]));
+  realm.clients = Array.isArray(clients)
+    ? clients.map((each) => (isObject(each) ? keepClientSecrets(each, byId.get(each.client_id)) : each))
+    : clients;
+  return validDto(RealmDocument, realm, { fromText: true });
 }
 
 export function readClientBody(id: string, body: JsonObject, stored?: ClientDocument): ClientDocument {
-  return validDto(ClientDocument, withSecret(named(body, 'client_id', id), stored), { fromText: true });
+  return validDto(ClientDocument, keepClientSecrets(named(body, 'client_id', id), stored), {
+    fromText: true,
+  });
 }
 
 function named(body: JsonObject, key: string, id: string): JsonObject {
@@ -45,48 +36,15 @@ function named(body: JsonObject, key: string, id: string): JsonObject {
 
 const METHODS_WITHOUT_SECRET: unknown[] = [...KEY_PAIR_METHODS, 'none'];
 
-/** A client that moves to a key pair loses its secret, which would otherwise go on working as an HMAC key. */
-function withSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
-  const method = client.token_endpoint_auth_method;
-  const givesUpSecret =
-    method !== stored?.token_endpoint_auth_method && METHODS_WITHOUT_SECRET.includes(method);
-  const kept = givesUpSecret ? undefined : stored;
-  return {
-    client_secret: kept?.client_secret ?? null,
-    ...keptPreviousSecret(client, kept),
-    ...withAgentSecret(client, stored),
-  };
-}
+function keepClientSecrets(body: JsonObject, stored?: ClientDocument): JsonObject {
+  const method = body.token_endpoint_auth_method;
+  // A client that moves to a key pair loses its secrets, which would otherwise go on working as HMAC keys.
+  if (method !== stored?.token_endpoint_auth_method && METHODS_WITHOUT_SECRET.includes(method))
+    return keepSecrets({ client_secret: null, previous_client_secret: null, ...body }, stored);
 
-/** It goes when the secret changes again: the change may be because the secrets have leaked. */
-function keptPreviousSecret(client: JsonObject, stored?: ClientDocument): JsonObject {
-  const changes = 'client_secret' in client && client.client_secret !== stored?.client_secret;
-  if (changes || 'previous_client_secret' in client || stored?.previous_client_secret === undefined)
-    return {};
-  return {
-    previous_client_secret: stored.previous_client_secret,
-    previous_client_secret_expires_at: stored.previous_client_secret_expires_at ?? null,
-  };
-}
-
-function withConsentSecrets(consent: JsonObject, stored?: ConsentDocument): JsonObject {
-  const { lookup } = consent;
-  return {
-    shared_secret: stored?.shared_secret ?? null,
-    ...consent,
-    ...(isObject(lookup) && { lookup: { secret: stored?.lookup?.secret ?? null, ...lookup } }),
-  };
-}
-
-/** As with a client, the previous secret goes when the secret changes again. */
-function withWebhookSecrets(webhook: JsonObject, stored: WebhookDocument[] = []): JsonObject {
-  const { secret = null, previous_secret = null } = stored.find(({ id }) => id === webhook.id) ?? {};
-  const changes = 'secret' in webhook && webhook.secret !== secret;
-  return { secret, previous_secret: changes ? null : previous_secret, ...webhook };
-}
-
-function withAgentSecret(body: JsonObject, stored?: RealmDocument | ClientDocument): JsonObject {
-  const agent = body.remote_consent_agent;
-  const shared_secret = agentIn(stored)?.shared_secret ?? null;
-  return isObject(agent) ? { ...body, remote_consent_agent: { shared_secret, ...agent } } : body;
+  const client = keepSecrets(body, stored);
+  // A previous secret that is kept ends when it would have.
+  return client.previous_client_secret === body.previous_client_secret
+    ? client
+    : { previous_client_secret_expires_at: stored?.previous_client_secret_expires_at ?? null, ...client };
 }

@@ -8,6 +8,7 @@ import {
 } from '../../platform/validation/decorators.js';
 import { Nested } from '../../platform/validation/nested.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
+import { Secret } from './secrets.js';
 
 export class AgentRequestDocument {
   @IsIn(PING_SIGNING_ALGS) signing_alg: string = 'RS256';
@@ -26,6 +27,7 @@ export class AgentResponseDocument {
 
 /** Another remote consent service, as the authorization server knows it. */
 export class AgentDocument extends ConsentPeerDocument {
+  @Secret({ sealedAs: 'agent_secret' }) declare shared_secret?: string;
   @IsIdentifier() name!: string;
   @IsEndpointUrl() redirect_url!: string;
   @IsOptional() @IsEndpointUrl() push_url?: string;

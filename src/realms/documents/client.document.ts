@@ -24,9 +24,10 @@ import {
 import { NestedOrFalse } from '../../platform/validation/nested.js';
 import { IsLogo } from '../../presentation/page/theme.document.js';
 import { AgentDocument } from './agent.document.js';
-import { IsPkceDemand, IsSecret, type PkceDemand } from './decorators.js';
+import { IsPkceDemand, type PkceDemand } from './decorators.js';
 import { AreNamedEntries, AreScopeEntries } from './listed-entries.js';
 import { IsDistinguishedName } from './mtls.document.js';
+import { Secret } from './secrets.js';
 
 /** RFC 8705 §2.1.2. */
 const CERTIFICATE_NAMES = [
@@ -90,8 +91,8 @@ export class ClientDocument {
 
   @IsIn(AUTH_METHODS) token_endpoint_auth_method: AuthMethod = 'client_secret_basic';
   @IsOptional() @IsIn(SIGNING_ALGS) token_endpoint_auth_signing_alg?: string;
-  @IsOptional() @IsSecret() client_secret?: string;
-  @IsOptional() @IsSecret() previous_client_secret?: string;
+  @IsOptional() @IsFilledText() @Secret() client_secret?: string;
+  @IsOptional() @IsFilledText() @Secret({ replacedBy: 'client_secret' }) previous_client_secret?: string;
   /** Until when the previous secret is accepted too, in seconds since 1970. */
   @IsOptional() @IsEpochSeconds() previous_client_secret_expires_at?: number;
   @IsOptional() @IsPublicJwkSet() jwks?: JwkSet;

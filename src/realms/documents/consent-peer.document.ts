@@ -5,14 +5,14 @@ import { IsPublicJwkSet } from '../../keys/key-checks.js';
 import type { PeerKeySource } from '../../keys/peer/peer-key.provider.js';
 import { missingKeySecret } from '../../keys/shared-secret.js';
 import { atMostOne } from '../../platform/validation/conflicts.js';
-import { IsHttpUrl } from '../../platform/validation/decorators.js';
-import { IsSecret } from './decorators.js';
+import { IsFilledText, IsHttpUrl } from '../../platform/validation/decorators.js';
+import { Secret } from './secrets.js';
 
 /** What one side of remote consent knows about the other. */
 export abstract class ConsentPeerDocument {
   @IsOptional() @IsHttpUrl() jwks_uri?: string;
   @IsOptional() @IsPublicJwkSet() jwks?: JwkSet;
-  @IsOptional() @IsSecret() shared_secret?: string;
+  @IsOptional() @IsFilledText() @Secret() shared_secret?: string;
   @IsIn(['none', 'basic']) push_authentication: 'none' | 'basic' = 'none';
 
   protected conflictsWith(algs: string[]): string[] {

@@ -3,7 +3,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { IsArray, IsIn, Matches } from 'class-validator';
 import { isWebhookSecret, SHORTEST_WEBHOOK_KEY } from '../../keys/webhook-signature.js';
 import { isScopeToken } from '../../oauth/display-entry.js';
-import { IsFilledText, IsTextThat } from '../../platform/validation/decorators.js';
+import { IsTextThat } from '../../platform/validation/decorators.js';
 
 /** An id that is safe in a URL, a log line and a metric's label. */
 export const IsShortId = (): PropertyDecorator =>
@@ -28,12 +28,5 @@ export const IsPkceDemand = (): PropertyDecorator =>
     ApiProperty({ oneOf: [{ type: 'boolean' }, { type: 'string', enum: ['S256'] }] }),
   );
 
-/** Stored encrypted, and never returned. */
-export const IsSecret = (): PropertyDecorator =>
-  applyDecorators(IsFilledText(), ApiProperty({ writeOnly: true }));
-
 export const IsWebhookSecret = (): PropertyDecorator =>
-  applyDecorators(
-    IsTextThat(`be whsec_ and the base64 of ${SHORTEST_WEBHOOK_KEY} random bytes or more`, isWebhookSecret),
-    ApiProperty({ writeOnly: true }),
-  );
+  IsTextThat(`be whsec_ and the base64 of ${SHORTEST_WEBHOOK_KEY} random bytes or more`, isWebhookSecret);

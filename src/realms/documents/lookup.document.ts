@@ -1,12 +1,13 @@
 import { IsArray, IsOptional } from 'class-validator';
 import { IsHttpUrl, IsIdentifier } from '../../platform/validation/decorators.js';
 import { AreScopeNames, IsWebhookSecret } from './decorators.js';
+import { Secret } from './secrets.js';
 
 /** The bank's own service, which says what a request stands for and what the person may choose from. */
 export class LookupDocument {
   @IsHttpUrl() url!: string;
   /** Required, but a PUT that leaves it out keeps the stored one. */
-  @IsOptional() @IsWebhookSecret() secret?: string;
+  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs: 'lookup_secret' }) secret?: string;
 
   /** It is called for a request that has any of these claims, scopes or types of details. */
   @IsArray() @IsIdentifier({ each: true }) claims: string[] = [];

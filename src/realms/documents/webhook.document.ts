@@ -1,9 +1,14 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { IsArray, IsIn, IsOptional } from 'class-validator';
+import type { JsonObject } from '../../platform/json.js';
 import { IsHttpUrl } from '../../platform/validation/decorators.js';
 import { IsShortId, IsWebhookSecret } from './decorators.js';
+import { Secret } from './secrets.js';
 
 const EVENT_TYPES = ['grant', 'denial', 'reuse', 'revocation'] as const;
+
+const sealedAs = ({ id }: JsonObject, property: string) =>
+  `webhook ${typeof id === 'string' ? id : ''} ${property}`;
 
 /** A service that is sent the realm's history, event by event, as Standard Webhooks. */
 export class WebhookDocument {
@@ -11,9 +16,9 @@ export class WebhookDocument {
   @IsShortId() id!: string;
   @IsHttpUrl() url!: string;
   /** Required, but a PUT that leaves it out keeps the stored one. */
-  @IsOptional() @IsWebhookSecret() secret?: string;
+  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs }) secret?: string;
   /** Signs each delivery too, while the receiver changes over to `secret`. */
-  @IsOptional() @IsWebhookSecret() previous_secret?: string;
+  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs, replacedBy: 'secret' }) previous_secret?: string;
 
   @IsArray()
   @IsIn(EVENT_TYPES, { each: true })

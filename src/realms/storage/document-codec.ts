@@ -1,10 +1,10 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type Type } from '@nestjs/common';
 import { SecretBox } from '../../keys/secret-box.js';
 import type { JsonObject } from '../../platform/json.js';
 import { buildDto } from '../../platform/validation/build-dto.js';
-import { agentIn } from '../documents/agent.document.js';
 import { ClientDocument } from '../documents/client.document.js';
 import { RealmDocument } from '../documents/realm.document.js';
+import { restoreSecrets, type Secrets, splitSecrets } from '../documents/secrets.js';
 import type { ClientRow, DocumentRow, RealmRow } from './realm.entity.js';
 
 type StoredDocument = Pick<DocumentRow, 'document' | 'sealed_secrets'>;
@@ -18,117 +18,37 @@ export class DocumentCodec {
   constructor(private readonly box: SecretBox) {}
 
   encodeRealm(realm: RealmDocument): Promise<StoredDocument> {
-    return this.encode(
-      publicRealm(realm),
-      {
-        shared_secret: realm.consent.shared_secret,
-        lookup_secret: realm.consent.lookup?.secret,
-        ...agentSecretOf(realm),
-        ...webhookSecretsOf(realm),
-      },
-      realmPlace(realm.id),
-    );
+    return this.encode(realm, realmPlace(realm.id));
   }
 
   encodeClient(realmId: string, client: ClientDocument): Promise<StoredDocument> {
-    const place = clientPlace(realmId, client.client_id);
-    return this.encode(
-      publicClient(client),
-      {
-        client_secret: client.client_secret,
-        previous_client_secret: client.previous_client_secret,
-        ...agentSecretOf(client),
-      },
-      place,
-    );
+    return this.encode(client, clientPlace(realmId, client.client_id));
   }
 
   fingerprints(realm: RealmDocument): string[] {
     return this.box.fingerprints(JSON.stringify(realm));
   }
 
-  async decodeRealm(row: RealmRow): Promise<RealmDocument> {
-    const document = buildDto(RealmDocument, row.document as JsonObject);
-    const secrets = await this.secretsOf(row, realmPlace(row.id));
-    document.consent.shared_secret = secrets.shared_secret;
-    if (document.consent.lookup) document.consent.lookup.secret = secrets.lookup_secret;
-    restoreWebhookSecrets(document, secrets);
-    restoreAgentSecret(document, secrets);
-    return document;
+  decodeRealm(row: RealmRow): Promise<RealmDocument> {
+    return this.decode(RealmDocument, row, realmPlace(row.id));
   }
 
-  async decodeClient(row: ClientRow): Promise<ClientDocument> {
-    const document = buildDto(ClientDocument, row.document as JsonObject);
-    const secrets = await this.secretsOf(row, clientPlace(row.realm_id, row.client_id));
-    document.client_secret = secrets.client_secret;
-    document.previous_client_secret = secrets.previous_client_secret;
-    restoreAgentSecret(document, secrets);
-    return document;
+  decodeClient(row: ClientRow): Promise<ClientDocument> {
+    return this.decode(ClientDocument, row, clientPlace(row.realm_id, row.client_id));
   }
 
-  private async encode(document: object, secrets: Secrets, place: string): Promise<StoredDocument> {
+  private async encode(document: object, place: string): Promise<StoredDocument> {
+    const { visible, secrets } = splitSecrets(document);
     const hasSecrets = Object.values(secrets).some((secret) => secret !== undefined);
-    return {
-      document,
-      sealed_secrets: hasSecrets ? await this.box.seal(secrets, place) : null,
-    };
+    return { document: visible, sealed_secrets: hasSecrets ? await this.box.seal(secrets, place) : null };
   }
 
-  private async secretsOf({ sealed_secrets }: DocumentRow, place: string): Promise<Secrets> {
-    return sealed_secrets ? ((await this.box.open(sealed_secrets, place)) as Secrets) : {};
+  private async decode<T extends object>(type: Type<T>, row: StoredDocument, place: string): Promise<T> {
+    const secrets = row.sealed_secrets ? ((await this.box.open(row.sealed_secrets, place)) as Secrets) : {};
+    return buildDto(type, restoreSecrets(type, row.document as JsonObject, secrets));
   }
 }
-
-type Secrets = Record<string, string | undefined>;
 
 const realmPlace = (id: string) => `secrets of realm ${id}`;
 const clientPlace = (realmId: string, clientId: string) =>
   `secrets of client ${clientId} of realm ${realmId}`;
-
-const agentSecretOf = (document: RealmDocument | ClientDocument) => ({
-  agent_secret: agentIn(document)?.shared_secret,
-});
-
-function restoreAgentSecret(
-  { remote_consent_agent: agent }: RealmDocument | ClientDocument,
-  secrets: Secrets,
-): void {
-  if (agent) agent.shared_secret = secrets.agent_secret;
-}
-
-const WEBHOOK_SECRETS = ['secret', 'previous_secret'] as const;
-
-const webhookSecretsOf = ({ webhooks }: RealmDocument): Secrets =>
-  Object.fromEntries(
-    webhooks.flatMap((webhook) =>
-      WEBHOOK_SECRETS.map((key) => [`webhook ${webhook.id} ${key}`, webhook[key]]),
-    ),
-  );
-
-function restoreWebhookSecrets({ webhooks }: RealmDocument, secrets: Secrets): void {
-  for (const webhook of webhooks)
-    for (const key of WEBHOOK_SECRETS) webhook[key] = secrets[`webhook ${webhook.id} ${key}`];
-}
-
-const publicAgent = ({ remote_consent_agent: agent }: RealmDocument | ClientDocument) => ({
-  remote_consent_agent: agent && without(agent, 'shared_secret'),
-});
-
-const without = (document: object, ...keys: string[]) =>
-  Object.fromEntries(Object.entries(document).filter(([key]) => !keys.includes(key)));
-
-/** A realm's document without its secrets or its clients. */
-export const publicRealm = (realm: RealmDocument): object => ({
-  ...without(realm, 'clients'),
-  consent: {
-    ...without(realm.consent, 'shared_secret'),
-    lookup: realm.consent.lookup && without(realm.consent.lookup, 'secret'),
-  },
-  ...publicAgent(realm),
-  webhooks: realm.webhooks.map((webhook) => without(webhook, ...WEBHOOK_SECRETS)),
-});
-
-export const publicClient = (client: ClientDocument): object => ({
-  ...without(client, 'client_secret', 'previous_client_secret'),
-  ...publicAgent(client),
-});
