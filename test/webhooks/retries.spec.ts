@@ -5,7 +5,15 @@ import { Fetcher } from '../../src/platform/outbound/fetcher.js';
 import { clock } from '../support/clock.js';
 import { serve } from '../support/loopback-server.js';
 import { startService } from '../support/service.js';
-import { isSignedWith, newSecret, numbered, settle, startReceiver, webhooksAt } from '../support/webhooks.js';
+import {
+  eventually,
+  isSignedWith,
+  newSecret,
+  numbered,
+  settle,
+  startReceiver,
+  webhooksAt,
+} from '../support/webhooks.js';
 
 const service = await startService(null);
 let realms = 0;
@@ -14,6 +22,11 @@ const answering = (status, headers) => (response) => response.writeHead(status, 
 const NOT_FOR_AN_HOUR = answering(429, { 'retry-after': '3600' });
 const pauseOf = ({ next_attempt_at, last_result }) =>
   (Date.parse(next_attempt_at) - Date.parse(last_result.at)) / 1000;
+
+function drip(response, status) {
+  const timer = setInterval(() => response.write('.'), 20);
+  response.on('close', () => clearInterval(timer)).writeHead(status);
+}
 
 /** An endpoint whose first event has been tried once. */
 async function triedOnce(answer, { webhook = {}, realm = {}, on = service } = {}) {
@@ -101,6 +114,27 @@ describe('an attempt', () => {
         .post(await serve(handler), { headers: {}, body: '', seconds, signal: new AbortController().signal });
     await expect(post(() => undefined, 0.05)).rejects.toThrow('no whole answer within the limit of 0.05 s');
     expect((await post((_, response) => response.write('and so on'), 1)).statusCode).toBe(200);
+  });
+
+  it('is over once the status is known, and closes a connection whose body drips', async () => {
+    let closed = 0;
+    const { receiver } = await triedOnce((response) =>
+      drip(
+        response.on('close', () => closed++),
+        200,
+      ),
+    );
+    // Waiting for the first body would have used up the lease's time, and left the second event for later.
+    expect(receiver.subjects()).toEqual(['first', 'second']);
+    await eventually(() => expect(closed).toBe(2));
+  });
+
+  it('does not wait for the body of a failure either, and nor does a fetch', async () => {
+    const url = await serve((_, response) => drip(response, 503));
+    const fetcher = service.app.get(Fetcher);
+    const post = { headers: {}, body: '', seconds: 3600, signal: new AbortController().signal };
+    expect((await fetcher.post(url, post)).statusCode).toBe(503);
+    await expect(fetcher.text(url, { owner: 'operator', headers: {} })).rejects.toThrow('failed: HTTP 503');
   });
 });
 

@@ -31,6 +31,8 @@ const COMPRESSION = /\b(gzip|deflate|br|zstd|compress)\b/i;
 // RFC 9110 §12.5.3: without Accept-Encoding, a server may choose any coding.
 const OUR_HEADERS = { 'user-agent': 'consentry', 'accept-encoding': 'identity' };
 
+const DISCARD_MS = 100;
+
 /** Its message says why, and quotes neither the URL's query nor the answer. */
 export class FetchError extends Error {}
 
@@ -63,7 +65,7 @@ export class Fetcher implements OnApplicationShutdown {
       });
       const fault = faultIn(response);
       if (!fault) return response.body.text();
-      await response.body.dump();
+      await discardBody(response);
       throw new Error(fault);
     };
     try {
@@ -100,8 +102,7 @@ export class Fetcher implements OnApplicationShutdown {
         headersTimeout: 0,
       });
       const response = await Promise.race([sending, rejectionBy(signal)]);
-      // Reading it to its end frees the connection for the next post. The status stands even if that fails.
-      await response.body.dump().catch(() => undefined);
+      await discardBody(response);
       return response;
     } catch (error) {
       throw new FetchError(
@@ -132,6 +133,13 @@ export class Fetcher implements OnApplicationShutdown {
   async onApplicationShutdown(): Promise<void> {
     await this.routes.close();
   }
+}
+
+/** Reading a body to its end frees the connection for the next request. One that is slow to come costs only the connection. */
+async function discardBody({ body }: Dispatcher.ResponseData): Promise<void> {
+  const timer = setTimeout(() => body.destroy(), DISCARD_MS);
+  await body.dump().catch(() => undefined);
+  clearTimeout(timer);
 }
 
 function faultIn({ statusCode, headers }: Dispatcher.ResponseData): string | undefined {
