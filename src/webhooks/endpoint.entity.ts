@@ -9,7 +9,7 @@ export class EndpointRow {
   @PrimaryColumn('text') id!: string;
   /** Of the realm's document when it was last stored. An instance that has an older one in memory may not send. */
   @Column('bigint') revision!: string;
-  /** A fingerprint of the URL and the secrets, which shows when they change. */
+  /** A fingerprint of the URL, the secrets and the headers, which shows when they change. */
   @Column('text') destination!: string;
 
   /** The position in the feed up to which every event is dealt with. */

@@ -34,8 +34,10 @@ export class Enrolment implements RealmFollower {
 
     const rows = await this.endpoints.ofRealm(realm_id, tx);
     let start: bigint | undefined;
-    for (const { id, url, secret, previous_secret } of webhooks) {
-      const fingerprints = this.box.fingerprints(JSON.stringify([url, secret, previous_secret]));
+    for (const { id, url, secret, previous_secret, headers } of webhooks) {
+      // Without headers the fingerprint is the one that 0.2.0 stored, so an upgrade enables no disabled endpoint.
+      const destination = [url, secret, previous_secret, ...(headers ? [headers] : [])];
+      const fingerprints = this.box.fingerprints(JSON.stringify(destination));
       const settings = { revision, destination: fingerprints[0] ?? '' };
       const row = rows.find((each) => each.id === id);
       if (row) {

@@ -26,7 +26,7 @@ export class Sender {
     const now = this.clock.now();
     const body = JSON.stringify({ type: `consent.${event.type}`, timestamp: event.occurred_at, data: event });
     const secrets = [webhook.secret, webhook.previous_secret].filter((secret) => secret !== undefined);
-    const headers = webhookHeaders(secrets, event.id, epochSeconds(now), body);
+    const headers = { ...webhook.headers, ...webhookHeaders(secrets, event.id, epochSeconds(now), body) };
     const resultOf = (status: number | null, error: string | null) => ({
       at: now.toISOString(),
       event_id: event.id,

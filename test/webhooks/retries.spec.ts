@@ -182,10 +182,11 @@ it('stops at 410 Gone and keeps the place, until the operator asks for a retry',
 });
 
 describe('a mended endpoint is tried at once, from where it was', () => {
-  it.each(['url', 'secret'])('with a new %s', async (key) => {
+  it.each(['url', 'secret', 'headers'])('with a change of %s', async (key) => {
     const { receiver, at } = await triedOnce(NOT_FOR_AN_HOUR);
     receiver.answer = 204;
-    await at.put(receiver.webhook({ [key]: { url: `${receiver.url}/right`, secret: newSecret() }[key] }));
+    const mended = { url: `${receiver.url}/right`, secret: newSecret(), headers: { 'x-api-key': 'right' } };
+    await at.put(receiver.webhook({ [key]: mended[key] }));
     await receiver.gets('first', 'first', 'second');
   });
 

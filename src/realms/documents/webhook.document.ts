@@ -3,6 +3,7 @@ import { IsArray, IsIn, IsOptional } from 'class-validator';
 import type { JsonObject } from '../../platform/json.js';
 import { IsHttpUrl } from '../../platform/validation/decorators.js';
 import { IsShortId, IsWebhookSecret } from './decorators.js';
+import { AreRequestHeaders } from './request-headers.js';
 import { Secret } from './secrets.js';
 
 const EVENT_TYPES = ['grant', 'denial', 'reuse', 'revocation'] as const;
@@ -19,6 +20,8 @@ export class WebhookDocument {
   @IsOptional() @IsWebhookSecret() @Secret({ sealedAs }) secret?: string;
   /** Signs each delivery too, while the receiver changes over to `secret`. */
   @IsOptional() @IsWebhookSecret() @Secret({ sealedAs, replacedBy: 'secret' }) previous_secret?: string;
+  /** Sent with each delivery, such as `Authorization`. A PUT that leaves them out keeps them, but then cannot change `url`. */
+  @IsOptional() @AreRequestHeaders() @Secret({ sealedAs, sentTo: 'url' }) headers?: Record<string, string>;
 
   @IsArray()
   @IsIn(EVENT_TYPES, { each: true })
