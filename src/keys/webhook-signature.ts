@@ -9,6 +9,9 @@ const keyOf = (secret: string) => Buffer.from(SECRET.exec(secret)?.[1] ?? '', 'b
 
 export const isWebhookSecret = (secret: string): boolean => keyOf(secret).length >= SHORTEST_WEBHOOK_KEY;
 
+/** RFC 4648 §4. Node reads base64 with any padding, but a strict decoder does not. */
+export const isPadded = (secret: string): boolean => (secret.length - 'whsec_'.length) % 4 === 0;
+
 /** With several secrets there is a signature by each, and a receiver needs any one of them. */
 export function webhookHeaders(
   secrets: string | string[],

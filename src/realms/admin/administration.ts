@@ -7,6 +7,7 @@ import { quote } from '../../platform/quote.js';
 import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { under, unworkableIn, unworkableInClient } from '../documents/unworkable.js';
+import { findViolations } from '../documents/write-rules.js';
 import { keyNeedsOf } from '../key-needs.js';
 import { RealmRegistry } from '../realm.registry.js';
 import { ClientStore } from '../storage/client.store.js';
@@ -52,7 +53,11 @@ export class Administration {
       // A retired realm's clients have left the file. If the body lists clients, those are new ones.
       const continuing = row?.source === 'retired' && Array.isArray(body.clients) ? [] : storedClients;
       const document = readRealmBody(id, body, stored, continuing);
-      checkWorkable([...unworkableIn(document), ...faultsOfClients(document, row?.document, storedClients)]);
+      checkWorkable([
+        ...unworkableIn(document),
+        ...findViolations(document, stored),
+        ...faultsOfClients(document, row?.document, storedClients),
+      ]);
       this.checkKeys(document, document.clients ?? storedClients);
 
       await this.writer.putRealm(tx, document, 'api');
@@ -73,7 +78,7 @@ export class Administration {
       const realm = await this.realm(realmId, tx);
       const stored = writable(await this.clients.find(realmId, id, tx), 'client');
       const document = readClientBody(id, body, stored);
-      checkWorkable(unworkableInClient(realm.document, document));
+      checkWorkable([...unworkableInClient(realm.document, document), ...findViolations(document, stored)]);
       this.checkKeys(realm.document, [document]);
       await this.writer.changeClients(tx, realmId, { source: 'api', put: [document] });
       return { document, created: !stored };
@@ -112,9 +117,13 @@ function faultsOfClients(
   before: RealmDocument | undefined,
   staying: ClientDocument[],
 ): string[] {
+  const stored = new Map(staying.map((client) => [client.client_id, client]));
   if (realm.clients)
     return realm.clients.flatMap((client, index) =>
-      under(`clients[${index}]`, unworkableInClient(realm, client)),
+      under(`clients[${index}]`, [
+        ...unworkableInClient(realm, client),
+        ...findViolations(client, stored.get(client.client_id)),
+      ]),
     );
   return staying.flatMap((client) =>
     unworkableInClient(realm, client)

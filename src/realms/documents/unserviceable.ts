@@ -5,6 +5,7 @@ import { clientKeysOf } from '../client.js';
 import { ClientDocument } from './client.document.js';
 import { RealmDocument } from './realm.document.js';
 import { needToVerify, unworkableIn, unworkableInClient } from './unworkable.js';
+import { findViolations } from './write-rules.js';
 
 // All that a start warns of, and that fails `doctor`. Beyond what a PUT is refused for, that is a credential which is
 // still lacking: a program may create a document first, and add its keys with a later call.
@@ -14,6 +15,7 @@ export function unserviceableIn(realm: RealmDocument): string[] {
   const hasOnlyPassword = !jwks && !jwks_uri && shared_secret !== undefined && !isKeyStrength(shared_secret);
   return [
     ...unworkableIn(realm),
+    ...findViolations(realm),
     ...(hasOnlyPassword
       ? [
           `consent.${needToVerify(PING_SIGNING_ALGS, 'shared_secret')} is required, to verify consent requests`,
@@ -27,6 +29,7 @@ export function unserviceableInClient(realm: RealmDocument, client: ClientDocume
   const lacksSecret = client.token_endpoint_auth_method === 'client_secret_basic' && !client.client_secret;
   return [
     ...unworkableInClient(realm, client),
+    ...findViolations(client),
     ...(lacksKey
       ? [`require_signed_request_object needs ${needToVerify(SIGNING_ALGS, 'client_secret')}`]
       : []),
