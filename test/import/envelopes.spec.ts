@@ -193,6 +193,51 @@ describe('files', () => {
   });
 });
 
+describe('a node with no settings', () => {
+  const whole = { 'all.json': [PROVIDER, CLIENT, AGENT] };
+  const node = (entityType, entityId, data = {}, metadata = {}) => ({
+    metadata: { realm: '/', entityType, entityId, ...metadata },
+    data: { _id: entityId, _type: { _id: entityType }, ...data },
+  });
+
+  it.each([
+    [node('OAuth2Provider', 'OAuth2Provider'), /no settings, which is no provider/],
+    [node('OAuth2Provider', '1.0', { coreOAuth2Config: {}, consent: null }), /which is no provider/],
+    [node('OAuth2Provider', 'default', {}, { realm: '/other' }), /which is no provider/],
+    [node('OAuth2Client', 'shop'), /which is no client/],
+    [node('OAuth2Client', 'new', { coreOAuth2ClientConfig: { status: { inherited: false } } }), /no client/],
+    [node('RemoteConsentAgent', 'asker'), /which is no agent/],
+    [
+      node('OAuth2Provider', 'default', { storageScheme: 'A' }, { uid: 'ou=default,ou=GlobalConfig,ou=1.0' }),
+      /the global provider/,
+    ],
+  ])('is passed over, as is the global one: %j', (content, line) => {
+    const { config, passedOver } = importFiles({ ...whole, 'node.json': content });
+    expect([config, passedOver]).toEqual([importFiles(whole).config, matching(line)]);
+  });
+
+  it("is no provider in frodo's copy either", () => {
+    expect(importAll([{ ...CLIENT, _provider: { _id: '' } }]).unenforced).toEqual(
+      matching(/has no OAuth2 provider/),
+    );
+  });
+
+  it('is no group to inherit from', () => {
+    const member = client('a', { agentgroup: 'g', status: { inherited: true } });
+    const { leftOut } = importFiles({
+      'a.json': member,
+      'agents/groups/g.json': { _id: 'g', _type: member._type },
+    });
+    expect(leftOut).toEqual(matching(/status is inherited from a group that is not/));
+  });
+
+  it('is nothing to import', () => {
+    expect(() => importFiles({ 'a.json': node('OAuth2Provider', 'x') })).toThrow(
+      /no OAuth2 provider.*a node with no settings/s,
+    );
+  });
+});
+
 describe('realms', () => {
   const realmWith = (id) => ({ application: byId(client(id)) });
   const tenant = {

@@ -37,6 +37,10 @@ export function attributesOf(body: JsonObject): Entity['attributes'] {
   return attributes;
 }
 
+/** File-based configuration has a node for each folder, with the type of what is in it. An empty list is a setting. */
+export const hasSettings = (attributes: Entity['attributes']): boolean =>
+  [...attributes.values()].some((value) => value === INHERITED || Array.isArray(value) || !isUnset(value));
+
 /** Ping's REST API gives the attributes of clients and agents as `{inherited, value}`. */
 function unwrap(value: Json): Json | typeof INHERITED {
   if (isDeeperThan(LIMITS.jsonDepth, value)) return TOO_DEEP;

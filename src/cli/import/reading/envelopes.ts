@@ -1,6 +1,6 @@
 import { isObject, type Json, type JsonObject, own } from '../../../platform/json.js';
 import { quote } from '../../../platform/quote.js';
-import { attributesOf, type Entity } from './entity.js';
+import { attributesOf, type Entity, hasSettings } from './entity.js';
 import { isInGroupsFolder, realmAt, type RealmName, realmOfFolder } from './realm-name.js';
 
 /** An entity's body, with what its envelope says of it. */
@@ -10,6 +10,7 @@ interface Enclosed {
   id?: Json;
   type?: Json;
   isGroup?: boolean;
+  isGlobal?: boolean;
 }
 
 const KINDS: Record<string, 'provider' | 'client' | 'agent'> = {
@@ -51,6 +52,7 @@ export function openEnvelope(
     const copy = isObject(enclosed.body) ? enclosed.body._provider : undefined;
     if (typeof entity === 'string' || !isObject(copy)) continue;
     const attributes = attributesOf(copy);
+    if (!hasSettings(attributes)) continue;
     const text = JSON.stringify([entity.realm, ...attributes]);
     if (!copies.has(text)) entities.push({ ...entity, kind: 'provider', id: '', attributes, isCopy: true });
     copies.add(text);
@@ -83,6 +85,7 @@ function inAmster({ realm, entityType, entityId, uid }: JsonObject, body: JsonOb
     isGroup: [entityType, uid].some(
       (text) => typeof text === 'string' && /Groups?$|ou=agentgroup,/i.test(text),
     ),
+    isGlobal: typeof uid === 'string' && /ou=GlobalConfig,/i.test(uid),
   };
 }
 
@@ -106,7 +109,7 @@ function inFrodo(byKind: JsonObject, realm: RealmName | undefined, others: Set<s
 const locationOf = (body: Json) =>
   isObject(body) && typeof body.location === 'string' ? realmAt(body.location) : undefined;
 
-function entityOf({ body, realm, isGroup, ...envelope }: Enclosed, file: string): Entity | string {
+function entityOf({ body, realm, isGroup, isGlobal, ...envelope }: Enclosed, file: string): Entity | string {
   if (!isObject(body)) return "JSON that is not Ping's";
   const written = (isObject(body._type) ? body._type._id : undefined) ?? envelope.type;
   const type = typeof written === 'string' ? written : '';
@@ -114,9 +117,11 @@ function entityOf({ body, realm, isGroup, ...envelope }: Enclosed, file: string)
   if (type === 'RemoteConsentService')
     return "Ping's built-in example of a consent service, which is no agent";
   if (!kind) return type ? `the type ${quote(type)}` : 'JSON that is no provider, client or consent agent';
-  if (kind === 'provider' && 'defaults' in body) return "the global provider, which is no realm's";
+  if (kind === 'provider' && (isGlobal || 'defaults' in body))
+    return "the global provider, which is no realm's";
 
   const attributes = attributesOf(body);
+  if (!hasSettings(attributes)) return `a node with no settings, which is no ${kind}`;
   if (kind === 'provider') return { kind, id: '', attributes, file, realm };
   const id = [body._id, envelope.id].find((each) => typeof each === 'string' && each !== '');
   return {
