@@ -50,6 +50,40 @@ describe('placeholders', () => {
     expect(report).toContain("Ping's default is app.example");
   });
 
+  it.each([
+    ['${app_path}', 'APP_PATH'],
+    ['${appPath}', 'APPPATH'],
+    ['${app.base-path}', 'APP_BASE_PATH'],
+    ['${BASE64:APP_PATH}', 'APP_PATH'],
+    ['${env:APP_PATH}', 'APP_PATH'],
+    ['${APP_PATH:-/shop}', 'APP_PATH'],
+    ['${APP_PATH:?is not set}', 'APP_PATH'],
+    ['{{ app_path }}', 'APP_PATH'],
+    ['${{ vars.APP_PATH }}', 'VARS_APP_PATH'],
+  ])('become a variable in a URL and in a secret, written as %s', (written, name) => {
+    const redirectionUris = [`https://a.example${written}/back`, `https://a.example:8443${written}`];
+    const { clients, variables } = importAll([client('a', { redirectionUris, userpassword: written })], {
+      values: { [name]: '/mine' },
+    });
+    expect(variables).toEqual([name]);
+    expect(clients.a).toMatchObject({
+      redirect_uris: ['https://a.example/mine/back', 'https://a.example:8443/mine'],
+      client_secret: '/mine',
+    });
+  });
+
+  it("give a shell's default where the import has to decide, and never show that of a secret", () => {
+    const { clients, leftOut, config, report } = importAll([
+      client('a', { clientType: '${type:-Public}' }),
+      client('b', { clientType: '${type:?Public}' }),
+      client('c', { status: '${BASE64:Active}' }),
+      client('d', { userpassword: '${pw:-hunter2}' }),
+    ]);
+    expect(clients.a.token_endpoint_auth_method).toBe('none');
+    expect(leftOut).toEqual(matching(/"b": clientType is a placeholder/, /"c": status is a placeholder/));
+    expect(config + report).not.toContain('hunter2');
+  });
+
   it('become variables for numbers, flags, keys and one entry of a list', () => {
     const { pem } = certify();
     const { started, changed } = importAll(
@@ -214,6 +248,19 @@ it("takes fr-config-manager's variables in wording too, unless they are escaped"
     'realms/alpha/realm-config/agents/OAuth2Client/a.json': client('a', { name: ['${BRAND} \\${BRAND}'] }),
   };
   expect(importFiles(files, { values: { BRAND: 'Bank' } }).clients.a.client_name).toBe('Bank ${BRAND}');
+});
+
+it("takes fr-config-manager's other names in wording, and keeps an escaped one in a URL", () => {
+  const files = {
+    'realms/alpha/realm-config/agents/OAuth2Client/a.json': client('a', {
+      name: ['${brand} ${BASE64:brand} \\${BASE64:brand}'],
+      redirectionUris: ['https://a.example/\\${app.path}'],
+    }),
+  };
+  expect(importFiles(files, { values: { BRAND: 'Bank' } }).clients.a).toMatchObject({
+    client_name: 'Bank Bank ${BASE64:brand}',
+    redirect_uris: ['https://a.example/${app.path}'],
+  });
 });
 
 describe('secrets', () => {

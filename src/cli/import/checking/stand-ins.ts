@@ -22,5 +22,7 @@ function standIn({ kind }: Variable, path: string, before: string, after: string
   if (path.endsWith('_dn')) return /(?:^|,)\s*$/.test(before) ? 'CN=x' : 'x';
   if (!/_(?:uris?|url)(?:\[\d+])?$/.test(path)) return 'x';
   if (before === '') return after.startsWith(':/') ? 'https' : SOME_URL;
-  return before.endsWith(':') ? '443' : 'x';
+  if (before.endsWith(':')) return '443';
+  // What follows a port is a path.
+  return /:[^:/]+$/.test(before) ? '/x' : 'x';
 }

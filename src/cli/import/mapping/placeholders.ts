@@ -1,10 +1,10 @@
 import { soleVariableIn, tokenOf } from '../variables.js';
 
 // Ping fills in `&{name}` and `&{name|default}`, which may be nested. fr-config-manager fills in `${NAME}`, and
-// deployment scripts have forms of their own. Only capitals make those a placeholder, so `${goto}` stays text.
+// deployment scripts have forms of their own. `${goto}` is none of these: Ping fills it in for each login.
 const PING = String.raw`\\?&\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\}){0,2000}\}){1,2000}\}`;
-const CONFIG_MANAGER = String.raw`\\\$\{\w+\}|\$\{[A-Z][A-Z\d_]*\}`;
-const HOME_MADE = String.raw`\{\{ ?\.[\w.]+ ?\}\}|(?<![$&])\{[A-Z][A-Z\d_]*\}|@[A-Z]+_[A-Z_]+@`;
+const CONFIG_MANAGER = String.raw`\\\$\{[^{}]{1,2000}\}|\$\{(?!goto\})[A-Za-z_][^{}]{0,2000}\}`;
+const HOME_MADE = String.raw`\$?\{\{ ?[\w.-]+ ?\}\}|(?<![$&])\{[A-Z][A-Z\d_]*\}|@[A-Z]+_[A-Z_]+@`;
 
 /** Which placeholders count. In wording for people, and in a scope's name, braces are likelier to be text. */
 export const SYNTAXES = {
@@ -31,7 +31,12 @@ interface Placeholder {
 }
 
 function parse(written: string): Placeholder {
-  if (!written.startsWith('&')) return { name: written.replace(/^[${@ .]+|[}@ ]+$/g, '') };
+  if (!written.startsWith('&')) {
+    // `BASE64:` tells fr-config-manager not to encode the value, so Ping gets the variable as it is.
+    const inner = written.replace(/^[${@ .]+(?:BASE64:|env:)?|[}@ ]+$/g, '');
+    const [name = '', fallback] = inner.split(/:[-=]?(.*)/s);
+    return { name, fallback: fallback?.startsWith('?') ? undefined : fallback };
+  }
   const inner = written.slice(2, -1);
   // A `|` inside a nested placeholder starts the default of that one.
   const bar = inner.replace(NESTED, (nested) => ' '.repeat(nested.length)).indexOf('|');
@@ -83,7 +88,7 @@ function hintOf({ name, fallback }: Placeholder, shown: RegExp): string | undefi
 export function secretVariable(written: unknown, owner: string, id: string, hint?: string): string {
   const isPlaceholder =
     typeof written === 'string' &&
-    /^&\{[\w.-]+(?:\|[^{}]*)?\}$|^\$\{[A-Z][A-Z\d_]*\}$|^\{[A-Z][A-Z\d]*_[A-Z\d_]+\}$|^\{\{ ?\.[\w.]+ ?\}\}$/.test(
+    /^&\{[\w.-]+(?:\|[^{}]*)?\}$|^\$\{[A-Za-z_][\w.-]*(?::[^{}]*)?\}$|^\{[A-Z][A-Z\d]*_[A-Z\d_]+\}$|^\$?\{\{(?: ?\.[\w.]+ ?| [\w.-]+ )\}\}$/.test(
       written,
     );
   const name = isPlaceholder ? parse(written).name : undefined;
