@@ -69,7 +69,7 @@ export const secretOf = (name) => `${name}-0123456789-0123456789-0123456789`;
 
 /**
  * Imports a folder, sets the variables that the report lists, and reads the result as a start does. Whatever a test
- * imports has to start without a fault or a warning.
+ * imports has to start without a fault, and with no warning but for a default algorithm that has no key.
  */
 export function importFolder(folder, { values = {}, ...request } = {}) {
   const { config, report } = convert([folder], { issuer: ISSUER, ...request });
@@ -80,7 +80,8 @@ export function importFolder(folder, { values = {}, ...request } = {}) {
   expect(faults).toEqual([]);
   const [started] = realms;
   const ofClients = (started.clients ?? []).flatMap((each) => unserviceableInClient(started, each));
-  expect([...unserviceableIn(started), ...ofClients]).toEqual([]);
+  const warnings = [...unserviceableIn(started), ...ofClients];
+  expect(warnings.filter((each) => !each.startsWith('request_object_signing_alg RS256 needs'))).toEqual([]);
 
   const [realm] = readConfigFile(CONFIG_FILE, environment).content.realms;
   return {

@@ -207,7 +207,7 @@ describe('a client', () => {
     ],
     [{ requestParameterSignedAlg: 'PS256' }, /request_object_signing_alg PS256 needs jwks_uri/],
     [
-      { ...AT_URL, requestParameterSignedAlg: 'RS256' },
+      { ...AT_URL, tokenEndpointAuthMethod: 'private_key_jwt', requestParameterSignedAlg: 'RS256' },
       /not among the algorithms that the provider supports/,
     ],
     [{ clientType: 'Public', grantTypes: ['client_credentials'] }, /only those for confidential clients/],
@@ -223,6 +223,50 @@ describe('a client', () => {
       client('sound'),
     ]);
     expect([Object.keys(clients), leftOut]).toEqual([['sound'], matching(reason)]);
+  });
+});
+
+describe("Ping's defaults", () => {
+  const DEFAULTS = {
+    responseTypes: ['code', 'token', 'id_token', 'code token', 'device_code', 'device_code id_token'],
+    publicKeyLocation: 'jwks_uri',
+    tokenEndpointAuthSigningAlgorithm: 'RS256',
+    requestParameterSignedAlg: 'RS256',
+    requestParameterEncryptedEncryptionAlgorithm: 'A128CBC-HS256',
+    authorizationResponseSigningAlgorithm: 'RS256',
+    authorizationResponseEncryptionMethod: 'A128CBC-HS256',
+    idTokenEncryptionAlgorithm: 'RSA1_5',
+    defaultMaxAge: 600,
+    treeName: '[EMPTY]',
+  };
+  const WITHOUT_RS256 = {
+    requestObjectProcessing: 'JAR',
+    supportedRequestParameterSigningAlgorithms: ['PS256', 'ES256'],
+    supportedTokenEndpointAuthenticationSigningAlgorithms: ['PS256', 'ES256'],
+  };
+  const EC_KEY = { publicKeyLocation: 'jwks', jwkSet: JSON.stringify({ keys: [jwk] }) };
+
+  describe.each([{}, WITHOUT_RS256])('under %j', (ofProvider) => {
+    it.each([
+      {},
+      { tokenEndpointAuthMethod: 'client_secret_post' },
+      { clientType: 'Public' },
+      { grantTypes: ['client_credentials'] },
+      { publicKeyLocation: 'x509' },
+      { publicKeyLocation: 'jwks', jwkSet: '{"keys":[]}' },
+      { jwksUri: 'https://am.example/am/oauth2/connect/jwk_uri' },
+      { ...EC_KEY, tokenEndpointAuthMethod: 'private_key_jwt', tokenEndpointAuthSigningAlgorithm: 'ES256' },
+    ])('do not cost a client with %j, and let it send no request object', (attributes) => {
+      const { clients, changed, unenforced } = importClient({ ...DEFAULTS, ...attributes }, ofProvider);
+      expect([clients.a.request_object_signing_alg, clients.a.jwks_uri]).toEqual(['RS256', undefined]);
+      expect(changed).toContainEqual(expect.stringMatching(/all its request objects are refused/));
+      expect(unenforced).toEqual([]);
+    });
+  });
+
+  it('cost a client a key whose only use is one that the provider bars', () => {
+    const keyUnder = (ofProvider) => importClient({ ...DEFAULTS, ...AT_URL }, ofProvider).clients.a.jwks_uri;
+    expect([keyUnder({}), keyUnder(WITHOUT_RS256)]).toEqual([AT_URL.jwksUri, undefined]);
   });
 });
 

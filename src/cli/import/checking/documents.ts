@@ -21,6 +21,9 @@ const DISPENSABLE_IN_REALM = /^(?!(?:id|issuer)$)/;
 const HARMLESS_IN_REALM =
   /^(?:an entry of )?(?:supported_|additional_|amr_|par\.lifetime|consent\.|path|jwks_uri)/;
 
+/** Ping's default algorithm without a key only means that the client sends no request objects. */
+const UNUSED_DEFAULT = /^request_object_signing_alg RS256 needs /;
+
 function judgeRealm(trial: Draft) {
   const { dto, faults } = readDto(RealmDocument, trial, { fromText: true });
   return { dto, faults: faults.length > 0 ? faults : unserviceableIn(dto) };
@@ -58,7 +61,8 @@ export function acceptAgent(realm: Draft, agent: Draft, remarks: Remarks): { age
 export function acceptClient(realm: RealmDocument, draft: Draft, remarks: Remarks): Pruned<ClientDocument> {
   const judge = (trial: Draft) => {
     const { dto, faults } = readDto(ClientDocument, trial, { fromText: true });
-    return { dto, faults: faults.length > 0 ? faults : unserviceableInClient(realm, dto) };
+    const all = faults.length > 0 ? faults : unserviceableInClient(realm, dto);
+    return { dto, faults: all.filter((fault) => !UNUSED_DEFAULT.test(fault)) };
   };
   const client = prune(draft, judge, DISPENSABLE_IN_CLIENT);
   for (const fault of client.dropped) if (!client.faults.includes(fault)) remarks.changed.add(leftOut(fault));

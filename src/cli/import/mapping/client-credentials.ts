@@ -1,10 +1,16 @@
 import { HMAC_ALGS, usesSecret } from '../../../keys/algorithms.js';
+import { mayVerify } from '../../../keys/peer/declared-keys.js';
 import { ifAny } from '../../../platform/if-any.js';
+import { clientKeysOf } from '../../../realms/client.js';
+import type { ClientDocument } from '../../../realms/documents/client.document.js';
 import { type Draft, ifOn } from '../draft.js';
 import { Unimportable } from '../findings.js';
 import type { Attributes } from './attributes.js';
 import type { ProviderRules } from './provider.js';
 import { mapClientKeys, usesKeyPair } from './public-keys.js';
+
+/** What Ping gives a client that never chose an algorithm. */
+const DEFAULT_ALG = 'RS256';
 
 export const isPublic = (client: Attributes): boolean =>
   client.word('clientType')?.toLowerCase() === 'public';
@@ -14,9 +20,15 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
   const method = methodOf(client);
   const signsAssertions = method.endsWith('_jwt');
   const encryptionAlg = client.word('authorizationResponseEncryptionAlgorithm');
+  // A client that never sends a request object may still have the default, even where the provider bars that.
+  const hasDefaultAlg = client.word('requestParameterSignedAlg') === DEFAULT_ALG;
+  const needsKeys = usesKeyPair(method) || (encryptionAlg !== undefined && !usesSecret(encryptionAlg));
+  const keysWouldAllowMore = hasDefaultAlg && provider.requestObjectAlgs?.includes(DEFAULT_ALG) === false;
   const algs = {
     token_endpoint_auth_signing_alg: signsAssertions ? assertionAlgOf(client, method, provider) : undefined,
-    request_object_signing_alg: allowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs),
+    request_object_signing_alg: hasDefaultAlg
+      ? DEFAULT_ALG
+      : allowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs),
     authorization_signed_response_alg: client.word('authorizationResponseSigningAlgorithm'),
     authorization_encrypted_response_alg: encryptionAlg,
     authorization_encrypted_response_enc:
@@ -31,7 +43,7 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
   return {
     token_endpoint_auth_method: method,
     client_secret: secretIsKey || method.startsWith('client_secret') ? client.secret(secretIsKey) : undefined,
-    ...mapClientKeys(client, method),
+    ...(keysWouldAllowMore && !needsKeys ? {} : mapClientKeys(client, method)),
     assertion_issuers: signsAssertions ? ifAny(client.texts('acceptedJwtIssuers')) : undefined,
     tls_client_auth_subject_dn: method === 'tls_client_auth' ? client.text('mTLSSubjectDN') : undefined,
     tls_client_certificate_bound_access_tokens: ifOn(
@@ -39,6 +51,17 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
     ),
     ...algs,
   };
+}
+
+/** The default is kept even where no key fits it. Without it, unsigned request objects would pass, which Ping refuses. */
+export function checkDefaultAlg(client: Attributes, document: ClientDocument, provider: ProviderRules): void {
+  if (document.request_object_signing_alg !== DEFAULT_ALG) return;
+  if (mayVerify(clientKeysOf(document), [DEFAULT_ALG]))
+    allowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs);
+  else
+    client.remarks.changed.add(
+      `requestParameterSignedAlg is ${DEFAULT_ALG}, which it has no usable key for, so all its request objects are refused.`,
+    );
 }
 
 /** In Ping the client's type decides whether it authenticates, whatever its method says. */

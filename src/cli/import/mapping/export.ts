@@ -7,6 +7,7 @@ import type { RealmExport } from '../reading/repeats.js';
 import { replaceVariables } from '../variables.js';
 import { agentOfClient, agentOfProvider, chooseOwnAgent } from './agent-choice.js';
 import { Attributes } from './attributes.js';
+import { checkDefaultAlg } from './client-credentials.js';
 import { mapClient } from './client.js';
 import { noteUnknownAttributes } from './known-attributes.js';
 import { rulesOf } from './provider.js';
@@ -53,6 +54,7 @@ export function mapExport(
   const ids = new Set<string>();
   const drafts = mapOrLeaveOut(clients, findings, (client): Draft => {
     const { draft, document } = acceptClient(realm.document, mapClient(client, rules), client.remarks);
+    checkDefaultAlg(client, document, rules);
     const id = replaceVariables(draft.client_id as string, ({ identity }) => `\0${identity}\0`);
     if (ids.has(id)) throw new Unimportable("its _id has the same placeholder as another client's");
     const remote_consent_agent = ownAgentOf(client);

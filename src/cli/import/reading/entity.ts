@@ -61,5 +61,5 @@ export const textOf = (value: string | number | boolean | undefined): string =>
 export const isUnset = (value: Json | undefined): boolean =>
   value === undefined ||
   value === null ||
-  (typeof value === 'string' && ['', '[Empty]'].includes(value.trim())) ||
+  (typeof value === 'string' && ['', '[empty]'].includes(value.trim().toLowerCase())) ||
   (typeof value === 'object' && Object.keys(value).length === 0);
