@@ -7,6 +7,7 @@ export interface Options {
   issuer?: string;
   out?: string;
   force?: boolean;
+  'without-clients'?: boolean;
 }
 
 /** The command line itself is at fault, so the exit code is 2. */

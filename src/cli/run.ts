@@ -14,6 +14,7 @@ interface Command {
 }
 
 const TEXT = { type: 'string' } as const;
+const FLAG = { type: 'boolean' } as const;
 
 const COMMANDS: Record<string, Command> = {
   serve: { summary: 'Run the service', run: async () => (await import('./serve.js')).serve() },
@@ -34,7 +35,7 @@ const COMMANDS: Record<string, Command> = {
   },
   'keys rotate': {
     summary: 'Rotate the keys with overlaps; with --compromised, destroy and replace them at once',
-    options: { realm: TEXT, compromised: { type: 'boolean' }, kid: TEXT },
+    options: { realm: TEXT, compromised: FLAG, kid: TEXT },
     run: async (options) => (await import('./keys.js')).rotate(options),
   },
   'keys reencrypt': {
@@ -45,7 +46,7 @@ const COMMANDS: Record<string, Command> = {
     summary:
       "Turn files or folders exported from Ping into one realm's config file, on standard output or in --out",
     operands: '<path>...',
-    options: { issuer: TEXT, realm: TEXT, out: TEXT, force: { type: 'boolean' } },
+    options: { issuer: TEXT, realm: TEXT, out: TEXT, force: FLAG, 'without-clients': FLAG },
     required: ['issuer'],
     run: async (options, paths) => (await import('./import/import.js')).importExport(paths, options),
   },

@@ -4,7 +4,8 @@ import { convert } from './convert.js';
 import { checkOutput, writeOutput } from './writing/output.js';
 import { printable } from './writing/report.js';
 
-export async function importExport(paths: string[], { issuer, realm, out, force }: Options): Promise<void> {
+export async function importExport(paths: string[], options: Options): Promise<void> {
+  const { issuer, realm, out, force, 'without-clients': withoutClients } = options;
   if (paths.length === 0) throw new Misuse('name at least one file or folder that was exported from Ping');
   if (!issuer)
     throw new Misuse(
@@ -13,7 +14,12 @@ export async function importExport(paths: string[], { issuer, realm, out, force 
   if (realm === '' || out === '') throw new Misuse(`--${out === '' ? 'out' : 'realm'} must not be empty`);
   try {
     if (out) checkOutput(out, paths, force);
-    const { config, report, sources } = convert(paths, { issuer, realm, json: /\.json$/i.test(out ?? '') });
+    const { config, report, sources } = convert(paths, {
+      issuer,
+      realm,
+      withoutClients,
+      json: /\.json$/i.test(out ?? ''),
+    });
     // Only now is it known which files in a folder are the export.
     if (out) checkOutput(out, sources, force);
     await writeOutput(config, out, force);

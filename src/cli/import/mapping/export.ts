@@ -20,6 +20,7 @@ export function mapExport(
   identity: Identity,
   found: RealmExport,
   findings: Findings,
+  withoutClients = false,
 ): Draft & { clients?: Draft[] } {
   const provider = found.provider && new Attributes(found.provider);
   const agents = new Map(found.agents.map((agent) => [agent.id, new Attributes(agent, found.agentGroups)]));
@@ -52,7 +53,8 @@ export function mapExport(
   }
 
   const ids = new Set<string>();
-  const drafts = mapOrLeaveOut(clients, findings, (client): Draft => {
+  // The clients have had their say in the choice of the agent, even if they are not wanted.
+  const drafts = mapOrLeaveOut(withoutClients ? [] : clients, findings, (client): Draft => {
     const { draft, document } = acceptClient(realm.document, mapClient(client, rules), client.remarks);
     checkDefaultAlg(client, document, rules);
     const id = replaceVariables(draft.client_id as string, ({ identity }) => `\0${identity}\0`);

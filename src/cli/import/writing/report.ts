@@ -11,27 +11,29 @@ const MOST_NAMES = 5;
 export const printable = (line: string): string =>
   line.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, escapeCharacter);
 
+/** `clients` is how many were imported, or undefined if none were asked for. */
 export function reportText(
   realm: string,
-  clients: number,
+  clients: number | undefined,
   findings: Findings,
   variables: NamedVariable[],
 ): string {
+  const leftOut = clients === undefined ? [] : findings.leftOut;
   const sections = {
     'Ping enforces this, and Consentry will not': linesOf(findings.unenforced),
-    'Clients left out': findings.leftOut.map(
-      ({ id, reason }) => `${quote(id)}: ${reason.replace(/\.?$/, '.')}`,
-    ),
+    'Clients left out': leftOut.map(({ id, reason }) => `${quote(id)}: ${reason.replace(/\.?$/, '.')}`),
     'Variables to set': variables.map(describe),
     'Other differences': linesOf(findings.changed, MOST_NAMES),
     'Passed over': findings.passedOver,
   };
-  const total = clients + findings.leftOut.length;
+  const total = (clients ?? 0) + leftOut.length;
+  const count =
+    clients === undefined ? 'without clients' : `with ${clients} of ${total} client${total === 1 ? '' : 's'}`;
   return [
     ...Object.entries(sections)
       .filter(([, lines]) => lines.length > 0)
       .map(([title, lines]) => [`${title}:`, ...lines.map((line) => `  - ${printable(line)}`)].join('\n')),
-    `Imported the realm ${realm}, with ${clients} of ${total} client${total === 1 ? '' : 's'}.`,
+    `Imported the realm ${realm}, ${count}.`,
   ].join('\n\n');
 }
 
