@@ -2,7 +2,8 @@
 // It is tested against a stand-in, and has not met a live Ping. docs/webhooks.md says how to run it.
 import { createServer } from 'node:http';
 import { Webhook } from 'standardwebhooks';
-import { deleteTokens, fitsInPath } from './ping.js';
+import { deleteTokens, Refusal } from './ping.js';
+import { listSetAside, setAside } from './set-aside.js';
 
 const { WEBHOOK_SECRET, HOST = '127.0.0.1', PORT = '8090', SKIP_EVENTS = '' } = process.env;
 if (!WEBHOOK_SECRET) throw new Error('Set WEBHOOK_SECRET');
@@ -21,31 +22,34 @@ async function verified(request) {
   return webhook.verify(Buffer.concat(chunks).toString(), request.headers);
 }
 
-/** No retry would help with these, and failing them would hold up every later revocation. */
-function reasonToSkip({ id, erased, subject, client_id }) {
-  if (erased) return 'the person was erased first';
-  if (![subject, client_id].every(fitsInPath)) return 'a path cannot name the person or the client';
-  return SKIP_EVENTS.split(',').includes(id) ? 'it is in SKIP_EVENTS' : undefined;
-}
-
-async function statusFor(request) {
-  const delivery = await verified(request).catch((error) => console.error(`Refused: ${error.message}`));
-  if (!delivery) return 401;
-  if (delivery.type !== 'consent.revocation') return 204;
-
-  const event = delivery.data;
-  const reason = reasonToSkip(event);
+async function revoke(event) {
   try {
-    if (reason)
-      console.error(`Event ${event.id} is skipped, since ${reason}. End its tokens in Ping yourself.`);
-    else await deleteTokens(event.subject, event.client_id);
+    if (SKIP_EVENTS.split(',').includes(event.id)) throw new Refusal('it is in SKIP_EVENTS');
+    await deleteTokens(event);
     return 204;
   } catch (error) {
-    // Consentry sends the event again, and no later one until this has worked.
-    console.error(`Event ${event.id} failed: ${error.cause?.message ?? error.message}`);
-    return 502;
+    if (!(error instanceof Refusal)) throw error;
+    // Failing this event would hold up every later revocation. 202 says that it is stored, and not done.
+    await setAside(event, error.message);
+    return 202;
   }
 }
 
-const server = createServer(async (request, response) => response.writeHead(await statusFor(request)).end());
+async function answer(request) {
+  if (request.method === 'GET' && request.url === '/metrics')
+    return { status: 200, text: `ping_receiver_set_aside_events ${(await listSetAside()).length}\n` };
+  const delivery = await verified(request).catch((error) => console.error(`Refused: ${error.message}`));
+  if (!delivery) return { status: 401 };
+  return { status: delivery.type === 'consent.revocation' ? await revoke(delivery.data) : 204 };
+}
+
+const server = createServer(async (request, response) => {
+  const { status, text } = await answer(request).catch((error) => {
+    // Consentry sends the event again, and no later one until this has worked.
+    const what = request.method === 'GET' ? 'Counting' : `Event ${request.headers['webhook-id']}`;
+    console.error(`${what} failed: ${error.cause?.message ?? error.message}`);
+    return { status: 502 };
+  });
+  response.writeHead(status, { 'content-type': 'text/plain' }).end(text);
+});
 server.listen(Number(PORT), HOST, () => console.log(`Listening on http://${HOST}:${server.address().port}`));
