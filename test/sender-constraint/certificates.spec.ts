@@ -232,6 +232,11 @@ describe('a name', () => {
     ['subject_dn', 'uid = 7 + cn = APP, 2.5.4.97=#13074f464242522d31, o=S\\C3\\A3o  Paulo\\2C S.A., c=br'],
     ['subject_dn', 'CN=app+UID=7; OID.2.5.4.97=#0c074f464242522d31; O="Sa\u0303o Paulo, S.A."; C=BR'],
     ['subject_dn', '/C=BR/O=S\\xC3\\xA3o Paulo, S.A./organizationIdentifier=OFBBR-1/CN=app+UID=7'],
+    [
+      'subject_dn',
+      'C = BR, O = "S\\C3\\A3o Paulo, S.A.", organizationIdentifier = OFBBR-1, CN = app + UID = 7',
+    ],
+    ['subject_dn', 'subject=C=BR, O=São Paulo\\, S.A., organizationIdentifier=OFBBR-1, CN=app + UID=7'],
     ['san_dns', 'app.EXAMPLE'],
     ['san_uri', 'spiffe://bank/App'],
     ['san_email', 'Ann@example.COM'],
@@ -243,6 +248,11 @@ describe('a name', () => {
     ['subject_dn', 'CN=app,UID=7,organizationIdentifier=OFBBR-1,O=São Paulo\\, S.A.,C=BR'],
     ['subject_dn', 'CN=app\\ +UID=7,organizationIdentifier=OFBBR-1,O=São Paulo\\, S.A.,C=BR'],
     ['subject_dn', 'O=São Paulo\\, S.A.,C=BR'],
+    ['subject_dn', 'C = BR, organizationIdentifier = OFBBR-1, O = "São Paulo, S.A.", CN = app + UID = 7'],
+    [
+      'subject_dn',
+      'subject=CN = app + UID = 7, organizationIdentifier = OFBBR-1, O = "São Paulo, S.A.", C = BR',
+    ],
     ['san_dns', 'a.wild.example'],
     ['san_dns', 'app'],
     ['san_uri', 'spiffe://bank/app'],

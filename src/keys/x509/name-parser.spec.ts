@@ -14,7 +14,7 @@ const name = fc.array(fc.array(fc.record({ oid, text }), { minLength: 1, maxLeng
 });
 
 it('reads back any name that it writes, exactly', () => {
-  holds(name, (parts) => void expect(parseName(formatName(parts))).toEqual(parts));
+  holds(name, (parts) => void expect(parseName(formatName(parts))).toEqual([parts]));
 });
 
 it('reads the same name from escapes in hex, from DER, and with spaces between', () => {
@@ -34,7 +34,7 @@ it('reads the same name from escapes in hex, from DER, and with spaces between',
         .map((each) => `OID.${each.oid} = ${spell(each.text)}`)
         .join(' + '),
     );
-    expect(isSameName(parseName(written.join(' , ')), parts)).toBe(true);
+    expect(isSameName(parseName(written.join(' , '))[0], parts)).toBe(true);
   });
 });
 
@@ -50,9 +50,24 @@ it('tells apart names whose parts differ in number, order or grouping', () => {
 it('reads or refuses any text', () => {
   holds(fc.string({ unit: fc.oneof(awkward, fc.constantFrom('CN=', 'O=', '#0c', '1.2=')) }), (written) => {
     try {
-      expect(parseName(written).flat().length).toBeGreaterThan(0);
+      expect(parseName(written).flat(2).length).toBeGreaterThan(0);
     } catch (error) {
       expect(error).toBeInstanceOf(MalformedName);
     }
   });
+});
+
+it.each([
+  ['subject=C = GB, O = Bank, CN = app', ['CN=app,O=Bank,C=GB']],
+  ['subject=C=GB, O=Bank, CN=app', ['CN=app,O=Bank,C=GB']],
+  ['subject=CN = app, O = Bank, C = GB', ['C=GB,O=Bank,CN=app']],
+  ['subject=CN=app,O=Bank,C=GB', ['CN=app,O=Bank,C=GB']],
+  ['subject= /C=GB/O=Bank/CN=app', ['CN=app,O=Bank,C=GB']],
+  ['C = GB, O = Bank, CN = app', ['C=GB,O=Bank,CN=app', 'CN=app,O=Bank,C=GB']],
+  ['C=GB,O=Bank,CN=app', ['C=GB,O=Bank,CN=app']],
+  ['CN = app, O = Bank, C = GB', ['CN=app,O=Bank,C=GB']],
+  ['OU = a, OU = b', ['OU=a,OU=b']],
+  ['DC = example, DC = com', ['DC=example,DC=com']],
+])('reads %s as %j', (written, names) => {
+  expect(parseName(written).map(formatName)).toEqual(names);
 });

@@ -12,22 +12,50 @@ const RFC_4514 = /([^=,;+]*)=( *"(?:[^"\\]|\\.)*" *|(?:[^"\\,;+]|\\.)*)([,;+]|$)
 /** OpenSSL leaves a slash in a value as it is, so only one that a type follows ends the value. */
 const OPENSSL = /([^=/+]*)=((?:[^\\]|\\.)*?)([/+](?=[\w.]+=)|$)/suy;
 
-/** Reads RFC 4514's `CN=app,O=Bank,C=GB`, with the liberties of RFC 2253 §4, or OpenSSL's `/C=GB/O=Bank/CN=app`. */
-export function parseName(written: string): DistinguishedName {
-  const inOpenSslForm = written.startsWith('/');
-  const attributes = new RegExp(inOpenSslForm ? OPENSSL : RFC_4514);
-  attributes.lastIndex = inOpenSslForm ? 1 : 0;
+/** What `openssl x509 -subject` prints before a name. */
+const LABEL = /^subject= ?/;
+/** From the widest to the narrowest, as most authorities order a certificate's name. */
+const HIERARCHY = ['C', 'DC', 'ST', 'L', 'O', 'OU', 'CN'].map(oidOf);
+
+/**
+ * Reads RFC 4514's `CN=app,O=Bank,C=GB`, with the liberties of RFC 2253 §4, or OpenSSL's `/C=GB/O=Bank/CN=app` and
+ * `subject=C = GB, O = Bank, CN = app`. It returns each name that the text may mean, which is nearly always one.
+ */
+export function parseName(text: string): DistinguishedName[] {
+  const written = text.replace(LABEL, '');
+  const { parts, isSpaced } = readParts(written);
+  if (written.startsWith('/') || (isSpaced && LABEL.test(text))) return [parts];
+  // Without its label, what OpenSSL prints is also RFC 4514's text for the reverse name. It is taken both ways only
+  // where the types show which end is the root, so that both are names of one holder.
+  return isSpaced && descends(parts) ? [parts.toReversed(), parts] : [parts.toReversed()];
+}
+
+/** The parts as they are written, and whether a comma and a space separate them all, as in OpenSSL's output. */
+function readParts(written: string): { parts: DistinguishedName; isSpaced: boolean } {
+  const hasSlashes = written.startsWith('/');
+  const attributes = new RegExp(hasSlashes ? OPENSSL : RFC_4514);
+  attributes.lastIndex = hasSlashes ? 1 : 0;
   const parts: DistinguishedName = [];
+  let isSpaced = true;
   for (let separator = ','; separator !== '';) {
     const at = attributes.lastIndex;
     const [whole, type = '', value = '', next = ''] = attributes.exec(written) ?? [];
     if (whole === undefined)
       throw new MalformedName(`has no type=value at character ${at + 1}; escape a comma in a value as \\,`);
+    if (at > 0 && (separator === ';' || !type.startsWith(' '))) isSpaced = false;
     if (separator !== '+') parts.push([]);
-    parts.at(-1)?.push(readAttribute(type.trim(), value, inOpenSslForm));
+    parts.at(-1)?.push(readAttribute(type.trim(), value, hasSlashes));
     separator = next;
   }
-  return inOpenSslForm ? parts : parts.reverse();
+  return { parts, isSpaced };
+}
+
+function descends(parts: DistinguishedName): boolean {
+  const levels = parts
+    .flat()
+    .map(({ oid }) => HIERARCHY.indexOf(oid))
+    .filter((level) => level >= 0);
+  return (levels[0] ?? 0) < (levels.at(-1) ?? 0);
 }
 
 function readAttribute(type: string, written: string, isVerbatim: boolean): Attribute {

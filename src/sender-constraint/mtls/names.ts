@@ -78,7 +78,8 @@ export function checkName(document: ClientDocument, leaf: Certificate): void {
   const refuse = (detail: string) => new Refusal('client_certificate.name', detail);
   const kind = KINDS.find(({ setting }) => document[setting] !== undefined);
   if (!kind) {
-    if (isSameName(leaf.subject, parseName(document.tls_client_auth_subject_dn ?? ''))) return;
+    if (parseName(document.tls_client_auth_subject_dn ?? '').some((name) => isSameName(leaf.subject, name)))
+      return;
     throw refuse(`tls_client_auth_subject_dn is not the certificate's subject, which is: ${leaf.toString()}`);
   }
   const names = ofKind(alternativeNames(leaf), kind);
