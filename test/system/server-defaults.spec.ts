@@ -107,17 +107,23 @@ it('migrates into no second schema that would hide the first', async () => {
   expect(await sql(url, `SELECT FROM pg_tables WHERE schemaname = 'own'`)).toEqual([]);
 });
 
-it('warns of a narrow encoding, and refuses a name that it cannot hold', async () => {
-  const service = await startService(realms, {
-    DATABASE_URL: await emptyDatabase(`ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0`),
-  });
-  expect(service.logs).toContainEqual(
-    expect.objectContaining({ level: 'warn', msg: expect.stringContaining('not UTF8') }),
+const encodedAs = (encoding) => emptyDatabase(`ENCODING '${encoding}' LOCALE 'C' TEMPLATE template0`);
+
+it.each(['LATIN1', 'WIN1252', 'EUC_JP'])('does not start on a database in %s', async (encoding) => {
+  await expect(startService(realms, { DATABASE_URL: await encodedAs(encoding) })).rejects.toThrow(
+    "the database's encoding is not UTF8",
   );
-  expect(await service.api('GET', '/alpha/consents?subject=渡辺')).toMatchObject({
-    status: 400,
-    json: { detail: expect.stringContaining('encoding') },
-  });
+});
+
+it('warns of SQL_ASCII, which holds a name in any script', async () => {
+  const service = await startService([ping.realm('alpha')], { DATABASE_URL: await encodedAs('SQL_ASCII') });
+  expect(service.logs).toContainEqual(
+    expect.objectContaining({ level: 'warn', msg: expect.stringContaining('SQL_ASCII') }),
+  );
+  expect((await consentAt(service, ping, 'alpha').save({ username: '渡辺' })).decision).toBe(true);
+  expect((await service.api('GET', '/alpha/consents?subject=渡辺')).json.items).toMatchObject([
+    { subject: '渡辺' },
+  ]);
 });
 
 describe('a role that does not own the tables', () => {

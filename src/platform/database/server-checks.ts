@@ -51,9 +51,16 @@ const SETTINGS: SettingCheck[] = [
   },
   {
     name: 'server_encoding',
-    holds: (value) => value === 'UTF8',
+    holds: (value) => value === 'UTF8' || value === 'SQL_ASCII',
+    fatal: true,
+    text: "the database's encoding is not UTF8, so it cannot hold a consent request; restore a dump of it into one created with ENCODING 'UTF8'",
+  },
+  {
+    // It converts nothing, so UTF-8 passes through it whole.
+    name: 'server_encoding',
+    holds: (value) => value !== 'SQL_ASCII',
     fatal: false,
-    text: "the database's encoding is not UTF8, so names in other scripts may be refused",
+    text: "the database's encoding is SQL_ASCII, not UTF8, so Postgres does not check the text that it stores",
   },
 ];
 
