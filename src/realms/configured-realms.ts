@@ -1,4 +1,4 @@
-import { readConfigFile } from '../platform/config/config-file.js';
+import { readConfigFile, withoutReported } from '../platform/config/config-file.js';
 import type { Environment } from '../platform/config/env-file.js';
 import type { Settings } from '../platform/config/settings.js';
 import { buildDto } from '../platform/validation/build-dto.js';
@@ -33,9 +33,18 @@ export function readConfiguredRealms(
   if (faults.length === 0 && shortcut && document.realms.some(({ id }) => id === SHORTCUT_ID)) {
     faults.push(`the realm ${SHORTCUT_ID} is also defined by AS_ISSUER; keep one of the two`);
   }
-  const allFaults = [...file.faults, ...faults.map((fault) => `${path}: ${fault}`)];
+  const allFaults = [
+    ...file.faults,
+    ...withoutReported(faults, file.content).map((fault) => `${path}: ${fault}`),
+  ];
   if (allFaults.length > 0) return { realms: null, faults: allFaults };
   return { realms: shortcut ? [...document.realms, shortcut] : document.realms, faults: [] };
+}
+
+/** The values of `shared_secret`, `client_secret` and the like. */
+export function listSecrets(value: unknown, key = ''): string[] {
+  if (typeof value === 'string') return key.endsWith('secret') ? [value] : [];
+  return Object.entries(value ?? {}).flatMap(([name, member]) => listSecrets(member, name));
 }
 
 /** The variables have been checked as settings, and are reported there under their own names. */

@@ -300,3 +300,23 @@ describe('a config file', () => {
     expect(await faultsOf({ ...inFile(YAML), KEY_PROVIDER: 'file', KEYS_FILE })).toEqual(matching(expected));
   });
 });
+
+it.each([
+  'realms: ${UNSET}',
+  'realms: [{id: a, issuer: ${UNSET}}]',
+  'realms: [{id: a, issuer: "${UNSET}/am/${UNSET}"}]',
+  'realms: [{id: ${UNSET}, issuer: "https://as.example"}]',
+  'realms: [{id: a, issuer: "https://as.example", clock_skew_seconds: ${UNSET}}]',
+  'realms: [{id: a, issuer: "https://as.example", default_scopes: [${UNSET}]}]',
+  'realms: [{id: a, issuer: "https://as.example", consent: {shared_secret: ${UNSET}}}]',
+  'realms: [{id: a, issuer: "https://as.example", ${UNSET}: 1}]',
+  '{"realms": [{"id": "a", "issuer": "${UNSET}"}]}',
+])('reports an unset variable once, in %s', async (text) => {
+  expect(await faultsOf(inFile(text))).toEqual(matching(/line 1: the variable UNSET is not set$/));
+});
+
+it('reports other faults beside an unset variable', async () => {
+  expect(await faultsOf(inFile('realms: [{id: a, issuer: ${UNSET}, clock_skew_seconds: soon}]'))).toEqual(
+    matching(/UNSET is not set/, /clock_skew_seconds must/),
+  );
+});

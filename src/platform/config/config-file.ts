@@ -1,11 +1,12 @@
-import { isDeeperThan } from '../json.js';
+import { isDeeperThan, isObject } from '../json.js';
 import { LIMITS } from '../limits.js';
 import { StartupError } from '../startup-error.js';
+import { step } from '../validation/complaints.js';
 import type { Environment } from './env-file.js';
 import { readFaultlessJson } from './faultless-json.js';
 import { markReferences } from './references.js';
 import { readTextFile } from './text-file.js';
-import { readYaml } from './yaml.js';
+import { readYaml, REPORTED } from './yaml.js';
 
 /** Indentation, dashes and a key's colon, where text copied from a web page has no-break spaces. */
 const LAYOUT = /^[ \u00A0-]*(?:\w+:\u00A0+)?/gm;
@@ -24,4 +25,20 @@ export function readConfigFile(
     throw new StartupError(`${path}: nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
   }
   return file;
+}
+
+/** Leaves out what validation says of the values that reading the file has already found fault with. */
+export function withoutReported(faults: string[], content: unknown): string[] {
+  if (faults.length === 0) return faults;
+  const reported = findReported(content, '');
+  return faults.filter(
+    (fault) => !fault.includes(REPORTED) && !reported.some((path) => `.${fault}`.startsWith(`${path} `)),
+  );
+}
+
+function findReported(value: unknown, path: string): string[] {
+  if (Array.isArray(value)) return value.flatMap((item, index) => findReported(item, `${path}[${index}]`));
+  if (isObject(value))
+    return Object.entries(value).flatMap(([key, item]) => findReported(item, path + step(key)));
+  return value === REPORTED ? [path] : [];
 }

@@ -4,6 +4,9 @@ import { StartupError } from '../startup-error.js';
 import type { Environment } from './env-file.js';
 import { fillReferences } from './references.js';
 
+/** Stands for a key or a value whose fault has been reported with its line. */
+export const REPORTED = '\uE002';
+
 /** Reads a file's text, whose references are marked, and gives the line of each fault. */
 export function readYaml(
   path: string,
@@ -20,24 +23,28 @@ export function readYaml(
       `${at(error.pos[0])}: ${explain(error, text.split('\n')[lineCounter.linePos(error.pos[0]).line - 1])}`,
     );
 
-  const faults: string[] = [];
+  const faults = new Set<string>();
   visit(document, {
     Alias(_, node) {
       if (!node.resolve(document)) throw new StartupError(`${at(node.range?.[0])}: ${needsQuotes('*')}`);
     },
     Scalar(_, node) {
-      const fault = (cause: string) => faults.push(`${at(node.range?.[0])}: ${cause}`);
-      if (node.value === null && /^\S/.test(node.comment ?? '')) fault(needsQuotes('#'));
-      if (typeof node.value !== 'string') return;
-      // Word processors leave no-break spaces and curled quotes, which YAML takes for text.
-      const written = node.type === 'PLAIN' ? node.value.trim() : node.value;
-      if (node.type === 'PLAIN' && /^[“”„‘’]/.test(written)) fault('curled quotes; use straight ones');
-      node.value = fillReferences(written, environment, fault);
+      const causes: string[] = [];
+      if (node.value === null && /^\S/.test(node.comment ?? '')) causes.push(needsQuotes('#'));
+      if (typeof node.value === 'string') {
+        // Word processors leave no-break spaces and curled quotes, which YAML takes for text.
+        const written = node.type === 'PLAIN' ? node.value.trim() : node.value;
+        if (node.type === 'PLAIN' && /^[“”„‘’]/.test(written))
+          causes.push('curled quotes; use straight ones');
+        node.value = fillReferences(written, environment, (cause) => causes.push(cause));
+      }
+      for (const cause of causes) faults.add(`${at(node.range?.[0])}: ${cause}`);
+      if (causes.length > 0) node.value = REPORTED;
     },
   });
 
   try {
-    return { content: document.toJS(), faults };
+    return { content: document.toJS(), faults: [...faults] };
   } catch (cause) {
     throw new StartupError(`${path}: ${messageOf(cause)}`);
   }
