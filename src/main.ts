@@ -10,4 +10,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 const { run } = await import('./cli/run.js');
-process.exitCode = await run(process.argv.slice(2));
+const exitCode = await run(process.argv.slice(2));
+
+// A start that failed or was abandoned may still have connections, which would keep the process alive.
+for (const output of [process.stdout, process.stderr])
+  if (output.writableLength > 0) await new Promise((flushed) => output.write('', flushed));
+process.exit(exitCode);

@@ -28,7 +28,7 @@ export async function runService(
   stopped: Promise<NodeJS.Signals>,
   onReady: (app: NestFastifyApplication) => void,
 ): Promise<void> {
-  const wasReady = await withPostgres(configuration.settings, 'owner', async (postgresUrl) => {
+  await withPostgres(configuration.settings, 'owner', async (postgresUrl) => {
     const app = await Promise.race([
       createStarted(configuration, postgresUrl, logger),
       stopped.then(() => undefined),
@@ -36,10 +36,7 @@ export async function runService(
     if (app) onReady(app);
     logger.info({ signal: await stopped }, 'stopping');
     if (app) await drain(app, configuration.settings, logger);
-    return app !== undefined;
   });
-  // The abandoned start still has its connections, which would keep the process alive.
-  if (!wasReady) setImmediate(() => process.exit());
 }
 
 async function createStarted(

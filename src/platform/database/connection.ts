@@ -24,9 +24,11 @@ export async function connect(options: DataSourceOptions): Promise<DataSource> {
   try {
     return await new DataSource(options).initialize();
   } catch (error) {
-    throw new StartupError(
-      `DATABASE_URL: cannot connect to Postgres: ${problemOf(error)?.extras.cause ?? messageOf(error)}`,
-    );
+    const cause = problemOf(error)?.extras.cause ?? messageOf(error);
+    const advice = cause.includes('client password must be')
+      ? 'it asks for a password; put one in the URL, or set PGPASSWORD'
+      : cause;
+    throw new StartupError(`DATABASE_URL: cannot connect to Postgres: ${advice}`);
   }
 }
 
