@@ -1,20 +1,25 @@
 import { existsSync } from 'node:fs';
 import { FileKeyProvider } from '../keys/own/file-key.provider.js';
 import { Clock } from '../platform/clock.js';
+import { expandAssignments, explainFaults } from '../platform/config/env-expansion.js';
 import { type Environment, readEnvFile } from '../platform/config/env-file.js';
 import { joinVariables } from '../platform/config/environment.js';
 import { readAuthorities, trustAuthorities } from '../platform/config/extra-authorities.js';
 import { launchVariableFaults } from '../platform/config/launch-variables.js';
+import { isPostgresUrl } from '../platform/config/postgres/postgres-url.js';
 import { withPostgresVariables } from '../platform/config/postgres/postgres-variables.js';
-import { isPostgresUrl, readSettings, type Settings } from '../platform/config/settings.js';
+import { readSettings, type Settings } from '../platform/config/settings.js';
+import { findGuessableSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
-import { type ConfiguredRealms, readConfiguredRealms } from '../realms/configured-realms.js';
+import { type ConfiguredRealms, listSecrets, readConfiguredRealms } from '../realms/configured-realms.js';
 import { keyNeedsOf } from '../realms/key-needs.js';
 
 export interface Configuration {
   settings: Settings;
   realms: ConfiguredRealms;
+  /** What is ignored, or may not be read as it was meant. Every command shows these. */
+  warnings: string[];
 }
 
 /** The file of variables to read: ENV_FILE, or else `.env` if there is one. */
@@ -40,16 +45,21 @@ export async function readConfiguration(variables: Environment, envFile?: string
     }
   };
 
-  const file = envFile ? await attempt(() => readEnvFile(envFile)) : undefined;
-  const joined = joinVariables(variables, file?.variables ?? {});
+  const assignments = envFile ? ((await attempt(() => readEnvFile(envFile)))?.assignments ?? []) : [];
+  const file = expandAssignments(assignments, variables);
+  const joined = joinVariables(variables, file.variables);
   const { settings, faults: settingFaults } = readSettings(joined.resolved);
-  faults.push(...joined.faults, ...settingFaults);
+  const unexpanded = listUnexpandedSecrets(assignments, settings);
+  if (unexpanded.length > 0) settings.unexpandedSecrets = unexpanded;
+  faults.push(...file.faults, ...joined.faults, ...settingFaults);
+  const warnings = file.doubts.map(({ text }) => text);
   if (envFile) faults.push(...launchVariableFaults(joined.fileOnly, envFile));
 
   if (settings.DATABASE_URL && isPostgresUrl(settings.DATABASE_URL)) {
     const completed = withPostgresVariables(settings.DATABASE_URL, joined);
     settings.DATABASE_URL = completed.url;
     faults.push(...completed.faults);
+    warnings.push(...completed.warnings);
   }
 
   const { NODE_EXTRA_CA_CERTS } = joined.fileOnly;
@@ -65,10 +75,12 @@ export async function readConfiguration(variables: Environment, envFile?: string
       return { faults: (realms ?? []).flatMap((realm) => keys.faultsFor(realm.id, keyNeedsOf(realm))) };
     });
   }
-  if (faults.length > 0) throw new StartupError(...faults);
+  faults.push(...findGuessableSecrets(file.doubts, settings, () => listSecrets(realms)));
+  if (faults.length > 0) throw new StartupError(...explainFaults(faults, file.doubts));
+
   // Trust belongs to the whole process, so only the process's own configuration may widen it.
   if (authorities && variables === process.env) trustAuthorities(authorities.certificates);
   // The default PUBLIC_URL needs the port before the service listens.
   if (settings.PORT === 0) settings.PORT = await freePort();
-  return { settings, realms };
+  return { settings, realms, warnings };
 }

@@ -15,7 +15,8 @@ import { prepareSchema, withPostgres } from './postgres.js';
 const logger = createLogger('warn', process.stderr);
 
 async function withStorage<T>(work: (app: INestApplicationContext) => Promise<T>): Promise<T> {
-  const { settings } = await readConfiguration(process.env, envFileOf(process.env));
+  const { settings, warnings } = await readConfiguration(process.env, envFileOf(process.env));
+  for (const warning of warnings) logger.warn(warning);
   return withPostgres(settings, 'guest', async (postgresUrl) => {
     await prepareSchema(settings, postgresUrl, logger);
     return withModules({ settings, postgresUrl, logger }, work);

@@ -5,9 +5,11 @@ import { MIGRATIONS_WAIT, withPostgres } from './postgres.js';
 import { sayingIfSlow } from './waiting.js';
 
 export async function migrate(): Promise<void> {
-  const { settings } = await readConfiguration(process.env, envFileOf(process.env));
+  const { settings, warnings } = await readConfiguration(process.env, envFileOf(process.env));
+  const logger = createLogger('warn', process.stderr);
+  for (const warning of warnings) logger.warn(warning);
   const applied = await withPostgres(settings, 'guest', (url) =>
-    sayingIfSlow(createLogger('warn', process.stderr), MIGRATIONS_WAIT, applyMigrations(url)),
+    sayingIfSlow(logger, MIGRATIONS_WAIT, applyMigrations(url)),
   );
   for (const name of applied) console.log(`Applied ${name}`);
   console.log('The database is up to date.');

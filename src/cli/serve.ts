@@ -8,6 +8,7 @@ import { runService, stopSignal } from './service.js';
 export async function serve(): Promise<void> {
   const configuration = await readConfiguration(process.env, envFileOf(process.env));
   const logger = createLogger(configuration.settings.LOG_LEVEL, bufferedOutput());
+  for (const warning of configuration.warnings) logger.warn(warning);
 
   await runService(configuration, logger, stopSignal(), (app) => {
     const publicUrl = app.get(PublicUrl);

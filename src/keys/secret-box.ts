@@ -30,12 +30,15 @@ function storageKey(secret: string): StorageKey {
 @Injectable()
 export class SecretBox {
   private readonly writer: StorageKey;
+  private readonly keys: StorageKey[];
   private readonly readers: StorageKey[];
 
   constructor(settings: Settings) {
-    this.readers = settings.KEY_ENCRYPTION_SECRET.map(storageKey);
-    if (!this.readers[0]) throw new StartupError('KEY_ENCRYPTION_SECRET is required');
-    this.writer = this.readers[0];
+    this.keys = settings.KEY_ENCRYPTION_SECRET.map(storageKey);
+    if (!this.keys[0]) throw new StartupError('KEY_ENCRYPTION_SECRET is required');
+    this.writer = this.keys[0];
+    // The text of a reference can be guessed, so it opens what it once sealed, and makes no fingerprint.
+    this.readers = [...this.keys, ...(settings.unexpandedSecrets ?? []).map(storageKey)];
   }
 
   /** The ids of the keys that open, starting with the one that seals. */
@@ -60,7 +63,7 @@ export class SecretBox {
 
   /** One for each key. They tell whether text has changed, and are no help in guessing a secret in it. */
   fingerprints(text: string): string[] {
-    return this.readers.map(({ fingerprintKey }) =>
+    return this.keys.map(({ fingerprintKey }) =>
       createHmac('sha256', fingerprintKey).update(text).digest('base64url'),
     );
   }

@@ -5,17 +5,17 @@ import { readConfiguration } from '../../src/cli/configuration.js';
 import { readEnvFile } from '../../src/platform/config/env-file.js';
 import { Settings } from '../../src/platform/config/settings.js';
 
-const { variables } = readEnvFile('.env.example');
+const names = readEnvFile('.env.example').assignments.map(({ name }) => name);
 
 it('.env.example has every setting, at its default', async () => {
-  expect(Object.keys(variables).sort()).toEqual([...Object.keys(new Settings()), 'POSTGRES_PASSWORD'].sort());
+  expect(names.toSorted()).toEqual([...Object.keys(new Settings()), 'POSTGRES_PASSWORD'].sort());
   expect((await readConfiguration({}, '.env.example')).settings).toEqual(new Settings());
 });
 
 it('docker-compose.yml migrates a healthy Postgres before it serves, with settings that are valid', async () => {
   const { services } = parse(
     readFileSync('docker-compose.yml', 'utf8').replace(/\$\{(\w+):\?[^}]*}/g, (_, name) =>
-      name in variables ? 'secret' : '${MISSING}',
+      names.includes(name) ? 'secret' : '${MISSING}',
     ),
     { merge: true },
   );
@@ -27,7 +27,7 @@ it('docker-compose.yml migrates a healthy Postgres before it serves, with settin
     migrate: { command: ['migrate'], depends_on: { postgres: { condition: 'service_healthy' } } },
     consentry: { depends_on: { migrate: { condition: 'service_completed_successfully' } } },
   });
-  for (const { environment } of [services.migrate, services.consentry]) {
+  for (const { environment, volumes } of [services.migrate, services.consentry]) {
     const { settings } = await readConfiguration(
       { ...environment, KEY_ENCRYPTION_SECRET: 'x'.repeat(32) },
       '.env.example',
@@ -35,8 +35,11 @@ it('docker-compose.yml migrates a healthy Postgres before it serves, with settin
     expect(settings).toMatchObject({
       HOST: '0.0.0.0',
       PORT: 8080,
-      DATABASE_URL: 'postgres://consentry:secret@postgres:5432/consentry',
+      DATABASE_URL: 'postgres://consentry@postgres:5432/consentry?password=secret',
     });
+    // So CONFIG_FILE=config/realms.yaml names the same file on the host and in the container.
+    const [, folder] = /^WORKDIR (.*)(?![^]*^WORKDIR)/m.exec(readFileSync('Dockerfile', 'utf8'));
+    expect(volumes).toEqual([`./config:${folder}/config:ro`]);
   }
 });
 
@@ -46,4 +49,10 @@ it('the image, npm start and npx consentry serve are one command, with no flags 
   expect([[...entrypoint, 'serve'].join(' '), scripts.start]).toEqual(
     Array(2).fill(`node ${bin.consentry} serve`),
   );
+});
+
+it('the README names the versions of Node that engines allows', () => {
+  const versions = (text) => text.match(/\d+\.\d+/g);
+  const { engines } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(versions(/# Node .*/.exec(readFileSync('README.md', 'utf8'))[0])).toEqual(versions(engines.node));
 });

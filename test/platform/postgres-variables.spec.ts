@@ -136,6 +136,48 @@ it.each(['PGSERVICE', 'PGHOSTADDR', 'PGCONNECT_TIMEOUT', 'PGPASSFILE'])(
   },
 );
 
+describe('a part of DATABASE_URL that the driver ignores', () => {
+  const read = (rest) =>
+    readConfiguration({ KEY_ENCRYPTION_SECRET, DATABASE_URL: `postgres://u:hunter@db/d${rest}` });
+
+  it.each([
+    ['?schema=consent&pgbouncer=true', ['the parameter schema', 'the parameter pgbouncer']],
+    ['?connect_timeout=5', ['the parameter connect_timeout']],
+    ['?channel_binding=prefer', ['the parameter channel_binding']],
+    ['?sslMode=disable', ['the parameter sslMode']],
+    ['?sslmode=verify-full&sslaccept=strict', ['the parameter sslaccept']],
+    ['?host=/run/postgresql&tls=true', ['the parameter tls']],
+    ['?port=1&port=2', ['an earlier value of port']],
+    ['?password=a&hunter', ['a parameter']],
+    ['#hunter', ['what follows #']],
+    ['?sslmode=no-verify&application_name=a&options=-c%20search_path%3Dconsent', []],
+  ])('is named in a warning: %s', async (rest, parts) => {
+    expect((await read(rest)).warnings).toEqual(parts.map((part) => `DATABASE_URL: ${part} is not used`));
+  });
+
+  it.each([
+    ['?sslMode=require', 'the parameter sslMode cannot be applied'],
+    ['?ssl-mode=REQUIRED', 'the parameter ssl-mode cannot be applied'],
+    ['?tls=true', 'the parameter tls cannot be applied'],
+    ['?sslmode=verify-full&channel_binding=require', 'the parameter channel_binding cannot be applied'],
+    ['?sslmode=verify-full&sslcrl=list.pem', 'the parameter sslcrl cannot be applied'],
+    ['?sslmode=verify-full&sslca=ca.pem', 'the parameter sslca cannot be applied'],
+    ['?sslmode=no-verify&sslaccept=strict', 'the parameter sslaccept cannot be applied'],
+    ['?require_auth=scram-sha-256', 'the parameter require_auth cannot be applied'],
+    ['?schema=a?sslmode=require', 'the parameter schema cannot be applied'],
+    ['?application_name=a;sslmode=require', 'what follows ? or ; in application_name cannot be applied'],
+    ['?sslmode=verify-full&sslmode=disable', 'an earlier value of sslmode cannot be applied'],
+    ['?ssl=true&sslmode=disable', 'ssl, beside sslmode=disable, cannot be applied'],
+    ['#?sslmode=require', 'what follows # cannot be applied'],
+    ['?ssl=false', 'ssl must be true, 1, 0 or no-verify'],
+    ['?sslrootcert=nowhere.pem', 'must name files that can be read'],
+  ])('stops the start: %s', async (rest, cause) => {
+    const { faults } = await read(rest).catch((error) => error);
+    expect(faults).toEqual([expect.stringContaining(cause)]);
+    expect(faults[0]).not.toContain('hunter');
+  });
+});
+
 describe('a command', () => {
   async function migrate(environment, file) {
     const command = consentry(['migrate'], {
@@ -146,6 +188,24 @@ describe('a command', () => {
     await command.exited;
     return command.stdout + command.stderr;
   }
+
+  it('names a parameter that is not used, and goes on', async () => {
+    const output = await migrate({ DATABASE_URL: `${server.url}?schema=consent` }, {});
+    expect(output).toMatch(/up to date[^]*the parameter schema is not used/);
+  });
+
+  it('ends at once without a password, though Postgres keeps the connection open for one', async () => {
+    await sql(server.url, `ALTER SYSTEM SET authentication_timeout = '10min'`);
+    await sql(server.url, 'SELECT pg_reload_conf()');
+    const DATABASE_URL = Object.assign(new URL(server.url), { password: '' }).href;
+    for (const name of ['serve', 'migrate']) {
+      const command = consentry([name], { KEY_ENCRYPTION_SECRET, DATABASE_URL, PORT: '0' });
+      expect([await command.exited, command.stderr]).toEqual([
+        1,
+        expect.stringContaining('it asks for a password'),
+      ]);
+    }
+  });
 
   it('does not connect in plain text with PGSSLMODE=verify-full in .env', async () => {
     expect(await migrate({ DATABASE_URL: PLAIN }, { PGSSLMODE: 'verify-full' })).toMatch(

@@ -30,6 +30,7 @@ export async function doctor(options: Options): Promise<void> {
   const report = new Report();
   report.heading('Settings');
   report.ok('Every setting and file is valid');
+  for (const warning of configuration.warnings) report.note(warning);
   if (!new PublicUrl(settings).secure)
     report.note('PUBLIC_URL is not https, which is fit only for trying things out');
   if (settings.CLIENT_CERT_HEADER)

@@ -12,8 +12,9 @@ import {
 } from '../validation/decorators.js';
 import { readDto } from '../validation/read-dto.js';
 import type { Environment } from './env-file.js';
+import { isPostgresUrl } from './postgres/postgres-url.js';
 
-const SHORTEST_SECRET = 32;
+export const SHORTEST_SECRET = 32;
 
 /** Each of these is one of a few words, in any letter case. */
 const WORDS = ['LOG_LEVEL', 'KEY_PROVIDER', 'CLIENT_CERT_FORMAT'];
@@ -37,10 +38,6 @@ const AreTokens = () =>
     `tokens of at least ${SHORTEST_SECRET} printable ASCII characters each, without spaces`,
     (token) => token.length >= SHORTEST_SECRET && /^[!-~]+$/.test(token),
   );
-
-// A socket connection leaves the host out, which the URL standard does not allow after credentials.
-export const isPostgresUrl = (url: string): boolean =>
-  /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@socket/'));
 
 const IsPostgresUrl = () =>
   IsTextThat(
@@ -85,15 +82,17 @@ export class Settings {
   @IsOptional() @IsBaseUrl() AS_ISSUER?: string;
   @IsOptional() @IsHttpUrl() AS_JWKS_URI?: string;
   @IsOptional() @IsIdentifier() AS_AGENT_ID?: string;
+
+  /** Not a variable: KEY_ENCRYPTION_SECRET before its references were expanded, as releases up to 0.2.0 used it. */
+  declare unexpandedSecrets?: string[];
 }
+
+export const splitList = (text: string): string[] => text.split(',').flatMap((item) => item.trim() || []);
 
 export function readSettings(environment: Environment): { settings: Settings; faults: string[] } {
   const given = Object.entries(new Settings()).map(([name, byDefault]) => {
     const text = WORDS.includes(name) ? environment[name]?.toLowerCase() : environment[name];
-    return [
-      name,
-      (Array.isArray(byDefault) ? text?.split(',').flatMap((item) => item.trim() || []) : text) ?? null,
-    ];
+    return [name, text && Array.isArray(byDefault) ? splitList(text) : (text ?? null)];
   });
   const { dto: settings, faults } = readDto(Settings, Object.fromEntries(given), { fromText: true });
   return { settings, faults: [...faults, ...missingCompanions(settings)] };

@@ -1,9 +1,11 @@
-/** A Postgres URL, read as the driver reads it. The URL standard does not allow a socket's, which has no host. */
+import { type ConnectionOptions, parse } from 'pg-connection-string';
+
+/** A Postgres URL that can be added to. The driver's parser reads all but the query, for which it would open files. */
 export class PostgresUrl {
   readonly parameters: URLSearchParams;
+  readonly fragment: string;
   private readonly start: string;
-  private readonly parts: URL;
-  private readonly hasHost: boolean;
+  private readonly parts: ConnectionOptions;
   private path: string;
 
   constructor(text: string) {
@@ -11,25 +13,18 @@ export class PostgresUrl {
     const encoded = / |%[^\da-f]|%[\da-f][^\da-f]/i.test(text)
       ? encodeURI(text).replace(/%25(\d\d)/g, '%$1')
       : text;
-    this.hasHost = URL.canParse(encoded);
-    this.parts = new URL(this.hasHost ? encoded : encoded.replace('@/', '@socket/'));
-    this.start = /^[^/]*\/\/[^/?#]*/.exec(encoded)?.[0] ?? '';
-    this.path = this.parts.pathname;
-    this.parameters = new URLSearchParams(this.parts.search);
+    const [, start = '', path = '', query = '', fragment = ''] =
+      /^([^/]*\/\/[^/?#]*)([^?#]*)([^#]*)#?(.*)/s.exec(encoded) ?? [];
+    [this.start, this.path, this.fragment] = [start, path, fragment];
+    this.parts = parse(start + path);
+    this.parameters = new URLSearchParams(query);
   }
 
   /** What the URL says of a parameter, in its query or in its own place, or else the empty text. */
   get(name: string): string {
-    const { hostname, port, username, password } = this.parts;
-    const places: Record<string, string> = {
-      host: this.hasHost ? hostname : '',
-      port,
-      user: username,
-      password,
-    };
     if (name === 'database') return this.path.slice(1);
     const inQuery = this.parameters.getAll(name).at(-1) ?? '';
-    return inQuery || (places[name] ?? '');
+    return inQuery || ((this.parts[name] as string | undefined) ?? '');
   }
 
   set(name: string, value: string): void {
@@ -38,10 +33,19 @@ export class PostgresUrl {
   }
 
   get isSocket(): boolean {
-    return /^(\/|%2f)/i.test(this.get('host'));
+    return this.get('host').startsWith('/');
   }
 
   toString(): string {
-    return `${this.start}${this.path}${this.parameters.size > 0 ? '?' : ''}${this.parameters.toString()}`;
+    const query = this.parameters.size > 0 ? `?${this.parameters.toString()}` : '';
+    return this.start + this.path + query + (this.fragment && `#${this.fragment}`);
+  }
+}
+
+export function isPostgresUrl(text: string): boolean {
+  try {
+    return /^postgres(ql)?:\/\//.test(text) && !!new PostgresUrl(text);
+  } catch {
+    return false;
   }
 }

@@ -2,6 +2,7 @@ import type { Variables } from '../environment.js';
 import { PostgresUrl } from './postgres-url.js';
 import { applyTlsVariables } from './tls-variables.js';
 import { unsupportedVariableFaults } from './unsupported-variables.js';
+import { checkUrlParameters } from './url-parameters.js';
 
 const PARAMETERS = {
   PGHOST: 'host',
@@ -20,7 +21,7 @@ const PARAMETERS = {
 export function withPostgresVariables(
   databaseUrl: string,
   { resolved, fileOnly }: Variables,
-): { url: string; faults: string[] } {
+): { url: string; faults: string[]; warnings: string[] } {
   const url = new PostgresUrl(databaseUrl);
   const before = url.toString();
   for (const [variable, parameter] of Object.entries(PARAMETERS)) {
@@ -34,5 +35,9 @@ export function withPostgresVariables(
     faults.push(
       "PGPASSFILE is read only from the process's environment; set it there, or use PGPASSWORD_FILE",
     );
-  return { url: url.toString() === before ? databaseUrl : url.toString(), faults };
+  const completed = url.toString() === before ? databaseUrl : url.toString();
+  return {
+    url: completed,
+    ...(faults.length > 0 ? { faults, warnings: [] } : checkUrlParameters(completed)),
+  };
 }

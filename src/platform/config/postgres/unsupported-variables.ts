@@ -45,6 +45,11 @@ export function unsupportedVariableFaults(all: Environment, fileOnly: Environmen
   );
 }
 
+export const isLibpqVariable = (name: string): boolean => name in SAFEGUARDS || name in OTHERS;
+
+export const isUnmetSafeguard = (name: string, value: string): boolean =>
+  setIn({ [name]: value }, SAFEGUARDS).length > 0;
+
 const setIn = (environment: Environment, unsupported: Unsupported) =>
   Object.entries(unsupported).flatMap(([name, harmless]) => {
     const value = environment[name]?.toLowerCase();
