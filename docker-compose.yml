@@ -5,7 +5,11 @@ x-consentry: &consentry
   environment:
     HOST: 0.0.0.0
     PORT: '8080'
-    DATABASE_URL: postgres://consentry:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres:5432/consentry
+    DATABASE_URL: postgres://consentry@postgres:5432/consentry
+    PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+  # Put the files that .env names in ./config, readable by user 1000. A path such as CONFIG_FILE=config/realms.yaml or
+  # KEYS_FILE=config/keys.json then means the same here and in the container.
+  volumes: ['./config:/app/config:ro']
   read_only: true
   cap_drop: [ALL]
   security_opt: ['no-new-privileges:true']
