@@ -1,19 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { connectionsAt } from '../support/connections.js';
-import { consentAt, Visitor } from '../support/consent.js';
+import { consentAt } from '../support/consent.js';
 import { expectRefusal } from '../support/service.js';
 import { FORMATS } from './support/formats.js';
+import { browserWith, submit } from './support/held-page.js';
 import { standInWith } from './support/stand-in.js';
 import { upgrade } from './support/upgrade.js';
-
-const browserWith = (service, { cookies }) =>
-  Object.assign(new Visitor(service), { cookies: new Map(cookies) });
-
-/** Submits the form that the release served, from the browser that it served it to. */
-function submit(service, held, decision) {
-  const body = new URLSearchParams([...held.form, ['decision', decision]]);
-  return browserWith(service, held).request(held.action, { method: 'POST', body });
-}
 
 describe.each(FORMATS)('consent requests of $name', async (format) => {
   const { consent_requests, realms, events, test_keys } = format.recorded;

@@ -9,6 +9,11 @@ const RELEASED = {
   '1797732000000-receipt-keys.ts': '02e3ba3f430eed8759a58c2cdfd3923f1ba7845c443ada092e4b7610d113d957',
   '1797735600000-used-assertions.ts': '7c70997d8d5eda957d22643d9198f473f056b30893d676f5d7bf228a8630cc4d',
   '1797739200000-authorizations.ts': 'd4c51f4068d1fe8804c92158e1d1f394052d75477c9895f335242cf7688250d9',
+  '1797760800000-incarnations-and-revocations.ts': '064c16d7ab7304ace8075035cecef1235e6adb8044afdf0949eeeeafb9da6047',
+  '1797847200000-used-proofs.ts': 'a6eb383c35bc5564e17a38d9a07bb2349974d099619cbd3a6df18ce12e4602b6',
+  '1797858000000-connections.ts': '30531c2d753b4e19f5456822c98ef877214ce4c84022cd2e53aa5e784718c785',
+  '1797861600000-webhooks.ts': 'cb6cc44d1200ba2b0560fc90088f31f7d2ffbbb1a9f68d0b1650851634a97174',
+  '1798106400000-response-connections.ts': 'a2aef5ebf029baeb92894c496be1179103df300364abed33cafde831961457f3',
 };
 
 it.each(Object.entries(RELEASED))('has not edited the released migration %s', (file, hash) => {

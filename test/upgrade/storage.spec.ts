@@ -42,8 +42,11 @@ describe.each(FORMATS)('the dump of $name', (format) => {
     onTestFinished(() => command.stop());
     await command.ready();
     const service = clientOf(`http://127.0.0.1:${env.PORT}`);
+    const { realms, bank } = format.recorded;
+    const documents = Object.values(realms).map(({ document }) => document);
+    // The document of `bank` names servers that each test replaces with its own.
     expect((await service.admin('GET', '')).json.items).toMatchObject(
-      Object.values(format.recorded.realms).map(({ document }) => document),
+      [...documents, ...(bank ? [{ id: 'bank' }] : [])].toSorted((a, b) => a.id.localeCompare(b.id)),
     );
   });
 });

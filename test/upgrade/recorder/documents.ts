@@ -25,7 +25,7 @@ export const ENVIRONMENT = {
   ALPHA_SECRET: SECRETS.alpha,
 };
 
-const jwks = { keys: [KEYS.signing.jwk, KEYS.encryption.jwk] };
+export const JWKS = { keys: [KEYS.signing.jwk, KEYS.encryption.jwk] };
 
 /** In the file from first to last. */
 export const ALPHA = {
@@ -45,7 +45,7 @@ export const ALPHA = {
     },
   },
   consent: {
-    jwks,
+    jwks: JWKS,
     shared_secret: '${ALPHA_SECRET}',
     saved_by: 'service',
     theme: { name: 'Crédit Exemple', colors: { accent: '#0a6275' }, texts: { en: { allow: 'Go ahead' } } },
@@ -65,7 +65,7 @@ export const ALPHA = {
 export const RETIRED = {
   id: 'retired',
   issuer: ISSUER,
-  consent: { jwks },
+  consent: { jwks: JWKS },
   clients: [clientNamed('app', { client_secret: SECRETS.retired })],
 };
 
@@ -74,7 +74,7 @@ export const PUT = {
   '/rest': {
     issuer: ISSUER,
     consent: {
-      jwks,
+      jwks: JWKS,
       shared_secret: SECRETS.rest,
       push_authentication: 'basic',
       request_encryption_alg: 'ECDH-ES',

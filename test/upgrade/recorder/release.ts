@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject } from 'vitest';
 import { runNode } from '../../support/command.js';
+import { sql } from '../../support/database.js';
 import { tempFolder } from '../../support/files.js';
 import { clientOf } from '../../support/service.js';
 import { freePort } from '../support/free-port.js';
@@ -26,7 +27,7 @@ const launch = (args, env) =>
 /** Runs one of the release's commands to its end, and returns what it printed. */
 export async function run(args, env = {}) {
   const command = launch(args, env);
-  expect(await command.exited, command.stderr).toBe(0);
+  expect(await command.exited, command.stdout + command.stderr).toBe(0);
   return command.stdout;
 }
 
@@ -36,6 +37,8 @@ export async function serve(env) {
   await command.ready();
   return { ...clientOf(`http://127.0.0.1:${PORT}`), stop: command.stop };
 }
+
+export const query = (text) => sql(inject('databaseUrl'), text);
 
 /** The database as SQL that any driver can send: no psql commands, and no setting that an older Postgres lacks. */
 export function dump() {

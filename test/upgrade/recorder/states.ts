@@ -2,6 +2,7 @@ import { authorizationsAt, newSession, PKCE, REQUEST, visit } from '../../suppor
 import { assertionOf, basic } from '../../support/clients.js';
 import { clock } from '../../support/clock.js';
 import { consentAt, scopes } from '../../support/consent.js';
+import { holdPage } from '../support/held-page.js';
 import { ENVIRONMENT, KEYS, SECRETS } from './documents.js';
 import { ok } from './release.js';
 
@@ -38,9 +39,7 @@ export async function makeConsentRequests(service, ping) {
   const jwtFor = (username, rest = {}) => alpha.request({ username, csrf: `csrf-of-${username}`, ...rest });
   async function open(jwt) {
     const page = await alpha.open(jwt);
-    const inputs = page.html.querySelectorAll('input[type=hidden], input[checked]:not([disabled])');
-    const form = inputs.map((input) => [input.getAttribute('name'), input.getAttribute('value')]);
-    return { page, held: { jwt, action: page.action, form, cookies: [...page.visitor.cookies] } };
+    return { page, held: { jwt, ...holdPage(page) } };
   }
 
   const pushed = await jwtFor('pushed');

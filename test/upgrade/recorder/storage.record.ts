@@ -4,7 +4,9 @@ import { clock } from '../../support/clock.js';
 import { consentAt } from '../../support/consent.js';
 import { tempFile } from '../../support/files.js';
 import { holdingsOf } from '../support/holdings.js';
+import { PEERS, replacePeers } from '../support/peers.js';
 import { standInWith } from '../support/stand-in.js';
+import { makeBank, readBank } from './bank.js';
 import { ALPHA, ENVIRONMENT, KEYS, PUT, RETIRED, SECRETS } from './documents.js';
 import { dump, ok, run, save, serve } from './release.js';
 import { makeAuthorizations, makeConsentRequests, makeHistory } from './states.js';
@@ -24,10 +26,16 @@ it('records a database, and what the release handed out while it wrote it', asyn
   const retired = { source: RETIRED, holdings: await holdingsOf(first, 'retired') };
   const request_to_replaced_key = await consentAt(first, ping, 'alpha').request({ username: 'early' });
   await first.stop();
+  // Without a synchronous standby, only the doctor writes a heartbeat.
+  await run(['doctor'], { ...ENVIRONMENT, CONFIG_FILE: tempFile('realms.yaml', configOf(ALPHA, RETIRED)) });
   await run(['keys', 'rotate', '--realm', 'alpha'], ENVIRONMENT);
 
   const service = await serveWith(configOf(ALPHA));
   for (const [path, document] of Object.entries(PUT)) await ok(service.admin('PUT', path, document));
+  await ok(service.admin('PUT', '/deleted', PUT['/rest']));
+  await ok(service.admin('DELETE', '/deleted'));
+  const bank = await makeBank(service, ping);
+  const withoutPorts = (text) => replacePeers(text, bank.peers, PEERS);
   const saved = await makeHistory(service, ping);
 
   // Reading the feed places the events so far. Those of the flows below stay unplaced until the dump is made.
@@ -36,7 +44,7 @@ it('records a database, and what the release handed out while it wrote it', asyn
   const consent_requests = await makeConsentRequests(service, ping);
   const flows = await makeAuthorizations(service);
   const recorded_at = clock.now();
-  save('dump.sql', dump());
+  save('dump.sql', withoutPorts(dump()));
 
   const cursorAfter = async (limit, list) =>
     (await get(service, `/alpha/${list}?limit=${limit}`)).next_cursor;
@@ -61,5 +69,6 @@ it('records a database, and what the release handed out while it wrote it', asyn
     receipt,
     consent_requests,
     ...flows,
+    bank: { ...bank.held, ...JSON.parse(withoutPorts(JSON.stringify(await readBank(service)))) },
   });
 });

@@ -15,3 +15,6 @@ export const FORMATS = readdirSync('test/upgrade')
       surface: JSON.parse(read('surface.json')),
     };
   });
+
+/** The recordings that have the realm `bank`, with the connections, lookups and webhooks that came with 0.2.0. */
+export const FORMATS_WITH_BANK = FORMATS.filter(({ recorded }) => recorded.bank);
