@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ISSUER } from '../support/clients.js';
 import { SHARED_SECRET, startService } from '../support/service.js';
+import { newSecret, startReceiver } from '../support/webhooks.js';
 import { FORMATS } from './support/formats.js';
 import { formsOf } from './support/schema-forms.js';
 
@@ -14,6 +15,9 @@ const NEEDED = {
   '.redirect_url': 'https://other.example.com/consent',
   '.shared_secret': SHARED_SECRET,
   '.jwks_uri': 'https://other.example.com/jwks',
+  '.url': (await startReceiver()).url,
+  '.secret': newSecret(),
+  '.scope_prefixes': ['payment:'],
   // Valid for a realm and for a field of a detail alike.
   '.path': '/amount',
 };

@@ -2,11 +2,13 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { RULES } from '../../src/oauth/rules/catalogue.js';
 import { Settings } from '../../src/platform/config/settings.js';
+import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { consentry } from '../support/command.js';
 import { consentAt } from '../support/consent.js';
 import { tempFile } from '../support/files.js';
 import { startPing } from '../support/ping.js';
 import { startService } from '../support/service.js';
+import { startReceiver, webhooksAt } from '../support/webhooks.js';
 import { FORMATS } from './support/formats.js';
 
 const ping = await startPing();
@@ -48,13 +50,16 @@ describe.each(FORMATS)('what the docs of $name promise', ({ surface }) => {
   });
 
   it('has every metric and label', async () => {
-    const service = await startService([ping.realm('alpha')]);
+    const receiver = await startReceiver();
+    const service = await startService([ping.realm('alpha', {}, { webhooks: [receiver.webhook()] })]);
     // A metric shows its labels only once it has counted something.
     const alpha = consentAt(service, ping, 'alpha');
     await alpha.decide();
     await alpha.ask({ aud: 'other' });
     await service.api('POST', '/alpha/scopes/evaluate', { client_id: 'unknown' });
     await service.api('POST', '/alpha/scopes/evaluate', {});
+    await service.app.get(Sweeper).sweep();
+    await webhooksAt(service).shows({ last_result: { delivered: true } });
 
     const { text } = await service.fetch('/metrics');
     const losses = Object.entries(surface.metrics).flatMap(([name, labels]) =>

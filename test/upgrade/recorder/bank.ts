@@ -1,5 +1,11 @@
 import { expect } from 'vitest';
-import { authorizationsAt, clientNamed, grant_types, newSession, visit } from '../../support/authorizations.js';
+import {
+  authorizationsAt,
+  clientNamed,
+  grant_types,
+  newSession,
+  visit,
+} from '../../support/authorizations.js';
 import { ACCESS, ACCOUNTS, DEBTOR, DETAIL_TYPES, INTENT, PAYMENT, startBank } from '../../support/bank.js';
 import { basic, ISSUER } from '../../support/clients.js';
 import { connectionsAt } from '../../support/connections.js';

@@ -4,9 +4,11 @@ import { inRelease, readRelease, run, save } from './release.js';
 const all = (text, pattern) => [...text.matchAll(pattern)].map(([, ...groups]) => groups);
 const codeIn = (text) => all(text, /`([^`]+)`/g).flat();
 
-/** The cells of each table row that starts with code, under one heading of a page. */
+/** The cells of each table row that starts with code, between one heading of a page and the next. */
 function rowsUnder(page, heading) {
-  const section = readRelease(page).split(`\n## ${heading}\n`)[1].split('\n## ')[0];
+  const section = readRelease(page)
+    .split(`\n## ${heading}\n`)[1]
+    .split(/\n#{2,} /)[0];
   return all(section, /^\| (`.*) \|$/gm).map(([row]) => row.split(' | '));
 }
 
