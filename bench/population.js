@@ -33,20 +33,26 @@ const WORDING = {
   claims: [],
 };
 
-/** Each has its connection. */
+/** As the service makes it for a grant without resources: the base64url of a hash of its connection's id. */
+const PLAIN_KEY = `translate(encode(sha256(('["' || id || '"]')::bytea), 'base64'), '+/=', '-_')`;
+
+/** Each has its connection and its grant. */
 export async function saveConsents(databaseUrl, consents, clients) {
   await sql(
     databaseUrl,
-    `INSERT INTO saved_consents (id, realm_id, subject, client_id, scopes, claims, created_at, updated_at)
-     SELECT gen_random_uuid(), 'bench', 'subject-' || n / ${CONSENTS_PER_SUBJECT}, 'client-' || n % ${clients}, '{openid,read}', '[]', now(), now()
+    `INSERT INTO saved_consents (id, realm_id, subject, client_id, scopes, claims, created_at, updated_at, grant_id)
+     SELECT gen_random_uuid(), 'bench', 'subject-' || n / ${CONSENTS_PER_SUBJECT}, 'client-' || n % ${clients}, '{openid,read}', '[]', now(), now(), gen_random_uuid()
      FROM generate_series(0, ${consents - 1}) n`,
   );
   await sql(
     databaseUrl,
-    `INSERT INTO connections (id, realm_id, subject, client_id, first_granted_at, last_granted_at, scopes, claims, transactions, wording, abridged)
-     SELECT gen_random_uuid(), realm_id, subject, client_id, created_at, updated_at, to_json(scopes), claims, '[]', '${JSON.stringify(WORDING)}', false
+    `INSERT INTO connections SELECT id, realm_id, subject, client_id, created_at, updated_at FROM saved_consents;
+     INSERT INTO grants (id, realm_id, subject, client_id, connection_id, plain_key, source, granted_at, updated_at, scopes, claims,
+       resource, authorization_details, resolved_details, choices, wording, abridged, status, one_time)
+     SELECT grant_id, realm_id, subject, client_id, id, ${PLAIN_KEY}, 'person', created_at, updated_at, to_json(scopes), claims,
+       '[]', '[]', '[]', '{}', '${JSON.stringify(WORDING)}', false, 'active', false
      FROM saved_consents`,
   );
-  for (const command of ['VACUUM ANALYZE saved_consents, connections', 'CHECKPOINT'])
+  for (const command of ['VACUUM ANALYZE saved_consents, connections, grants', 'CHECKPOINT'])
     await sql(databaseUrl, command);
 }

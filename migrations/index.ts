@@ -8,6 +8,7 @@ import { UsedProofs1797847200000 } from './1797847200000-used-proofs.js';
 import { Connections1797858000000 } from './1797858000000-connections.js';
 import { Webhooks1797861600000 } from './1797861600000-webhooks.js';
 import { ResponseConnections1798106400000 } from './1798106400000-response-connections.js';
+import { GrantsAndPrompts1798142400000 } from './1798142400000-grants-and-prompts.js';
 
 /** Oldest first. A released migration is never edited: a change to the schema is a new one. */
 export const MIGRATIONS = [
@@ -21,4 +22,5 @@ export const MIGRATIONS = [
   Connections1797858000000,
   Webhooks1797861600000,
   ResponseConnections1798106400000,
+  GrantsAndPrompts1798142400000,
 ];

@@ -2,17 +2,18 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { AcrPolicyModule } from './acr-policy/acr-policy.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
 import { ClientAuthenticationModule } from './client-authentication/client-authentication.module.js';
-import { ConnectionsModule } from './connections/connections.module.js';
+import { ConnectedAppsModule } from './connected-apps/connected-apps.module.js';
+import { ConsentPromptModule } from './consent-prompt/consent-prompt.module.js';
+import { ConsentsModule } from './consents/consents.module.js';
 import { KeysModule } from './keys/keys.module.js';
 import { Settings } from './platform/config/settings.js';
 import { POSTGRES_URL } from './platform/database/connection.js';
-import { LOGGER, type Logger } from './platform/logger.js';
+import { type Logger, LOGGER } from './platform/logger.js';
 import { PlatformModule } from './platform/platform.module.js';
 import { PresentationModule } from './presentation/presentation.module.js';
 import { RealmsModule } from './realms/realms.module.js';
 import { RemoteConsentModule } from './remote-consent/remote-consent.module.js';
 import { RequestObjectsModule } from './request-objects/request-objects.module.js';
-import { SavedConsentModule } from './saved-consent/saved-consent.module.js';
 import { ScopePolicyModule } from './scope-policy/scope-policy.module.js';
 import { SenderConstraintModule } from './sender-constraint/sender-constraint.module.js';
 import { WebhooksModule } from './webhooks/webhooks.module.js';
@@ -28,9 +29,10 @@ export interface Surroundings {
   imports: [
     AuthorizationModule,
     RemoteConsentModule,
-    ConnectionsModule,
+    ConsentPromptModule,
+    ConnectedAppsModule,
     WebhooksModule,
-    SavedConsentModule,
+    ConsentsModule,
     ClientAuthenticationModule,
     SenderConstraintModule,
     RequestObjectsModule,

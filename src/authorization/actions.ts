@@ -6,7 +6,7 @@ import { Refusal } from '../oauth/refusal.js';
 import { OPENID } from '../oauth/special-scopes.js';
 import { ifAny } from '../platform/if-any.js';
 import type { BrowserResponse, ErrorAction, Grant } from './actions.dto.js';
-import type { Person, Turn } from './authorization.js';
+import type { Person, Context } from './authorization.js';
 
 export interface Granted {
   scopes: string[];
@@ -14,7 +14,7 @@ export interface Granted {
 }
 
 export function grantOf(
-  { client, destination, params, request }: Turn,
+  { client, destination, params, request }: Context,
   person: Person,
   { scopes, details }: Granted,
 ): Grant {

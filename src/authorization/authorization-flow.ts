@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import type { Login } from '../acr-policy/decision.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
-import { Connections } from '../connections/connections.js';
+import { Consents } from '../consents/consents.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { Session } from '../oauth/session.dto.js';
@@ -14,7 +14,7 @@ import { RequestObjects } from '../request-objects/request-objects.js';
 import { unknownScopes, usableIn } from '../scope-policy/requested-scopes.js';
 import type { Action, BrowserResponse } from './actions.dto.js';
 import { AnsweredRefusal } from './actions.js';
-import type { Authorization, Turn } from './authorization.js';
+import type { Authorization, Context } from './authorization.js';
 import { AuthorizationStore } from './authorization.store.js';
 import type { ConsentBody, Minted } from './authorizations.dto.js';
 import { Conclusions } from './conclusions.js';
@@ -40,7 +40,7 @@ export class AuthorizationFlow {
     private readonly conclusions: Conclusions,
     private readonly encoder: ResponseEncoder,
     private readonly store: AuthorizationStore,
-    private readonly connections: Connections,
+    private readonly consents: Consents,
     private readonly clock: Clock,
   ) {}
 
@@ -67,23 +67,28 @@ export class AuthorizationFlow {
       if (repeated[0] !== undefined) throw repeatedParameter(repeated[0]);
       authorization.hinted_subject = await this.acrPolicy.hintedSubject(realm, client, params);
     };
-    return this.takeTurn(
+    return this.inContext(
       realm,
       authorization,
-      async (turn) => {
+      async (context) => {
         const early = readEarlyDecision(sent, session);
-        if (session && early?.allow === false) return this.consentStep.denyEarly(turn, personOf(session));
-        return this.afterLogin(turn, { session, justAuthenticated: false }, early);
+        if (session && early?.allow === false) return this.consentStep.denyEarly(context, personOf(session));
+        return this.afterLogin(context, { session, justAuthenticated: false }, early);
       },
       prepare,
     );
   }
 
   async authenticated(realm: Realm, id: string, session: Session): Promise<Action> {
-    return this.takeTurn(realm, await this.store.at(realm, id, 'authenticate'), (turn) => {
-      checkNewSession(turn, session);
-      this.acrPolicy.checkLogin(realm, turn.request.requirements, session, turn.authorization.started_at);
-      return this.afterLogin(turn, { session, justAuthenticated: true });
+    return this.inContext(realm, await this.store.at(realm, id, 'authenticate'), (context) => {
+      checkNewSession(context, session);
+      this.acrPolicy.checkLogin(
+        realm,
+        context.request.requirements,
+        session,
+        context.authorization.started_at,
+      );
+      return this.afterLogin(context, { session, justAuthenticated: true });
     });
   }
 
@@ -92,32 +97,34 @@ export class AuthorizationFlow {
     const person = checkSameSession(authorization.person, body.session);
     const asked = authorization.consent;
     if (!asked) throw new Error('An authorization at the consent step has no consent request');
-    return this.takeTurn(realm, authorization, (turn) => this.consentStep.finish(turn, person, asked, body));
+    return this.inContext(realm, authorization, (context) =>
+      this.consentStep.finish(context, person, asked, body),
+    );
   }
 
   async respond(realm: Realm, id: string, minted: Minted): Promise<BrowserResponse> {
     const authorization = await this.store.at(realm, id, 'issue');
-    return this.takeTurn(realm, authorization, async (turn) => {
+    return this.inContext(realm, authorization, async (context) => {
       const response = await this.encoder.encode(
-        turn,
-        membersOf(minted, turn.request, authorization.scopes ?? []),
+        context,
+        membersOf(minted, context.request, authorization.scopes ?? []),
       );
       const { connection_id } = authorization;
-      if (connection_id && !(await this.connections.exists(realm, connection_id)))
+      if (connection_id && !(await this.consents.isConnected(realm.id, connection_id)))
         throw new Refusal('consent.withdrawn', 'the connection was withdrawn after the action issue');
       await this.store.end(realm, authorization);
       return response;
     });
   }
 
-  private async afterLogin(turn: Turn, login: Login, early?: EarlyDecision): Promise<Action> {
+  private async afterLogin(context: Context, login: Login, early?: EarlyDecision): Promise<Action> {
     const { session } = login;
-    const { realm, authorization, request } = turn;
+    const { realm, authorization, request } = context;
     const decision = this.acrPolicy.decide(realm, request.requirements, login);
     if (!decision.authenticate) {
       if (!session) throw new Error('Authentication was waived without a session');
       return this.consentStep.begin(
-        turn,
+        context,
         { ...personOf(session), journey: decision.journey, acr: decision.acr, amr: decision.amr },
         session,
         early,
@@ -141,10 +148,10 @@ export class AuthorizationFlow {
   }
 
   /** Checks the request against the client's policy as it is now. From the redirect URI on, refusals go to the client. */
-  private async takeTurn<T>(
+  private async inContext<T>(
     realm: Realm,
     authorization: Authorization,
-    work: (turn: Turn) => Promise<T>,
+    work: (context: Context) => Promise<T>,
     prepare?: (params: Parameters) => Promise<void>,
   ): Promise<T> {
     const client = realm.client(authorization.client_id);

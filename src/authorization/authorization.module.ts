@@ -2,13 +2,13 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AcrPolicyModule } from '../acr-policy/acr-policy.module.js';
 import { ClientAuthenticationModule } from '../client-authentication/client-authentication.module.js';
-import { ConnectionsModule } from '../connections/connections.module.js';
+import { ConsentPromptModule } from '../consent-prompt/consent-prompt.module.js';
+import { ConsentsModule } from '../consents/consents.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { RemoteConsentModule } from '../remote-consent/remote-consent.module.js';
 import { RequestObjectsModule } from '../request-objects/request-objects.module.js';
-import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
 import { ScopePolicyModule } from '../scope-policy/scope-policy.module.js';
 import { SenderConstraintModule } from '../sender-constraint/sender-constraint.module.js';
 import { AuthorizationFlow } from './authorization-flow.js';
@@ -17,8 +17,6 @@ import { AuthorizationStore } from './authorization.store.js';
 import { AuthorizationsController } from './authorizations.controller.js';
 import { BrowserApps } from './browser-apps.js';
 import { Conclusions } from './conclusions.js';
-import { ConsentAsker } from './consent/consent-asker.js';
-import { ConsentReader } from './consent/consent-reader.js';
 import { ConsentStep } from './consent/consent-step.js';
 import { MetadataController } from './metadata.controller.js';
 import { ParController } from './par.controller.js';
@@ -30,8 +28,8 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
   imports: [
     TypeOrmModule.forFeature([AuthorizationRow]),
     RemoteConsentModule,
-    ConnectionsModule,
-    SavedConsentModule,
+    ConsentPromptModule,
+    ConsentsModule,
     ClientAuthenticationModule,
     SenderConstraintModule,
     RequestObjectsModule,
@@ -48,8 +46,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
     BrowserApps,
     Conclusions,
     ConsentStep,
-    ConsentAsker,
-    ConsentReader,
+
     RequestChecker,
     ResponseEncoder,
   ],

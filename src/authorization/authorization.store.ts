@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, MoreThan, Raw, Repository } from 'typeorm';
+import { Prompts } from '../consent-prompt/prompts.js';
 import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -10,7 +11,6 @@ import { sift } from '../platform/database/sift.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
-import { OwnPage } from '../remote-consent/own-page.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import { AuthorizationRow } from './authorization.entity.js';
 import type { Authorization, Step } from './authorization.js';
@@ -24,7 +24,7 @@ export class AuthorizationStore {
   constructor(
     @InjectRepository(AuthorizationRow) private readonly authorizations: Repository<AuthorizationRow>,
     private readonly requestObjects: RequestObjects,
-    private readonly ownPage: OwnPage,
+    private readonly prompts: Prompts,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
   ) {
@@ -94,8 +94,8 @@ export class AuthorizationStore {
 
     const erased = [...theirs, ...(await this.madeFrom(tx, realm_id, uris))];
     await tx.delete(AuthorizationRow, { realm_id, id: Any(erased.map(({ id }) => id)) });
-    const pages = erased.flatMap(({ state }) => state.consent?.page_request_id ?? []);
-    await this.ownPage.erase(tx, realm_id, pages);
+    const promptIds = erased.flatMap(({ state }) => state.consent?.prompt_id ?? []);
+    await this.prompts.erase(tx, realm_id, promptIds);
   }
 
   private async madeFrom(

@@ -1,8 +1,6 @@
 import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import type { JsonObject } from '../platform/json.js';
-import type { ConsentView } from '../presentation/consent-view.dto.js';
-import type { Lookup } from '../remote-consent/lookup/lookup-answer.js';
 import type { Resolved } from '../request-objects/request-objects.js';
 import type { AuthorizationRequest } from './request/request-checker.js';
 import type { Addressee } from './response/response-encoder.js';
@@ -21,17 +19,10 @@ export interface Person {
 }
 
 export interface ConsentAsked {
+  prompt_id: string;
   csrf: string;
-  approval_uri: string;
-  view: ConsentView;
-  lookup?: Lookup;
-  /** The name of the other consent service that was asked, or else the id of the request on our own page. */
+  /** The name of the other consent service that was asked, if one was. */
   agent?: string;
-  page_request_id?: string;
-  /** When it was asked, in milliseconds since 1970. */
-  at?: number;
-  /** How long a saved consent lasted then. */
-  saved_lifetime_seconds?: number;
 }
 
 /** An authorization in progress, as it is stored between steps. */
@@ -65,7 +56,7 @@ export interface Authorization {
 }
 
 /** One step's view of an authorization: its request, checked against the realm and the client as they are now. */
-export interface Turn extends Addressee {
+export interface Context extends Addressee {
   authorization: Authorization;
   params: Parameters;
   request: AuthorizationRequest;

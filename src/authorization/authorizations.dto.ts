@@ -1,13 +1,13 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsDefined, IsOptional, IsString } from 'class-validator';
+import { SelectionBody } from '../consent-prompt/selection.dto.js';
 import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
 import { EXAMPLE_SESSION, Session } from '../oauth/session.dto.js';
 import { LIMITS } from '../platform/limits.js';
 import { Example } from '../platform/openapi/example.js';
 import { IsFilledText, IsSeconds, Passes } from '../platform/validation/decorators.js';
 import { Nested } from '../platform/validation/nested.js';
-import { PicksBody } from '../remote-consent/picks.dto.js';
 
 @Example<StartBody>({ params: 'client_id=myClient&response_type=code&scope=openid' })
 export class StartBody {
@@ -30,7 +30,7 @@ const IsFormValue = () =>
 
 /** A consent response, or the fields of the authorization server's own consent form. */
 @Example<ConsentBody>({ session: EXAMPLE_SESSION, decision: 'allow', csrf: 's1' })
-export class ConsentBody extends PicksBody {
+export class ConsentBody extends SelectionBody {
   @IsDefined() @Nested(Session) session!: Session;
   @IsOptional() @IsString() consent_response?: string;
   /** `allow` or `true` allows. Anything else denies. */

@@ -1,18 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Consents } from '../consents/consents.js';
+import type { Decision, Question } from '../consents/decision.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Transactions } from '../platform/database/transactions.js';
-import { Incarnations } from '../realms/storage/incarnations.js';
+import { Generations } from '../realms/storage/generations.js';
 import { alreadyUsed } from '../request-objects/pushed-request.store.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import type { Action } from './actions.dto.js';
 import { AnsweredRefusal, type Granted, grantOf } from './actions.js';
-import type { Person, Turn } from './authorization.js';
+import type { Context, Person } from './authorization.js';
 import { AuthorizationStore } from './authorization.store.js';
 import { ResponseEncoder } from './response/response-encoder.js';
-
-/** What else is to be written with a conclusion, in its transaction. It gives the id of a grant's connection. */
-export type Recording = (tx: EntityManager) => Promise<string | undefined>;
 
 /** The two ways in which an authorization is decided. Each spends its pushed request, and happens once. */
 @Injectable()
@@ -20,61 +19,83 @@ export class Conclusions {
   constructor(
     private readonly store: AuthorizationStore,
     private readonly requestObjects: RequestObjects,
-    private readonly incarnations: Incarnations,
+    private readonly generations: Generations,
+    private readonly consents: Consents,
     private readonly encoder: ResponseEncoder,
     private readonly transactions: Transactions,
   ) {}
 
-  async issue(turn: Turn, person: Person, granted: Granted, record?: Recording): Promise<Action> {
-    const { scopes } = granted;
-    const { realm, authorization } = turn;
-    const connection_id = await this.transactions.run(async (tx) => {
-      await this.checkCurrent(tx, turn);
-      const issued = { step: 'issue', person, scopes, consent: undefined } as const;
-      await this.store.move(realm, authorization, issued, tx);
-      if (
-        authorization.pushed_uri &&
-        !(await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri))
-      )
-        throw alreadyUsed();
-      const connection_id = await record?.(tx);
-      if (connection_id)
-        await this.store.move(realm, { ...authorization, ...issued }, { ...issued, connection_id }, tx);
-      return connection_id;
+  /** Without a decision, there was nothing to consent to. */
+  issue(context: Context, person: Person, granted: Granted, decision?: Decision): Promise<Action> {
+    return this.transactions.run(async (tx) => {
+      await this.checkCurrent(tx, context);
+      const [connectionId] = decision ? await this.consents.record(tx, [decision]) : [];
+      return this.moveToIssue(tx, context, person, granted, connectionId);
     });
-    const grant = { ...grantOf(turn, person, granted), connection_id };
-    return { action: 'issue', allowed: true, id: authorization.id, grant };
+  }
+
+  /** Undefined if no saved consent covers the question after all. */
+  issueRemembered(context: Context, person: Person, question: Question): Promise<Action | undefined> {
+    return this.transactions.run(async (tx) => {
+      await this.checkCurrent(tx, context);
+      const [connectionId] = await this.consents.reuse(tx, [question]);
+      return connectionId ? this.moveToIssue(tx, context, person, context.request, connectionId) : undefined;
+    });
   }
 
   /** Ends the authorization, and returns the refusal to throw. */
-  async refuse(turn: Omit<Turn, 'request'>, refusal: Refusal, record?: Recording): Promise<Refusal> {
-    const { realm, authorization } = turn;
+  async refuse(context: Omit<Context, 'request'>, refusal: Refusal, denial?: Decision): Promise<Refusal> {
+    const { realm, authorization } = context;
     const members = {
       error: refusal.error,
       error_description: refusal.description,
       error_uri: refusal.extras.error_uri,
     };
     // A response that cannot be encrypted is not sent in the clear: the server shows its own error page.
-    const response = await this.encoder.encode(turn, members).catch((error: unknown) => {
+    const response = await this.encoder.encode(context, members).catch((error: unknown) => {
       if (error instanceof Refusal) return undefined;
       throw error;
     });
-    if (authorization.step ?? authorization.pushed_uri ?? record) {
+    if (authorization.step ?? authorization.pushed_uri ?? denial) {
       await this.transactions.run(async (tx) => {
-        await this.checkCurrent(tx, turn);
+        await this.checkCurrent(tx, context);
         await this.store.end(realm, authorization, tx);
         if (authorization.pushed_uri) await this.requestObjects.spend(tx, realm.id, authorization.pushed_uri);
-        await record?.(tx);
+        if (denial) await this.consents.record(tx, [denial]);
       });
     }
     return new AnsweredRefusal(refusal, response);
   }
 
+  private async moveToIssue(
+    tx: EntityManager,
+    context: Context,
+    person: Person,
+    granted: Granted,
+    connection_id?: string,
+  ): Promise<Action> {
+    const { realm, authorization } = context;
+    const { id, pushed_uri } = authorization;
+    await this.store.move(
+      realm,
+      authorization,
+      { step: 'issue', person, scopes: granted.scopes, consent: undefined, connection_id },
+      tx,
+    );
+    if (pushed_uri && !(await this.requestObjects.spend(tx, realm.id, pushed_uri))) throw alreadyUsed();
+    return {
+      action: 'issue',
+      allowed: true,
+      id,
+      grant: { ...grantOf(context, person, granted), connection_id },
+    };
+  }
+
   private async checkCurrent(
     tx: EntityManager,
-    { realm, authorization: { client_id, revision } }: Omit<Turn, 'request'>,
+    { realm, authorization: { client_id, revision } }: Omit<Context, 'request'>,
   ): Promise<void> {
-    const [isCurrent] = await this.incarnations.areCurrent(tx, [{ realm_id: realm.id, client_id, revision }]);
+    const [isCurrent] = await this.generations.areCurrent(tx, [{ realm_id: realm.id, client_id, revision }]);
     if (!isCurrent)
       throw new Refusal(
         'authorization.unknown',

@@ -1,7 +1,7 @@
 import { Refusal } from '../oauth/refusal.js';
 import type { Session } from '../oauth/session.dto.js';
 import { sha256 } from '../platform/secrets.js';
-import type { Person, Turn } from './authorization.js';
+import type { Person, Context } from './authorization.js';
 
 export function personOf({ id, subject, auth_time }: Session): Person {
   return { subject, auth_time, session_digest: sha256(id) };
@@ -17,7 +17,7 @@ export function checkSameSession(person: Person | undefined, session: Session): 
 }
 
 /** After `authenticate`: the same person as before, if there was one, and in a new session. */
-export function checkNewSession({ authorization, request }: Turn, session: Session): void {
+export function checkNewSession({ authorization, request }: Context, session: Session): void {
   const before = authorization.person;
   const { prompt, subjects } = request.requirements;
   const maySwitch = prompt.includes('select_account') || subjects?.includes(before?.subject ?? '') === false;

@@ -9,7 +9,7 @@ export async function migrate(): Promise<void> {
   const logger = createLogger('warn', process.stderr);
   for (const warning of warnings) logger.warn(warning);
   const applied = await withPostgres(settings, 'guest', (url) =>
-    sayingIfSlow(logger, MIGRATIONS_WAIT, applyMigrations(url)),
+    sayingIfSlow(logger, MIGRATIONS_WAIT, applyMigrations(url, console.log)),
   );
   for (const name of applied) console.log(`Applied ${name}`);
   console.log('The database is up to date.');

@@ -32,7 +32,9 @@ export const MIGRATIONS_WAIT =
 
 /** Applies the pending migrations if the settings allow that, and otherwise requires that there are none. */
 export async function prepareSchema(settings: Settings, url: string, logger: Logger): Promise<void> {
-  const preparing = migratesOnStart(settings) ? migrate(url) : requireMigrated(url).then(() => []);
+  const preparing = migratesOnStart(settings)
+    ? migrate(url, (progress) => logger.info({ progress }, 'migrating'))
+    : requireMigrated(url).then(() => []);
   for (const migration of await sayingIfSlow(logger, MIGRATIONS_WAIT, preparing))
     logger.info({ migration }, 'migrated');
 }

@@ -1,8 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { AppModule } from '../app.module.js';
-import { Adoption } from '../connections/adoption/adoption.js';
 import type { Settings } from '../platform/config/settings.js';
 import { ServerChecks } from '../platform/database/server-checks.js';
 import { Admission } from '../platform/http/admission.js';
@@ -65,7 +64,7 @@ export async function start(
     await app.init();
     await checkPostgres(app.get(ServerChecks), logger);
     await listen(app, settings);
-    await app.get(Adoption).begin();
+
     await sayingIfSlow(
       logger,
       'the realms: their keys are being made, or another instance is changing them',

@@ -1,11 +1,13 @@
 import { readConfigFile, withoutReported } from '../platform/config/config-file.js';
 import type { Environment } from '../platform/config/env-file.js';
 import type { Settings } from '../platform/config/settings.js';
+import { isObject } from '../platform/json.js';
 import { buildDto } from '../platform/validation/build-dto.js';
 import { repeats } from '../platform/validation/conflicts.js';
 import { NestedList } from '../platform/validation/nested.js';
 import { readDto } from '../platform/validation/read-dto.js';
 import { RealmDocument } from './documents/realm.document.js';
+import { splitSecrets } from './documents/secrets.js';
 
 /** The realms that the settings define, or null if the settings leave realms to the database. */
 export type ConfiguredRealms = RealmDocument[] | null;
@@ -41,11 +43,13 @@ export function readConfiguredRealms(
   return { realms: shortcut ? [...document.realms, shortcut] : document.realms, faults: [] };
 }
 
-/** The values of `shared_secret`, `client_secret` and the like. */
-export function listSecrets(value: unknown, key = ''): string[] {
-  if (typeof value === 'string') return key.endsWith('secret') ? [value] : [];
-  return Object.entries(value ?? {}).flatMap(([name, member]) => listSecrets(member, name));
-}
+/** The values of all that the realms and their clients keep secret. */
+export const listSecrets = (realms: ConfiguredRealms): string[] =>
+  (realms ?? [])
+    .flatMap((realm) => [realm, ...(realm.clients ?? [])])
+    .flatMap((document) => Object.values(splitSecrets(document).secrets))
+    .flatMap((secret) => (isObject(secret) ? Object.values(secret) : secret))
+    .filter((secret) => typeof secret === 'string');
 
 /** The variables have been checked as settings, and are reported there under their own names. */
 function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: Settings): RealmDocument | undefined {

@@ -28,7 +28,7 @@ export class RealmLoader {
   /** Undefined if the realm has just been deleted. */
   async load(revisions: Revisions, known?: Loaded): Promise<Loaded | undefined> {
     if (known?.revisions.revision !== revisions.revision) return this.loadWhole(revisions);
-    const [before, after] = [known.revisions.clients_revision, revisions.clients_revision];
+    const [before, after] = [known.revisions.last_client_revision, revisions.last_client_revision];
     if (before === after || !known.realm) return known;
     // A database that was restored has gone back to earlier revisions.
     if (Number(after) < Number(before)) return this.loadWhole(revisions);

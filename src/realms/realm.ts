@@ -47,7 +47,7 @@ export class Realm {
     readonly keySchedule: KeySchedule,
     readonly clients: ReadonlyMap<string, Client>,
     /** They move on as clients change. */
-    public revisions: Pick<Revisions, 'revision' | 'clients_revision'>,
+    public revisions: Pick<Revisions, 'revision' | 'last_client_revision'>,
   ) {
     const { id, issuer, consent, clock_skew_seconds: skew } = document;
     this.id = id;
@@ -98,5 +98,5 @@ export class Realm {
   }
 }
 
-export const latestOf = ({ revision, clients_revision }: Realm['revisions']): number =>
-  Math.max(Number(revision), Number(clients_revision));
+export const latestOf = ({ revision, last_client_revision }: Realm['revisions']): number =>
+  Math.max(Number(revision), Number(last_client_revision));

@@ -18,15 +18,15 @@ import { DeletedRealmRow } from './storage/deleted-realm.entity.js';
 import { DeletedRealmStore } from './storage/deleted-realm.store.js';
 import { DocumentCodec } from './storage/document-codec.js';
 import { DocumentWriter } from './storage/document-writer.js';
-import { IncarnationRow } from './storage/incarnation.entity.js';
-import { Incarnations } from './storage/incarnations.js';
+import { GenerationRow } from './storage/generation.entity.js';
+import { Generations } from './storage/generations.js';
 import { ClientRow, RealmRow } from './storage/realm.entity.js';
 import { RealmStore } from './storage/realm.store.js';
 import { Resealer } from './storage/resealer.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([RealmRow, ClientRow, IncarnationRow, DeletedRealmRow]),
+    TypeOrmModule.forFeature([RealmRow, ClientRow, GenerationRow, DeletedRealmRow]),
     TypeOrmModule.forFeature([RealmRow], MONITOR),
     DiscoveryModule,
     KeysModule,
@@ -37,7 +37,7 @@ import { Resealer } from './storage/resealer.js';
     DocumentCodec,
     RealmStore,
     ClientStore,
-    Incarnations,
+    Generations,
     DeletedRealmStore,
     DocumentWriter,
     Resealer,
@@ -48,6 +48,6 @@ import { Resealer } from './storage/resealer.js';
     KeyRotation,
     KeyAgeMetric,
   ],
-  exports: [RealmRegistry, Incarnations],
+  exports: [RealmRegistry, Generations],
 })
 export class RealmsModule {}

@@ -1,6 +1,7 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { Body, Controller, Get, Headers, HttpCode } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import type { IncomingHttpHeaders } from 'node:http';
+import { Prompts } from '../consent-prompt/prompts.js';
 import { readBasicCredentials } from '../oauth/basic-credentials.js';
 import { Push } from '../oauth/evaluation.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -13,13 +14,16 @@ import { sameSecret } from '../platform/secrets.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { type ConsentMetadata, PushedConsent } from './agent.dto.js';
-import { ConsentIntake } from './consent-intake.js';
+import { RequestVerifier } from './request/request.verifier.js';
 
 /** The routes that Ping's agent calls, server to server. */
 @Controller('realms/:realm/consent')
 @ApiTags('Public')
 export class AgentController {
-  constructor(private readonly intake: ConsentIntake) {}
+  constructor(
+    private readonly verifier: RequestVerifier,
+    private readonly prompts: Prompts,
+  ) {}
 
   /** Push a consent request, in a form, in JSON or as a bare JWT */
   @Push('requests', PushedConsent)
@@ -31,7 +35,8 @@ export class AgentController {
     @Body() body: unknown,
   ): Promise<PushedConsent> {
     checkPushCredentials(realm, authorization);
-    return { consent_request_uri: await this.intake.push(realm, pushedJwt(body)) };
+    const prompt = await this.verifier.verify(realm, pushedJwt(body));
+    return { consent_request_uri: await this.prompts.push(realm, prompt) };
   }
 
   /** The supported types of details */

@@ -1,9 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { Outbox, type PlacedEvent } from '../consents/history/outbox.js';
 import { addSeconds, Clock } from '../platform/clock.js';
-import { LOGGER, type Logger } from '../platform/logger.js';
+import { type Logger, LOGGER } from '../platform/logger.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
-import { Outbox, type PlacedEvent } from '../saved-consent/history/outbox.js';
 import { EndpointStore } from './endpoint.store.js';
 import { Leases } from './leases.js';
 import { ANSWER_SECONDS, Sender } from './sender.js';

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { type Backlog, Outbox } from '../consents/history/outbox.js';
 import { Clock } from '../platform/clock.js';
 import { notFound } from '../platform/http/problem.js';
 import { quote } from '../platform/quote.js';
 import type { RealmDocument } from '../realms/documents/realm.document.js';
 import type { Realm } from '../realms/realm.js';
-import { type Backlog, Outbox } from '../saved-consent/history/outbox.js';
 import type { EndpointRow } from './endpoint.entity.js';
 import { EndpointStore } from './endpoint.store.js';
 import type { EndpointStatus } from './webhooks.dto.js';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Outbox } from '../consents/history/outbox.js';
 import { SecretBox } from '../keys/secret-box.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { FollowsRealms, type RealmFollower, type StoredRealm } from '../realms/storage/realm-followers.js';
-import { Outbox } from '../saved-consent/history/outbox.js';
 import { EndpointStore } from './endpoint.store.js';
 
 /** In a rolling deploy, an instance that restarts with the old file takes a new endpoint out until the next one starts. */

@@ -1,9 +1,9 @@
+import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { randomUUID } from 'node:crypto';
 import { Any, IsNull, LessThanOrEqual, Or, Repository } from 'typeorm';
+import { ConsentEventRow, EventFeedRow } from '../consents/history/consent-event.entity.js';
 import { Transactions } from '../platform/database/transactions.js';
-import { ConsentEventRow, EventFeedRow } from '../saved-consent/history/consent-event.entity.js';
 import { type EndpointKey, EndpointRow } from './endpoint.entity.js';
 
 /** The right to send to one endpoint, with its row as it was when the lease was taken. */

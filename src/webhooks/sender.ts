@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { ConsentEvent } from '../consents/history/history.dto.js';
 import { webhookHeaders } from '../keys/webhook-signature.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import { Fetcher, FetchError } from '../platform/outbound/fetcher.js';
 import type { WebhookDocument } from '../realms/documents/webhook.document.js';
-import type { ConsentEvent } from '../saved-consent/history/history.dto.js';
 import type { DeliveryResult } from './webhooks.dto.js';
 
 /** The Standard Webhooks specification recommends 15 to 30 seconds. */

@@ -1,9 +1,9 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { ConsentsModule } from '../consents/consents.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
-import { SavedConsentModule } from '../saved-consent/saved-consent.module.js';
 import { Courier } from './courier.js';
 import { Dispatcher } from './dispatcher.js';
 import { EndpointRow } from './endpoint.entity.js';
@@ -18,7 +18,7 @@ import { WebhooksController } from './webhooks.controller.js';
 @Module({
   imports: [
     TypeOrmModule.forFeature([EndpointRow]),
-    SavedConsentModule,
+    ConsentsModule,
     RealmsModule,
     KeysModule,
     PlatformModule,

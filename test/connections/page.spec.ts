@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Connections } from '../../src/connections/connections.js';
-import { RealmRegistry } from '../../src/realms/realm.registry.js';
+import { Consents } from '../../src/consents/consents.js';
 import { newSession } from '../support/authorizations.js';
 import { ACCESS, ACCOUNTS, DEBTOR, INTENT, PAYMENT } from '../support/bank.js';
 import { clock } from '../support/clock.js';
@@ -270,8 +269,8 @@ describe('withdrawing', () => {
 
   it('spares a connection that was made after a slow confirmation had found its own', async () => {
     const username = await connected();
-    const [realm, direct] = [service.app.get(RealmRegistry).find('alpha'), service.app.get(Connections)];
-    const found = await direct.find(realm, username, 'myClient');
+    const direct = service.app.get(Consents);
+    const found = await direct.connectionTo('alpha', username, 'myClient');
     await connections.withdraw(username);
     await alpha.decide({ username });
 
@@ -281,7 +280,7 @@ describe('withdrawing', () => {
       await service.sql('SELECT * FROM recent_revocations WHERE subject = $1', [username]),
     ];
     const before = await state();
-    expect(await direct.withdrawIfCurrent(realm, found)).toBe(false);
+    expect(await direct.end('alpha', { how: 'withdraw', ...found })).toBe(false);
     expect(await state()).toEqual(before);
   });
 

@@ -102,7 +102,7 @@ describe('writes that share a commit', () => {
     const blocked = await alpha.ask({ username: 'blocked' });
     const holder = new pg.Client(service.databaseUrl);
     await holder.connect();
-    await holder.query('BEGIN; SELECT FROM consent_requests FOR UPDATE');
+    await holder.query('BEGIN; SELECT FROM prompts FOR UPDATE');
     const pages = await times(10, (index) => alpha.ask({ username: `free-${index}` }));
 
     const waiting = blocked.submit();

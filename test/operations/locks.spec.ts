@@ -19,11 +19,11 @@ const authenticate = async (params) => service.api('POST', '/alpha/client-authen
 
 /** Each prepares a call whose row can then be locked. All but the last two share batches with other callers. */
 const CALLS = {
-  consent_requests: async () => {
+  prompts: async () => {
     const page = await alpha.ask();
     return page.reload;
   },
-  'consent_requests, to decide': async () => (await alpha.ask()).submit,
+  'prompts, to decide': async () => (await alpha.ask()).submit,
   saved_consents: async () => (await alpha.ask({ username: (await alpha.save()).username })).submit,
   used_assertions: async () => {
     const params = await signed();

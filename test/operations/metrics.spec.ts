@@ -103,7 +103,7 @@ it('lets no table grow without bound: in time, the sweeper leaves only documents
     expect.arrayContaining([
       'authorizations',
       'consent_events',
-      'consent_requests',
+      'prompts',
       'pushed_requests',
       'saved_consents',
     ]),
@@ -113,9 +113,9 @@ it('lets no table grow without bound: in time, the sweeper leaves only documents
   await service.app.get(Sweeper).sweep();
   expect(await tablesInUse()).toEqual([
     'clients',
-    'connection_adoptions',
     'connections',
     'consent_event_feeds',
+    'grants',
     'migrations',
     'realm_keys',
     'realms',

@@ -4,7 +4,7 @@ import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { clock } from '../support/clock.js';
 import { consentAt } from '../support/consent.js';
-import { dump, holding, untilLockWait } from '../support/database.js';
+import { CONNECT_SAVED_CONSENTS, dump, holding, untilLockWait } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
@@ -20,7 +20,8 @@ describe('removing 4,000 clients from a busy database', () => {
     const clients = Array.from({ length: 4001 }, (_, index) => ({ client_id: `c${index}` }));
     await service.admin('PUT', '/alpha', ping.realm('alpha', {}, { clients }));
     await service.sql(`
-      INSERT INTO saved_consents SELECT gen_random_uuid(), 'alpha', 'person', 'c' || n, '{read}', '[]', now(), now() FROM generate_series(0, 4000) n;
+      INSERT INTO saved_consents SELECT gen_random_uuid(), 'alpha', 'person', 'c' || n, '{read}', '[]', now(), now(), NULL, gen_random_uuid() FROM generate_series(0, 4000) n;
+      ${CONNECT_SAVED_CONSENTS}
       INSERT INTO pushed_requests SELECT n, 'alpha', 'c0', '{}', false, now(), now() + interval '1 day' FROM generate_series(1, 200000) n`);
     return service;
   }

@@ -68,13 +68,22 @@ describe('the schema', () => {
     expect(declared.sort()).toEqual(tables.map(({ tablename }) => tablename).sort());
   });
 
-  it('is made once by racing instances, and every migration goes down and up again', async () => {
+  it('is made once by racing instances, and the way back from grants is a restore', async () => {
     const url = await emptyDatabase();
     const applied = await Promise.all([1, 2, 3].map(() => migrate(url)));
     expect(applied.flat()).toEqual(MIGRATIONS.map(({ name }) => name));
 
     const dataSource = await dataSourceOn(url);
-    for (let left = MIGRATIONS.length; left > 0; left--) await dataSource.undoLastMigration();
+    await expect(dataSource.undoLastMigration()).rejects.toThrow('restore the backup');
+    await dataSource.destroy();
+  });
+
+  it('goes down and up again through every migration before that', async () => {
+    const url = await emptyDatabase();
+    const migrations = MIGRATIONS.slice(0, -1);
+    const dataSource = await new DataSource({ type: 'postgres', url, migrations }).initialize();
+    await dataSource.runMigrations();
+    for (let left = migrations.length; left > 0; left--) await dataSource.undoLastMigration();
     await dataSource.destroy();
     expect(
       await sql(

@@ -136,7 +136,7 @@ describe('revoking', () => {
 
   it("takes all of a large client's consents, each with its event", async () => {
     await service.sql(`INSERT INTO saved_consents
-      SELECT gen_random_uuid(), 'alpha', 'many-' || n, 'large', '{read}', '[]', now(), now() FROM generate_series(1, 2500) n`);
+      SELECT gen_random_uuid(), 'alpha', 'many-' || n, 'large', '{read}', '[]', now(), now(), NULL, gen_random_uuid() FROM generate_series(1, 2500) n`);
     await service.api('DELETE', '/alpha/consents?client_id=large');
     expect((await list({ client_id: 'large' })).items).toEqual([]);
     expect(
@@ -238,11 +238,11 @@ it('sweeps requests and consents once they have expired, and no sooner', async (
 
   clock.advance(4990);
   await service.app.get(Sweeper).sweep();
-  expect(await count('consent_requests')).toBe(1);
+  expect(await count('prompts')).toBe(1);
   expect(await count('saved_consents')).toBeGreaterThan(0);
   expectRefusal(await alpha.open(jwt), 'consent_request.replayed');
 
   clock.advance(86_400);
   await service.app.get(Sweeper).sweep();
-  expect([await count('consent_requests'), await count('saved_consents')]).toEqual([0, 0]);
+  expect([await count('prompts'), await count('saved_consents')]).toEqual([0, 0]);
 });

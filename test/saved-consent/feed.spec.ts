@@ -60,7 +60,7 @@ describe('a page of large items is short, and the next goes on from it', () => {
 
   it('among saved consents', async () => {
     await service.sql(
-      `INSERT INTO saved_consents SELECT gen_random_uuid(), 'bulky', subject, 'app', '{}', ${claimsOfSize}, now(), now() FROM ${sizes}`,
+      `INSERT INTO saved_consents SELECT gen_random_uuid(), 'bulky', subject, 'app', '{}', ${claimsOfSize}, now(), now(), NULL, gen_random_uuid() FROM ${sizes}`,
     );
     expect(await pagesOf('consents')).toEqual(expected);
   });

@@ -76,22 +76,11 @@ it('starts a deleted client empty in the file too, whatever was saved under its 
   expect(await saved(await service.sibling([realmWith(APP)]))).toEqual([]);
 });
 
-describe('beside an instance of 0.1.0', () => {
-  it('a client that it created again keeps its consents when updated', async () => {
-    const service = await startService([realmWith()]);
-    await service.admin('PUT', '/alpha/clients/app', APP);
-    await service.sql('CREATE TABLE copy AS SELECT * FROM clients');
-    await service.admin('DELETE', '/alpha/clients/app');
-    await service.sql('INSERT INTO clients SELECT * FROM copy');
-    await saveFor(service);
-    expect((await service.admin('PUT', '/alpha/clients/app', APP)).status).toBe(200);
-    expect(await saved(service)).toHaveLength(1);
-  });
-
+describe('after an upgrade from 0.1.0', () => {
   it('a page that it opened in a new realm can be decided', async () => {
     const service = await startService([realmWith(APP)]);
     const page = await consentAt(service, ping, 'alpha').ask({ clientId: 'app' });
-    await service.sql(`UPDATE consent_requests SET request = request::jsonb - 'revision' - 'iat'`);
+    await service.sql(`UPDATE prompts SET request = request::jsonb - 'revision' - 'iat'`);
     await page.submit({ save_consent: 'on' });
     expect(await saved(service)).toHaveLength(1);
   });

@@ -156,7 +156,6 @@ describe('the logins at an instance of 0.2.0 that runs on after the migration', 
     before = {
       ways: await waysThatWork(old, control),
       tokens: await tokensAllowed(old, control),
-      ready: (await old.fetch('/health/ready')).status,
     };
     flows = await beginFlows('held');
     events = await old.events();
@@ -167,7 +166,7 @@ describe('the logins at an instance of 0.2.0 that runs on after the migration', 
 
   it('all worked before it', () => {
     expect(before.ways).toHaveLength(7);
-    expect(before).toMatchObject({ tokens: [true, true, true], ready: 200 });
+    expect(before.tokens).toEqual([true, true, true]);
   });
 
   it('get no grant at once, while its copy of the realm is fresh', () => {
@@ -177,10 +176,6 @@ describe('the logins at an instance of 0.2.0 that runs on after the migration', 
   it('get no grant and no token later', async () => {
     expect(await waysThatWork(old, flows)).toEqual([]);
     expect(await tokensAllowed(old, flows)).toEqual([false, false, false]);
-  });
-
-  it('are sent elsewhere, since it is not ready', async () => {
-    expect((await old.fetch('/health/ready')).status).toBeGreaterThanOrEqual(500);
   });
 
   it.each(['false', 'true'])(

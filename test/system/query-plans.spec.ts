@@ -16,11 +16,11 @@ const OTHERS = `FROM generate_series(1, 5000) n, LATERAL (
   SELECT 'a' || string_agg(md5(n || ' ' || part), '') AS name, now() + interval '1 day' AS later FROM generate_series(1, 26) part
 ) other`;
 const FILL = {
-  consent_requests: `(realm_id, id, push_token, keep_until) SELECT 'alpha', name, name, later`,
-  response_connections: `SELECT 'alpha', name, NULL, later`,
-  saved_consents: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, '{}', '[]', now(), now()`,
+  prompts: `(realm_id, id, requester, token, keep_until) SELECT 'alpha', name, 'remote', name, later`,
+  saved_consents: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, '{}', '[]', now(), now(), NULL, gen_random_uuid()`,
   consent_events: `(id, realm_id, position, type, occurred_at, client_id, subject) SELECT gen_random_uuid(), 'alpha', -n, 'grant', now(), 'app', name`,
-  connections: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, now(), now(), '[]', '[]', '[]', '{}', false`,
+  connections: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, now(), now()`,
+  grants: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, gen_random_uuid(), name, 'person', NULL, now(), now(), '[]', '[]', '[]', '[]', '[]', '{}', '{}', false, 'active', NULL, false`,
   connection_links: `SELECT name, 'alpha', name, NULL, NULL, name, NULL, later`,
   recent_revocations: `SELECT 'alpha', name, 'app', now(), later`,
   used_assertions: 'SELECT name::bytea, later',
@@ -88,8 +88,8 @@ it('erases a subject and clears a large realm by scanning, not row by row throug
     expect((await service.admin('DELETE', '/alpha/subjects/someone')).status).toBe(204);
     expect((await service.admin('DELETE', '/alpha')).status).toBe(204);
   });
-  expect(pages.consent_requests).toBeGreaterThan(1000);
-  expect(pages.consent_requests_pkey).toBeLessThan(500);
+  expect(pages.prompts).toBeGreaterThan(1000);
+  expect(pages.prompts_pkey).toBeLessThan(500);
 });
 
 it("lists a busy person's connections without a scan of the history, whatever its statistics say", async () => {

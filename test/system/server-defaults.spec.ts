@@ -189,12 +189,12 @@ describe('a role that does not own the tables', () => {
   it('has the other sweeps go on when one fails, and counts it', async () => {
     const { url, revoke } = await granted();
     await startService(realms, { DATABASE_URL: url });
-    await revoke('DELETE ON consent_requests');
+    await revoke('DELETE ON prompts');
     const service = await startService(realms, { DATABASE_URL: url });
     expect(service.logs).toContainEqual(
       expect.objectContaining({
         level: 'warn',
-        msg: expect.stringContaining('GRANT DELETE ON consent_requests'),
+        msg: expect.stringContaining('GRANT DELETE ON prompts'),
       }),
     );
     await logIn(service, ping, key, 'someone');
@@ -205,10 +205,10 @@ describe('a role that does not own the tables', () => {
       expect(await service.sql(`SELECT FROM ${table}`)).toEqual([]);
     expect(
       (await service.fetch('/metrics')).text.match(/^consentry_sweep_failures_total.* [1-9].*/gm),
-    ).toEqual(['consentry_sweep_failures_total{sweep="consent_requests"} 1']);
+    ).toEqual(['consentry_sweep_failures_total{sweep="prompts"} 1']);
     expect(service.logs).toContainEqual(
       expect.objectContaining({
-        sweep: 'consent_requests',
+        sweep: 'prompts',
         cause: expect.stringContaining('permission denied'),
       }),
     );

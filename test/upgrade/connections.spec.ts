@@ -15,7 +15,7 @@ describe('connections of the grants that 0.1.0 recorded', async () => {
   const grantOf = (subject) => events.find((event) => event.type === 'grant' && event.subject === subject);
 
   /** Copies of one of its own events, as an instance of that release would write them. */
-  const granting = (subject, client_id, count = 1, at = `'${clock.now().toISOString()}'`) =>
+  const granting = (subject, client_id, count = 1, at = `'${format.recorded.recorded_at}'`) =>
     `INSERT INTO public.consent_events (id, realm_id, type, occurred_at, client_id, subject, facts)
      SELECT gen_random_uuid(), realm_id, type, ${at}, '${client_id}', '${subject}', facts
      FROM public.consent_events, generate_series(1, ${count}) n WHERE id = '${grantOf('paying').id}';`;
@@ -66,7 +66,7 @@ describe('connections of the grants that 0.1.0 recorded', async () => {
     ]);
   });
 
-  it('reads a long history once, at the start, and not to list it', async () => {
+  it('reads a long history once, in the migration, and not to list it', async () => {
     const { service, connections } = await upgraded(
       granting('busy', 'app', 6000, 'to_timestamp(1790000000 + n)'),
     );
@@ -76,46 +76,66 @@ describe('connections of the grants that 0.1.0 recorded', async () => {
     expect(authorization_details).toEqual(grantOf('paying').authorization_details);
   });
 
-  describe('while one of its instances is still running', () => {
-    it('lists its grants at once, together with ours', async () => {
-      const { service, connections } = await upgraded();
-      await service.sql(granting('both', 'myClient'));
-      clock.advance(5);
-      await consentAt(service, ping, 'alpha').decide({
-        username: 'both',
-        client_name: 'Newer',
-        scopes: scopes('more'),
-      });
-      expect(await connections.list('both')).toMatchObject([
-        { client_name: 'Newer', scopes: ['openid', 'read', 'write', 'more'] },
-      ]);
+  it('adds a later grant to the connection that it has made', async () => {
+    const { service, connections } = await upgraded(granting('both', 'myClient'));
+    clock.advance(5);
+    await consentAt(service, ping, 'alpha').decide({
+      username: 'both',
+      client_name: 'Newer',
+      scopes: scopes('more'),
     });
+    expect(await connections.list('both')).toMatchObject([
+      { client_name: 'Newer', scopes: ['openid', 'read', 'write', 'more'] },
+    ]);
+  });
 
-    it('adopts them unasked too', async () => {
-      const { service, sweep } = await upgraded();
-      await service.sql(granting('late', 'myClient'));
-      await sweep();
-      expect(await service.sql(`SELECT FROM connections WHERE subject = 'late'`)).toHaveLength(1);
-    });
+  it('withdraws and erases them for good', async () => {
+    const { service, connections, sweep } = await upgraded(
+      granting('late', 'myClient') + granting('forgotten-person', 'myClient'),
+    );
+    await connections.withdraw('late');
+    expect((await service.admin('DELETE', '/alpha/subjects/forgotten-person')).status).toBe(204);
+    await sweep();
+    expect(await connections.list('late')).toEqual([]);
+    expect((await connections.events('late')).at(-1)).toMatchObject({ withdrawn: true });
+    expect(await everyRow(service.databaseUrl)).not.toContain('forgotten-person');
+  });
+});
 
-    it('withdraws them for good', async () => {
-      const { service, connections, sweep } = await upgraded();
-      await service.sql(granting('late', 'myClient'));
-      await connections.withdraw('late');
-      await sweep();
-      expect(await connections.list('late')).toEqual([]);
-      expect((await connections.events('late')).at(-1)).toMatchObject({ withdrawn: true });
-    });
+describe('the grants of 0.1.0 that 0.2.0 had yet to make connections of', () => {
+  const format = FORMATS.find(({ name }) => name === 'format-2');
+  /** An instance of 0.1.0 that ran beside 0.2.0 wrote events with no `connection_id`, and no connection. */
+  const granting = (subject, client_id, at) => `
+    INSERT INTO public.consent_events (id, realm_id, type, occurred_at, client_id, subject, facts)
+    VALUES (gen_random_uuid(), 'alpha', 'grant', '${at}', '${client_id}', '${subject}', '{"scopes":["more"],"claims":[],"shown":{}}');`;
+  const at = format.recorded.recorded_at;
+  const upgraded = async (before) =>
+    connectionsAt(await upgrade({ ...format, dump: format.dump + before }), 'alpha');
 
-    it('brings back none of an erased person or a deleted client', async () => {
-      const { service, connections, sweep } = await upgraded();
-      await service.admin('PUT', '/alpha/clients/passing', { client_secret: 'x'.repeat(32) });
-      await service.sql(granting('forgotten-person', 'myClient') + granting('late', 'passing'));
-      expect((await service.admin('DELETE', '/alpha/subjects/forgotten-person')).status).toBe(204);
-      expect((await service.admin('DELETE', '/alpha/clients/passing')).status).toBe(204);
-      await sweep();
-      expect(await connections.list('late')).toEqual([]);
-      expect(await everyRow(service.databaseUrl)).not.toContain('forgotten-person');
+  it('are listed, together with those of 0.2.0', async () => {
+    const connections = await upgraded(
+      granting('late', 'myClient', at) + granting('revoked', 'myClient', at),
+    );
+    expect(await connections.list('late')).toMatchObject([{ scopes: ['more'] }]);
+    expect(await connections.list('revoked')).toMatchObject([
+      { scopes: ['openid', 'read', 'write', 'more'], last_granted_at: at },
+    ]);
+  });
+
+  it('stay when a client that 0.1.0 created again is updated', async () => {
+    const unnoted = `INSERT INTO public.incarnations VALUES ('alpha', 'posting', 1, '2020-01-01', 'deleted');`;
+    const service = await upgrade({
+      ...format,
+      dump: format.dump + granting('late', 'posting', at) + unnoted,
     });
+    expect((await service.admin('PUT', '/alpha/clients/posting', { client_name: 'Renamed' })).status).toBe(
+      200,
+    );
+    expect(await connectionsAt(service, 'alpha').list('late')).toHaveLength(1);
+  });
+
+  it('are not brought back for a client that has since been deleted', async () => {
+    const deleted = `INSERT INTO public.incarnations VALUES ('alpha', 'passing', 1, '${at}', 'deleted');`;
+    expect(await (await upgraded(granting('late', 'passing', at) + deleted)).list('late')).toEqual([]);
   });
 });

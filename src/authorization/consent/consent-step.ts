@@ -1,146 +1,198 @@
 import { Injectable } from '@nestjs/common';
-import { Connections } from '../../connections/connections.js';
+import { RemoteAgents } from '../../remote-consent/delegation/remote-agents.js';
+import { needsLookup } from '../../consent-prompt/lookup/triggers.js';
+import {
+  askedBy,
+  type Circumstances,
+  decisionOf,
+  DENIAL,
+  type Outcome,
+} from '../../consent-prompt/outcome.js';
+import {
+  mayRemember,
+  type PromptContent,
+  type PromptRequest,
+  questionOf,
+} from '../../consent-prompt/prompt-request.js';
+import type { OfferedPrompt } from '../../consent-prompt/prompt.js';
+import { Prompts } from '../../consent-prompt/prompts.js';
+import { withLogo } from '../../consent-prompt/view.js';
+import { Consents } from '../../consents/consents.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Session } from '../../oauth/session.dto.js';
 import { OPENID } from '../../oauth/special-scopes.js';
+import { addSeconds, Clock } from '../../platform/clock.js';
 import { Transactions } from '../../platform/database/transactions.js';
+import { quote } from '../../platform/quote.js';
+import { randomToken, sha256 } from '../../platform/secrets.js';
 import { agentFor } from '../../realms/agent.js';
-import { type Outcome, transactionOf } from '../../remote-consent/choice.js';
-import { withLogo } from '../../remote-consent/consent-view.js';
-import { grantedWith } from '../../saved-consent/coverage.js';
-import type { Question } from '../../saved-consent/decisions.js';
+import { checkCsrf, type Delegation } from '../../remote-consent/delegation/consent-response.js';
 import type { Action } from '../actions.dto.js';
-import type { ConsentAsked, Person, Turn } from '../authorization.js';
+import type { ConsentAsked, Context, Person } from '../authorization.js';
 import { AuthorizationStore } from '../authorization.store.js';
 import type { ConsentBody } from '../authorizations.dto.js';
-import { Conclusions, type Recording } from '../conclusions.js';
-import { ConsentAsker } from './consent-asker.js';
-import { type Circumstances, ConsentReader } from './consent-reader.js';
-import type { EarlyDecision } from './early-decision.js';
-import { asksBank, isTransaction, mayRememberIn } from './remembering.js';
+import { Conclusions } from '../conclusions.js';
+import { type EarlyDecision, readDecision } from './early-decision.js';
+import { contentOf, promptRequestOf } from './prompt-request.js';
 
 /** A decision that came with the request was made on the server's own page, or on none. */
 const NOT_SHOWN_HERE: Circumstances = { shown: {} };
 
-/** From a signed-in person to `issue`: without asking where that is allowed, and otherwise by asking. */
+/** From a signed-in person to `issue`: without asking where that is allowed, and otherwise by a prompt. */
 @Injectable()
 export class ConsentStep {
   constructor(
-    private readonly asker: ConsentAsker,
-    private readonly reader: ConsentReader,
-    private readonly connections: Connections,
+    private readonly prompts: Prompts,
+    private readonly agents: RemoteAgents,
+    private readonly consents: Consents,
     private readonly conclusions: Conclusions,
     private readonly store: AuthorizationStore,
     private readonly transactions: Transactions,
+    private readonly clock: Clock,
   ) {}
 
-  async begin(turn: Turn, person: Person, session: Session, early?: EarlyDecision): Promise<Action> {
-    const { realm, client, authorization, request } = turn;
+  async begin(context: Context, person: Person, session: Session, early?: EarlyDecision): Promise<Action> {
+    const { realm, client, authorization, request } = context;
+    const content = contentOf(context, person);
     // Only an agent's own answer can allow, and nobody can allow what the bank has yet to say.
-    if (early?.allow && !agentFor(realm, client) && !asksBank(turn)) {
-      const all = {
-        granted: request.scopes,
-        details: request.targets.authorization_details,
-        save: early.save,
-      };
-      return this.conclude(turn, person, all, NOT_SHOWN_HERE);
+    if (early?.allow && !agentFor(realm, client) && !needsLookup(realm, content)) {
+      const all = { granted: request.scopes, details: content.authorization_details, save: early.save };
+      return this.conclude(context, person, content, all, NOT_SHOWN_HERE);
     }
 
     const { prompt } = request.requirements;
     const mustAsk = prompt.includes('consent') || (authorization.must_ask && !early);
-    const unasked = mustAsk ? undefined : await this.issueUnasked(turn, person);
+    const unasked = mustAsk ? undefined : await this.issueUnasked(context, person, content);
     if (unasked) return unasked;
     if (prompt.includes('none'))
       throw new Refusal('consent.required', 'prompt is none, and no saved consent covers the request');
-
-    const { asked, redirect_to, complete } = await this.asker.ask(turn, session);
-    await this.transactions.run(async (tx) => {
-      if (complete && !(await complete(tx)))
-        throw new Refusal('authorization.unknown', 'its person has been erased');
-      const { scopes, claims } = request;
-      await this.store.move(
-        realm,
-        authorization,
-        { step: 'consent', person, scopes, claims, consent: asked },
-        tx,
-      );
-    });
-    return {
-      action: 'consent',
-      allowed: true,
-      id: authorization.id,
-      redirect_to,
-      csrf: asked.csrf,
-      ...withLogo(realm, asked.view),
-    };
+    return this.ask(context, person, promptRequestOf(context, content, session, this.clock.now()), session);
   }
 
-  async finish(turn: Turn, person: Person, asked: ConsentAsked, body: ConsentBody): Promise<Action> {
-    const { answer, ...circumstances } = await this.reader.read(turn, asked, body);
-    if ('error' in answer) throw await this.conclusions.refuse(turn, answer.error);
-    return this.conclude(turn, person, answer, circumstances);
+  async finish(context: Context, person: Person, asked: ConsentAsked, body: ConsentBody): Promise<Action> {
+    const prompt = await this.prompts.find(context.realm, asked.prompt_id);
+    if (!prompt) throw personErased();
+    const { agent, csrf } = asked;
+    const [outcome, circumstances] =
+      agent === undefined
+        ? this.readOwn(context, prompt, csrf, body)
+        : await this.readAgent(context, { prompt, agent, csrf }, body);
+    return this.conclude(context, person, prompt.request, outcome, circumstances);
   }
 
   /** A denial needs no stronger login than the session that it comes from. */
-  denyEarly(turn: Turn, person: Person): Promise<Action> {
-    return this.conclude(turn, person, { save: false }, NOT_SHOWN_HERE);
+  denyEarly(context: Context, person: Person): Promise<Action> {
+    return this.conclude(context, person, contentOf(context, person), DENIAL, NOT_SHOWN_HERE);
+  }
+
+  /** A request with details or a lookup is always put to the person. */
+  private async issueUnasked(
+    context: Context,
+    person: Person,
+    content: PromptContent,
+  ): Promise<Action | undefined> {
+    const { realm, client, request } = context;
+    if (content.authorization_details || needsLookup(realm, content)) return undefined;
+    // The response type `none` gives the client nothing to consent to.
+    if (request.responseType.includes('none')) return this.conclusions.issue(context, person, request);
+
+    const question = questionOf(realm, content);
+    if (client.document.implied_consent)
+      return this.conclusions.issue(context, person, request, {
+        ...question,
+        source: 'implied',
+        granted: question.requested,
+      });
+    const isRemembered = mayRemember(realm, content) && (await this.consents.isRemembered(question));
+    return isRemembered ? this.conclusions.issueRemembered(context, person, question) : undefined;
+  }
+
+  private async ask(
+    context: Context,
+    person: Person,
+    request: PromptRequest,
+    session: Session,
+  ): Promise<Action> {
+    const { realm, client, authorization } = context;
+    const { id } = authorization;
+    const agent = agentFor(realm, client);
+    const ends_at = addSeconds(this.clock.now(), realm.document.authorization_lifetime_seconds);
+    const prompt = await this.prompts.offer(realm, request, { id, ends_at, delegated: agent !== undefined });
+    // Salted, so that a response to one authorization is none to another of the same session.
+    const csrf = sha256(randomToken() + session.id);
+    const redirect_to = agent
+      ? await this.agents.ask(realm, agent, { prompt, csrf, agent: agent.document.name }, session)
+      : this.prompts.pageUrl(prompt);
+
+    const { scopes, claims } = context.request;
+    const consent = { prompt_id: prompt.id, csrf, agent: agent?.document.name };
+    await this.transactions.run(async (tx) => {
+      if (!(await this.prompts.save(tx, prompt))) throw personErased();
+      await this.store.move(realm, authorization, { step: 'consent', person, scopes, claims, consent }, tx);
+    });
+    return { action: 'consent', allowed: true, id, redirect_to, csrf, ...withLogo(realm, prompt.offer.view) };
+  }
+
+  /** The response of our page, or else the form of the server's own. As in Ping, its `csrf` may be the session's id. */
+  private readOwn(
+    { realm }: Context,
+    prompt: OfferedPrompt,
+    csrf: string,
+    body: ConsentBody,
+  ): [Outcome, Circumstances] {
+    if (body.consent_response !== undefined)
+      return this.prompts.collect(realm, prompt, body.consent_response);
+    if (prompt.response)
+      throw new Refusal('consent_response.required', "the person has already decided on Consentry's page");
+    checkCsrf(body.csrf, [csrf, body.session.id]);
+    const { scopes = prompt.request.scopes.map(({ name }) => name), choices, declined_details } = body;
+    return this.prompts.decide(realm, prompt, { ...readDecision(body), scopes, choices, declined_details });
+  }
+
+  private async readAgent(
+    context: Context,
+    delegation: Delegation,
+    { consent_response }: ConsentBody,
+  ): Promise<[Outcome, Circumstances]> {
+    const { agent: name, prompt } = delegation;
+    if (consent_response === undefined)
+      throw new Refusal('consent_response.required', `consent was handed to the agent ${quote(name)}`);
+    const agent = agentFor(context.realm, context.client);
+    if (!agent)
+      throw new Refusal('consent_response.key', `the agent ${quote(name)} has been removed, with its keys`);
+    const outcome = await this.agents.read(context.realm, agent, delegation, consent_response);
+    if (outcome instanceof Refusal) throw await this.conclusions.refuse(context, outcome);
+    // Another service's clock is not ours, so all that is known is that the person decided after being asked.
+    const made_at = new Date(prompt.offer.at);
+    return [outcome, { ...askedBy(prompt, prompt.offer), shown: { remote_consent_agent: name }, made_at }];
   }
 
   private async conclude(
-    turn: Turn,
+    context: Context,
     person: Person,
-    answer: Outcome,
+    content: PromptContent,
+    { granted, ...outcome }: Outcome,
     circumstances: Circumstances,
   ): Promise<Action> {
-    const question = questionOf(turn, person);
-    const scopes =
-      answer.granted && isOfUse(turn, answer.granted, answer.details) ? answer.granted : undefined;
-    const offer = { ...turn.request.targets, lookup: turn.authorization.consent?.lookup };
-    const decision = {
-      ...question,
-      realm: turn.realm,
-      granted: scopes && grantedWith(question.requested, scopes),
-      save: scopes !== undefined && answer.save && mayRememberIn(turn),
-      transaction: transactionOf(offer, scopes ? answer : {}),
-      ...circumstances,
-    };
-    const record: Recording = async (tx) => (await this.connections.decide(tx, [decision]))[0];
-    if (scopes) return this.conclusions.issue(turn, person, { scopes, details: answer.details }, record);
-    throw await this.conclusions.refuse(
-      turn,
-      new Refusal('consent.denied', 'the person denied the request, or allowed too little of it'),
-      record,
+    const { realm } = context;
+    if (granted && isOfUse(context, granted, outcome.details)) {
+      const save = outcome.save && realm.document.save_consent_enabled && mayRemember(realm, content);
+      const decision = decisionOf(realm, content, { ...outcome, granted, save }, circumstances);
+      return this.conclusions.issue(context, person, { scopes: granted, details: outcome.details }, decision);
+    }
+    const denied = new Refusal(
+      'consent.denied',
+      'the person denied the request, or allowed too little of it',
     );
-  }
-
-  private async issueUnasked(turn: Turn, person: Person): Promise<Action | undefined> {
-    const { realm, client, request } = turn;
-    if (isTransaction(turn)) return undefined;
-    // The response type `none` gives the client nothing to consent to.
-    if (request.responseType.includes('none')) return this.conclusions.issue(turn, person, request);
-
-    const question = questionOf(turn, person);
-    if (client.document.implied_consent)
-      return this.conclusions.issue(turn, person, request, (tx) =>
-        this.connections.addUnasked(tx, realm, question),
-      );
-    if (!mayRememberIn(turn)) return undefined;
-    return this.connections.reusing(realm, question, (record) =>
-      this.conclusions.issue(turn, person, request, record),
-    );
+    throw await this.conclusions.refuse(context, denied, decisionOf(realm, content, DENIAL, circumstances));
   }
 }
 
-const questionOf = ({ client, authorization, request }: Turn, { subject }: Person): Question => ({
-  subject,
-  client_id: client.id,
-  requested: { scopes: authorization.scopes ?? request.scopes, claims: requestedClaims(request.claims) },
-});
+const personErased = () => new Refusal('authorization.unknown', 'its person has been erased');
 
 /** A grant of nothing, or of an ID token without `openid`, is a denial. */
-function isOfUse({ request }: Turn, granted: string[], details: AuthorizationDetail[] = []): boolean {
+function isOfUse({ request }: Context, granted: string[], details: AuthorizationDetail[] = []): boolean {
   if (request.responseType.includes('id_token')) return granted.includes(OPENID);
   return granted.length > 0 || details.length > 0;
 }

@@ -1,7 +1,7 @@
 import { Body, Controller } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ClientAuthenticator, clientRequestIn } from '../../client-authentication/client-authenticator.js';
-import { Connections } from '../../connections/connections.js';
+import { Consents } from '../../consents/consents.js';
 import { Evaluation } from '../../oauth/evaluation.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
@@ -21,7 +21,7 @@ export class TokenRequestsController {
     private readonly authenticator: ClientAuthenticator,
     private readonly senderConstraints: SenderConstraints,
     private readonly scopePolicy: ScopePolicy,
-    private readonly connections: Connections,
+    private readonly consents: Consents,
   ) {}
 
   /** Check a token request */
@@ -34,8 +34,11 @@ export class TokenRequestsController {
 
     const request = { realm, client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
-    if (grant?.connection_id !== undefined)
-      await this.connections.checkNotWithdrawn(realm, grant.connection_id);
+    if (
+      grant?.connection_id !== undefined &&
+      !(await this.consents.isConnected(realm.id, grant.connection_id))
+    )
+      throw new Refusal('grant.withdrawn', "the grant's connection has been withdrawn");
     const ownKey = confirmationAtToken(params, grant_type, body.grant);
     const terms = GRANT_RULES[grant_type](request);
     const { cnf, proof } = await this.senderConstraints.bind(

@@ -1,13 +1,14 @@
 import type { INestApplicationContext } from '@nestjs/common';
+import { refusalIfExpired } from '../../consent-prompt/prompt-request.js';
+import { RemoteProtocol } from '../../consent-prompt/remote-protocol.js';
 import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
 import type { RefusalDocument } from '../../oauth/evaluation.dto.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { RULES } from '../../oauth/rules/catalogue.js';
+import { Clock } from '../../platform/clock.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
 import { keyNeedsOf } from '../../realms/key-needs.js';
 import { Realm } from '../../realms/realm.js';
-import { RequestVerifier } from '../../remote-consent/request/request.verifier.js';
-import { Responder } from '../../remote-consent/responder.js';
 import type { Report } from './report.js';
 
 const PUSHED = /^consent-|consent_request_uri=/;
@@ -36,13 +37,14 @@ export async function checkRequest(
   const explain = ({ rule, detail }: Refusal | RefusalDocument) =>
     report.fault(`Refused by ${rule}: ${detail}\n        ${RULES[rule].fix}`);
   const keys = await app.get(OwnKeyProvider).scheduleOf(document.id, keyNeedsOf(document));
-  const realm = new Realm(document, keys, new Map(), { revision: '0', clients_revision: '0' });
-  const verifier = app.get(RequestVerifier);
+  const realm = new Realm(document, keys, new Map(), { revision: '0', last_client_revision: '0' });
+  const protocol = app.get(RemoteProtocol);
   try {
-    const request = await verifier.verify(realm, jwt);
-    await app.get(Responder).recipient(realm, request);
+    const prompt = await protocol.read(realm, jwt);
+    await protocol.checkCanRespond(realm, prompt);
+    const { request } = prompt;
     report.ok('Its encryption, signature, issuer, audience, claims and approval URI are accepted');
-    for (const refusal of [request.invalid_details, verifier.expiry(realm, request)])
+    for (const refusal of [request.invalid_details, refusalIfExpired(realm, request, app.get(Clock).now())])
       if (refusal) explain(refusal);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -56,6 +56,7 @@ export async function findBatch<Row extends ObjectLiteral, Column extends keyof 
   keys: Partial<Row>[],
   { columns, lockIn }: FindOptions<Column> = {},
 ): Promise<(Pick<Row, Column> | undefined)[]> {
+  if (keys.length === 0) return [];
   const { tableName, columns: all } = repository.metadata;
   const names = columns ?? all.map(({ databaseName }) => databaseName);
   const selected = names.map((name) => `found.${name}`).join(', ');

@@ -9,10 +9,10 @@ type Removal<Args extends unknown[]> =
   'keep' | 'delete' | ((tx: EntityManager, realmId: string, ...args: Args) => Promise<unknown>);
 
 /**
- * Removals go through the tables in this order. Flows come first, because changing them waits for any decision that is
- * being committed. Withdrawing connections and revoking consents write history, so that comes after them.
+ * Removals go through the tables in this order. Prompts and then flows come first, because changing them waits for any
+ * step that is being committed. Withdrawing consents writes history, so that comes after them.
  */
-export const STAGES = ['flows', 'connections', 'consents', 'history', 'documents'] as const;
+export const STAGES = ['prompts', 'flows', 'consents', 'history', 'documents'] as const;
 
 /** All the ways in which a table's rows come to an end. */
 export interface Lifecycle<Row extends ObjectLiteral = ObjectLiteral> {

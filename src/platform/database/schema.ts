@@ -10,14 +10,14 @@ const TABLE_WAIT_MS = 500;
 const ATTEMPTS = 30;
 
 /** Applies the pending migrations in one transaction and returns their names. Instances take turns. */
-export function migrate(url: string): Promise<string[]> {
+export function migrate(url: string, onProgress?: (text: string) => void): Promise<string[]> {
   return withDataSource(url, async (dataSource) => {
     // With nothing to apply, it needs no lock, and no right to change the schema.
     if ((await countPending(dataSource)) === 0) return [];
     await checkSearchPath(dataSource);
     for (let attempt = 1; ; attempt++) {
       try {
-        return await dataSource.transaction('READ COMMITTED', applyPending);
+        return await dataSource.transaction('READ COMMITTED', (tx) => applyPending(tx, onProgress));
       } catch (error) {
         if (!isContention(error) || attempt === ATTEMPTS) throw error;
         await sleep(3 * TABLE_WAIT_MS);
@@ -72,7 +72,9 @@ async function checkSearchPath(dataSource: DataSource): Promise<void> {
     );
 }
 
-async function applyPending(tx: EntityManager): Promise<string[]> {
+async function applyPending(tx: EntityManager, onProgress?: (text: string) => void): Promise<string[]> {
+  // For a migration that has rows to go through.
+  Object.assign(tx.queryRunner?.data ?? {}, { onProgress });
   await tx.query('SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0');
   await tx.query(`SELECT pg_advisory_xact_lock(hashtext('consentry migrations'))`);
   await tx.query(`SET LOCAL lock_timeout = ${TABLE_WAIT_MS}`);

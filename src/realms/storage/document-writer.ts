@@ -6,7 +6,7 @@ import type { ClientDocument } from '../documents/client.document.js';
 import type { RealmDocument } from '../documents/realm.document.js';
 import { ClientStore } from './client.store.js';
 import { DeletedRealmStore } from './deleted-realm.store.js';
-import { Incarnations } from './incarnations.js';
+import { Generations } from './generations.js';
 import { FollowsRealms, type RealmFollower } from './realm-followers.js';
 import type { Source } from './realm.entity.js';
 import { RealmStore } from './realm.store.js';
@@ -28,7 +28,7 @@ export class DocumentWriter {
   constructor(
     private readonly realms: RealmStore,
     private readonly clients: ClientStore,
-    private readonly incarnations: Incarnations,
+    private readonly generations: Generations,
     private readonly deletedRealms: DeletedRealmStore,
     private readonly lifecycles: Lifecycles,
     private readonly discovery: DiscoveryService,
@@ -40,12 +40,12 @@ export class DocumentWriter {
     await this.lifecycles.removeRealm(tx, realm.id);
     await this.store(tx, realm, source);
     const deletedAt = await this.deletedRealms.deletedAt(tx, realm.id);
-    if (deletedAt) await this.incarnations.renewRealm(tx, realm.id, deletedAt);
+    if (deletedAt) await this.generations.renewRealm(tx, realm.id, deletedAt);
     await this.realms.touchClients(tx, realm.id);
   }
 
   async deleteRealm(tx: EntityManager, id: string): Promise<void> {
-    await this.incarnations.holdBackFlows(tx, id);
+    await this.generations.holdBackFlows(tx, id);
     await this.lifecycles.removeRealm(tx, id);
     await this.deletedRealms.note(tx, id);
   }
@@ -57,7 +57,7 @@ export class DocumentWriter {
   ): Promise<void> {
     const ids = new Set(put.map(({ client_id }) => client_id));
     // A client that returns to the file is the one that left it. Any other with a departed client's id is a new one.
-    const namesakes = await this.incarnations.departed(
+    const namesakes = await this.generations.departed(
       tx,
       realmId,
       [...ids],
@@ -67,14 +67,14 @@ export class DocumentWriter {
 
     if (ended.length > 0) await this.lifecycles.removeClients(tx, realmId, ended);
     await this.clients.put(tx, realmId, put, source);
-    await this.incarnations.noteReturned(tx, realmId, [...ids]);
-    await this.incarnations.renew(
+    await this.generations.noteReturned(tx, realmId, [...ids]);
+    await this.generations.renew(
       tx,
       realmId,
       ended.filter((id) => ids.has(id)),
       null,
     );
-    await this.incarnations.renew(
+    await this.generations.renew(
       tx,
       realmId,
       ended.filter((id) => !ids.has(id)),
@@ -91,7 +91,7 @@ export class DocumentWriter {
       realmId,
       listed.map(({ client_id }) => client_id),
     );
-    await this.incarnations.noteLeftFile(tx, realmId, left);
+    await this.generations.noteLeftFile(tx, realmId, left);
   }
 
   private async store(tx: EntityManager, document: RealmDocument, source: Source): Promise<void> {
@@ -102,7 +102,7 @@ export class DocumentWriter {
 
   /** Logins went on during the removal, and some may have saved a consent. They are held back for this last step alone. */
   private async revokeLateConsents(tx: EntityManager, realmId: string, clientIds: string[]): Promise<void> {
-    await this.incarnations.holdBackFlows(tx, realmId);
-    await this.lifecycles.removeClients(tx, realmId, clientIds, ['connections', 'consents']);
+    await this.generations.holdBackFlows(tx, realmId);
+    await this.lifecycles.removeClients(tx, realmId, clientIds, ['consents']);
   }
 }

@@ -16,7 +16,7 @@ export abstract class DocumentRow {
 export class RealmRow extends DocumentRow {
   @PrimaryColumn('text') id!: string;
   /** Higher than the revision of any of its clients, and different after each change to them. */
-  @Column('bigint') clients_revision!: string;
+  @Column('bigint') last_client_revision!: string;
   /** Of the file's realm, clients and secrets, so that a start with the same file changes nothing. */
   @Column('text', { nullable: true }) config_fingerprint!: string | null;
 }

@@ -10,7 +10,7 @@ import type { RealmDocument } from '../documents/realm.document.js';
 import { DocumentCodec } from './document-codec.js';
 import { nextRevision, RealmRow, type Source, type Stored } from './realm.entity.js';
 
-export type Revisions = Pick<RealmRow, 'id' | 'source' | 'revision' | 'clients_revision'>;
+export type Revisions = Pick<RealmRow, 'id' | 'source' | 'revision' | 'last_client_revision'>;
 
 @Injectable()
 @OwnsTable()
@@ -45,7 +45,7 @@ export class RealmStore {
 
   revisions(): Promise<Revisions[]> {
     return this.monitored.find({
-      select: { id: true, source: true, revision: true, clients_revision: true },
+      select: { id: true, source: true, revision: true, last_client_revision: true },
       order: { id: 'ASC' },
     });
   }
@@ -87,7 +87,7 @@ export class RealmStore {
       .createQueryBuilder()
       .insert()
       .into(RealmRow)
-      .values({ id: realm.id, source, ...stored, revision: nextRevision, clients_revision: nextRevision })
+      .values({ id: realm.id, source, ...stored, revision: nextRevision, last_client_revision: nextRevision })
       .orUpdate(['source', 'document', 'sealed_secrets', 'revision'], ['id'])
       .returning(['revision'])
       .execute()) as { raw: [Pick<RealmRow, 'revision'>] };
@@ -101,7 +101,7 @@ export class RealmStore {
 
   /** Has every instance look for changes to the realm's clients. */
   async touchClients(tx: EntityManager, id: string): Promise<void> {
-    await tx.update(RealmRow, { id }, { clients_revision: nextRevision });
+    await tx.update(RealmRow, { id }, { last_client_revision: nextRevision });
   }
 
   /** Whether the realm is stored from the settings, with one of these fingerprints. */

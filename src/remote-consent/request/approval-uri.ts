@@ -1,5 +1,4 @@
 import { readSignedJwt } from '../../keys/jose/compact.js';
-import { Parameters } from '../../oauth/parameters.js';
 import { isResource } from '../../oauth/resource.js';
 import { words } from '../../oauth/words.js';
 import type { Json, JsonObject } from '../../platform/json.js';
@@ -46,15 +45,13 @@ export class ApprovalParameters {
   }
 
   /** The parameters that can name a person. */
-  get hints(): Parameters {
+  get hints(): JsonObject {
     const names = ['login_hint', 'id_token_hint', 'claims'];
-    return Parameters.of(
-      Object.fromEntries(
-        names.flatMap((name) =>
-          this.all(name)
-            .slice(0, 1)
-            .map((value) => [name, value]),
-        ),
+    return Object.fromEntries(
+      names.flatMap((name) =>
+        this.all(name)
+          .slice(0, 1)
+          .map((value) => [name, value]),
       ),
     );
   }

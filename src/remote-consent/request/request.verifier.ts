@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { newPrompt, type Prompt } from '../../consent-prompt/prompt.js';
+import { certainReturnHost } from '../../consent-prompt/return-host.js';
 import { PING_SIGNING_ALGS } from '../../keys/algorithms.js';
 import { isEncrypted, readSignedJwt, type SignedJwt } from '../../keys/jose/compact.js';
 import { decrypt } from '../../keys/jose/decrypt.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { verifySignature } from '../../keys/jose/verify.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
-import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
+import { checkBegun, hasAudience, timeClaim } from '../../oauth/jwt-claims.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { resourcesOverLimit } from '../../oauth/resource.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
@@ -17,7 +19,6 @@ import type { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { ApprovalParameters } from './approval-uri.js';
 import { type ConsentRequest, overLimit, readContent } from './consent-request.js';
-import { certainReturnHost } from './return-host.js';
 
 /** A request is remembered until it expires, so its life bounds that table. */
 const LONGEST_LIFE_SECONDS = 86_400;
@@ -31,7 +32,7 @@ export class RequestVerifier {
     private readonly clock: Clock,
   ) {}
 
-  async verify(realm: Realm, token: string): Promise<ConsentRequest> {
+  async verify(realm: Realm, token: string): Promise<Prompt> {
     const encrypted = isEncrypted(token);
     const { claims, payload } = await refusing(
       (fault) => `consent_request.${fault}`,
@@ -43,23 +44,23 @@ export class RequestVerifier {
     const iat = timeClaim(claims, 'iat', 'consent_request.claims');
     const content = readContent(this.scopePolicy, realm, claims);
     checkApprovalOrigin(realm, content.approval_uri);
-    const { resource, redirectUri } = new ApprovalParameters(content.approval_uri);
-    const excess = resourcesOverLimit('resource', resource);
+    const sent = new ApprovalParameters(content.approval_uri);
+    const excess = resourcesOverLimit('resource', sent.resource);
     if (excess) throw overLimit(excess);
-    return {
-      id: sha256(payload),
+    const request: ConsentRequest = {
+      ...content,
       encrypted,
       iat,
       exp,
-      ...content,
-      resource,
-      return_host: certainReturnHost(realm.clients.get(content.client_id), redirectUri),
+      resource: sent.resource,
+      return_host: certainReturnHost(realm.clients.get(content.client_id), sent.redirectUri),
+      ui_locales: sent.uiLocales,
+      hints: sent.hints,
+      may_remember: content.may_remember && !sent.hasDetails,
+      may_reuse: !sent.mayInsistOnConsent,
     };
-  }
-
-  expiry({ document }: Realm, { exp }: ConsentRequest): Refusal | undefined {
-    const times = [exp, epochSeconds(this.clock.now()), document.clock_skew_seconds] as const;
-    return hasExpired(...times) ? new Refusal('consent_request.expired', expiredDetail(...times)) : undefined;
+    // There is no `jti`, and ciphertexts and signatures can be varied, so a request is known by what was signed.
+    return newPrompt(realm, sha256(payload), 'remote', request);
   }
 
   private async unwrap(realm: Realm, token: string, encrypted: boolean): Promise<SignedJwt> {

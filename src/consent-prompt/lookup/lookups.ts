@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { webhookHeaders } from '../../keys/webhook-signature.js';
+import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
+import { Refusal } from '../../oauth/refusal.js';
+import { Clock, epochSeconds } from '../../platform/clock.js';
+import { type Json, JsonError, parseJson } from '../../platform/json.js';
+import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
+import { readDto } from '../../platform/validation/read-dto.js';
+import { LookupDocument } from '../../realms/documents/lookup.document.js';
+import { Realm } from '../../realms/realm.js';
+import { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import type { PromptRequest } from '../prompt-request.js';
+import { dropEmptyTexts, excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
+import { needsLookup } from './triggers.js';
+
+const MOST_FAULTS_LOGGED = 5;
+
+/** Asks the bank what a request stands for. No lock or connection is held meanwhile. */
+@Injectable()
+export class Lookups {
+  private readonly inProgress = new Map<string, Promise<Lookup>>();
+
+  constructor(
+    private readonly fetcher: Fetcher,
+    private readonly scopePolicy: ScopePolicy,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Null for a request that needs no lookup. Those who come for one flow at the same moment, as by a double click, share a call. */
+  async ask(realm: Realm, flowId: string, request: PromptRequest, locale: string): Promise<Lookup | null> {
+    const { lookup } = realm.consent;
+    if (!lookup || !needsLookup(realm, request)) return null;
+    const key = `${realm.id} ${flowId}`;
+    let answer = this.inProgress.get(key);
+    if (!answer)
+      this.inProgress.set(
+        key,
+        (answer = this.call(realm, lookup, request, locale).finally(() => this.inProgress.delete(key))),
+      );
+    return answer;
+  }
+
+  private async call(
+    realm: Realm,
+    lookup: LookupDocument,
+    request: PromptRequest,
+    locale: string,
+  ): Promise<Lookup> {
+    const {
+      subject,
+      client_id,
+      scopes,
+      claims,
+      authorization_details = [],
+      session_properties = {},
+    } = request;
+    const text = await this.post(lookup, {
+      type: 'consent.lookup',
+      realm: realm.id,
+      subject,
+      client_id,
+      locale,
+      scopes: scopes.map(({ name }) => name),
+      claims,
+      authorization_details,
+      session_properties,
+    });
+    return { locale, ...this.read(realm, text, authorization_details) };
+  }
+
+  private async post({ url, secret = '' }: LookupDocument, question: object): Promise<string> {
+    const body = JSON.stringify(question);
+    const headers = webhookHeaders(secret, randomUUID(), epochSeconds(this.clock.now()), body);
+    try {
+      return await this.fetcher.waitFor(url, () =>
+        this.fetcher.text(url, { owner: 'operator', headers, body }),
+      );
+    } catch (error) {
+      throw error instanceof FetchError ? new Refusal('consent_lookup.unavailable', error.message) : error;
+    }
+  }
+
+  private read(realm: Realm, text: string, details: AuthorizationDetail[]): Omit<Lookup, 'locale'> {
+    const answer = parsed(text);
+    const excess = excessIn(answer);
+    if (excess) throw invalidAnswer([excess]);
+    const { dto, faults } = readDto(LookupAnswer, dropEmptyTexts(answer));
+    if (faults.length > 0) throw invalidAnswer(faults);
+    const { refusal, resolved_details, choices } = dto;
+    if (refusal !== undefined) return { refusal, resolved_details: [], choices: [] };
+
+    const ofPlaces = misplaced(choices, details);
+    if (ofPlaces.length > 0) throw invalidAnswer(ofPlaces);
+    try {
+      return { resolved_details: this.scopePolicy.checkDetails(realm, resolved_details), choices };
+    } catch (error) {
+      throw error instanceof Refusal
+        ? invalidAnswer([error.detail.replace('authorization_details', 'resolved_details')])
+        : error;
+    }
+  }
+}
+
+function parsed(text: string): Json {
+  try {
+    return parseJson(text.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw error instanceof JsonError ? invalidAnswer([`it ${error.message}`]) : error;
+  }
+}
+
+const invalidAnswer = (faults: string[]) =>
+  new Refusal(
+    'consent_lookup.invalid',
+    `the answer is not valid: ${faults.slice(0, MOST_FAULTS_LOGGED).join('; ')}`,
+  );

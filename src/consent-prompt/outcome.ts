@@ -1,0 +1,95 @@
+import type { Decision } from '../consents/decision.js';
+import { grantedWith } from '../consents/permissions.js';
+import { Refusal } from '../oauth/refusal.js';
+import { ifAny } from '../platform/if-any.js';
+import { quote } from '../platform/quote.js';
+import type { ConsentView } from '../presentation/consent-view.dto.js';
+import type { Realm } from '../realms/realm.js';
+import type { ScopePolicy } from '../scope-policy/scope-policy.js';
+import type { Answer } from './answer.js';
+import type { Lookup } from './lookup/lookup-answer.js';
+import { selectDetails, type Selection } from './lookup/selection.js';
+import { mayRemember, type PromptContent, questionOf } from './prompt-request.js';
+import type { Presentation } from './prompt.entity.js';
+import type { Prompt } from './prompt.js';
+
+/** What an answer amounts to. */
+export interface Outcome extends Selection {
+  /** Absent for a denial. */
+  granted?: string[];
+  save: boolean;
+}
+
+export const DENIAL: Outcome = { save: false };
+
+/**
+ * Decides a prompt, whichever page the answer came from. Required and hidden scopes come with every grant. Nothing that
+ * was not requested or offered can.
+ */
+export function decide(
+  scopePolicy: ScopePolicy,
+  realm: Realm,
+  prompt: Prompt,
+  view: ConsentView,
+  answer: Answer,
+): Outcome {
+  const requested = prompt.request.scopes.map(({ name }) => name);
+  const added = answer.scopes.filter((scope) => !requested.includes(scope));
+  if (added.length > 0) throw new Refusal('consent_decision.scope', `not requested: ${quote(added)}`);
+  if (!answer.allow) return DENIAL;
+
+  const unticked = view.scopes.filter(({ name, required }) => !required && !answer.scopes.includes(name));
+  const granted = requested.filter((scope) => !unticked.some(({ name }) => name === scope));
+  const selection = selectDetails(prompt, view, answer, (detail) =>
+    scopePolicy.checkDetails(realm, [detail]),
+  );
+  if (granted.length === 0 && selection.declined && selection.details?.length === 0) return DENIAL;
+  const save = answer.save && view.save_consent_enabled && mayRemember(realm, prompt.request, prompt.lookup);
+  return { granted, save, ...selection };
+}
+
+/** How a person came to decide. */
+export interface Circumstances extends Pick<Decision, 'shown' | 'made_at'> {
+  lookup?: Lookup | null;
+  /** How long a saved consent lasted when the person was asked. It may since have become shorter, but not longer. */
+  saved_lifetime_seconds?: number;
+}
+
+export const askedBy = (
+  { lookup }: Prompt,
+  { view, saved_lifetime_seconds }: Presentation,
+): Circumstances => ({
+  shown: view,
+  lookup,
+  saved_lifetime_seconds,
+});
+
+/** An outcome as `Consents` records it. */
+export function decisionOf(
+  realm: Realm,
+  content: PromptContent,
+  outcome: Outcome,
+  circumstances: Circumstances,
+): Decision {
+  const { lookup, shown, made_at, saved_lifetime_seconds } = circumstances;
+  const question = questionOf(realm, content);
+  const lifetimes = [saved_lifetime_seconds, realm.savedLifetimeSeconds(content.client_id)].filter(
+    (each) => each !== undefined,
+  );
+  const details = {
+    authorization_details: content.authorization_details,
+    granted_authorization_details: outcome.details,
+    declined_details: outcome.declined,
+    resolved_details: ifAny(lookup?.resolved_details),
+    choices: outcome.chosen,
+  };
+  return {
+    ...question,
+    source: 'person',
+    granted: outcome.granted && grantedWith(question.requested, outcome.granted),
+    save: outcome.save ? { lifetime_seconds: ifAny(lifetimes) && Math.min(...lifetimes) } : undefined,
+    details: (content.authorization_details ?? lookup) ? details : undefined,
+    shown,
+    made_at,
+  };
+}

@@ -1,0 +1,28 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ArrayMaxSize, IsArray, IsOptional } from 'class-validator';
+import { isStringList } from '../platform/json.js';
+import { LIMITS } from '../platform/limits.js';
+import { type Complaints, mapOf } from '../platform/validation/complaints.js';
+import { Passes } from '../platform/validation/decorators.js';
+
+const optionIds: Complaints = (ids) => (isStringList(ids) ? [] : [' must be a list of option ids']);
+
+/** What the person chose. A denial needs neither. */
+export class SelectionBody {
+  /** Option ids, by the id of their choice. */
+  @IsOptional()
+  @Passes('areChoices', mapOf(optionIds))
+  @ApiProperty({
+    type: 'object',
+    additionalProperties: { type: 'array', items: { type: 'string' } },
+    selfRequired: false,
+  })
+  choices?: Record<string, string[]>;
+
+  /** The indexes of the optional authorization details that were left out. */
+  @IsOptional()
+  @IsArray()
+  @ArrayMaxSize(LIMITS.authorizationDetails)
+  @Passes('isIndex', (index) => (Number.isInteger(index) ? [] : [' must be a whole number']), { each: true })
+  declined_details?: number[];
+}

@@ -1,0 +1,30 @@
+import { Entity } from 'typeorm';
+import { Column, Index, PrimaryColumn } from 'typeorm';
+import { visible } from '../../presentation/wording/text.js';
+import type { Realm } from '../../realms/realm.js';
+import type { Summary } from '../grants/summary.js';
+
+/**
+ * Ties together one person's grants to one client. Whatever adds to them holds this row. A withdrawal deletes it, and a
+ * later grant makes one with a new id.
+ */
+@Entity('connections')
+@Index('connections_by_subject', ['realm_id', 'subject', 'client_id'], { unique: true })
+@Index('connections_by_client', ['realm_id', 'client_id'])
+export class ConnectionRow {
+  @PrimaryColumn('uuid') id!: string;
+  @Column('text') realm_id!: string;
+  @Column('text') subject!: string;
+  @Column('text') client_id!: string;
+  @Column('timestamptz') first_granted_at!: Date;
+  @Column('timestamptz') last_granted_at!: Date;
+}
+
+/** A connection with all that its grants give. */
+export interface Connection extends ConnectionRow, Summary {
+  remembered: boolean;
+}
+
+/** The name that the person agreed to, though the client may have another by now. */
+export const clientNameOf = (realm: Realm, { client_id, wording }: Connection): string =>
+  wording.client_name ?? realm.clients.get(client_id)?.document.client_name ?? visible(client_id);

@@ -1,0 +1,79 @@
+import { type ConsentView, leavesNoChoice } from '../presentation/consent-view.dto.js';
+import type { NewEvent } from './history/event.store.js';
+import type { EventFacts, ShownElsewhere } from './history/history.dto.js';
+import { type Parties, partiesOf } from './parties.js';
+import { covers, missingClaims, missingScopes, type Permissions } from './permissions.js';
+import type { SavedConsent } from './saved/saved-consent.entity.js';
+
+/** What a client asks of a person. */
+export interface Question extends Parties {
+  requested: Permissions;
+  resource?: string[];
+}
+
+/** What was asked and chosen beyond scopes and claims. It is granted, but never remembered. */
+export type DetailFacts = Pick<
+  EventFacts,
+  | 'authorization_details'
+  | 'granted_authorization_details'
+  | 'declined_details'
+  | 'resolved_details'
+  | 'choices'
+>;
+
+export interface Decision extends Question {
+  /** With `implied`, nobody was asked, so there is no event and what is saved stays as it is. */
+  source: 'person' | 'implied';
+  /** Absent for a denial. */
+  granted?: Permissions;
+  /** Present if the person asked us to remember. */
+  save?: { lifetime_seconds?: number };
+  /** Present if the request had authorization details or a lookup, which makes its approval a grant of its own. */
+  details?: DetailFacts;
+  shown?: ConsentView | ShownElsewhere;
+  /** For a decision that reaches us later than it was made: the earliest that it can have been made. */
+  made_at?: Date;
+}
+
+export type Approval = Decision & { granted: Permissions };
+
+export const isApproval = (decision: Decision): decision is Approval => decision.granted !== undefined;
+
+/** The page, if it was ours. */
+export const viewIn = ({ shown }: Decision): ConsentView | undefined =>
+  shown && 'language' in shown ? shown : undefined;
+
+/** Whether the person denied the request or unticked a part of it. Where the bank left nothing to allow, a denial is only the way back. */
+export function refusesAny(decision: Decision): boolean {
+  const view = viewIn(decision);
+  if (view && leavesNoChoice(view)) return false;
+  return !decision.granted || !covers(decision.granted, decision.requested);
+}
+
+/** The event that tells of a decision, and of what it did to the saved consent. */
+export function decisionEvent(
+  decision: Decision,
+  { before, after }: { before?: SavedConsent; after?: SavedConsent },
+  connection_id: string | undefined,
+  now: Date,
+): Omit<NewEvent, 'id'> {
+  const { requested, granted, save, details, shown } = decision;
+  return {
+    ...partiesOf(decision),
+    type: granted ? 'grant' : 'denial',
+    occurred_at: now,
+    consent_id: before === after ? null : ((after ?? before)?.id ?? null),
+    facts: {
+      connection_id,
+      ...(granted ?? { scopes: [], claims: [] }),
+      requested_scopes: requested.scopes,
+      requested_claims: requested.claims,
+      withdrawn_scopes: missingScopes(after, before?.scopes ?? []),
+      withdrawn_claims: missingClaims(after, before?.claims ?? []),
+      ...details,
+      save_consent: save !== undefined,
+      expires_at: save && after?.expires_at,
+      shown: shown ?? {},
+    },
+  };
+}

@@ -1,0 +1,58 @@
+import { ApiSchema } from '@nestjs/swagger';
+import { ArrayMaxSize, IsArray, IsOptional } from 'class-validator';
+import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
+import { PageQuery } from '../../platform/http/paging.dto.js';
+import { LIMITS } from '../../platform/limits.js';
+import { Example } from '../../platform/openapi/example.js';
+import { IsIdentifier } from '../../platform/validation/decorators.js';
+
+export class ListQuery extends PageQuery {
+  @IsOptional() @IsIdentifier() subject?: string;
+  @IsOptional() @IsIdentifier() client_id?: string;
+}
+
+export class RevokeQuery {
+  @IsOptional() @IsIdentifier() subject?: string;
+  @IsOptional() @IsIdentifier() client_id?: string;
+
+  conflicts(): string[] {
+    return (this.subject ?? this.client_id) ? [] : ['subject or client_id is required'];
+  }
+}
+
+const SAVED = new Date('2027-01-01T12:00:00Z');
+
+@ApiSchema({ name: 'SavedConsent' })
+@Example<ConsentItem>({
+  id: '0b0e6a52-5c1f-4b1d-9d55-1f6d1c3e7a10',
+  subject: 'demo',
+  client_id: 'myClient',
+  scopes: ['openid', 'read'],
+  claims: [],
+  created_at: SAVED,
+  updated_at: SAVED,
+  expires_at: null,
+})
+export class ConsentItem {
+  id!: string;
+  subject!: string;
+  client_id!: string;
+  scopes!: string[];
+  claims!: RequestedClaim[];
+  created_at!: Date;
+  updated_at!: Date;
+  expires_at!: Date | null;
+}
+
+@Example<CheckBody>({ subject: 'demo', client_id: 'myClient', scopes: ['read'] })
+export class CheckBody {
+  @IsIdentifier() subject!: string;
+  @IsIdentifier() client_id!: string;
+  @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsIdentifier({ each: true }) scopes!: string[];
+}
+
+@Example<Coverage>({ covered: false, missing_scopes: ['read'] })
+export class Coverage {
+  covered!: boolean;
+  missing_scopes!: string[];
+}
