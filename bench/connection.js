@@ -34,13 +34,17 @@ export async function openConnection(port) {
     waiting.resolve({ status: Number(head.slice(9, 12)), head, body });
   });
 
+  const exchange = (request) =>
+    new Promise((resolve, reject) => {
+      waiting = { resolve, reject };
+      socket.write(request);
+    });
+
   return {
+    exchange,
     /** Resolves with the response, unless its status or its body is not the expected one. */
     async send(request, status, pattern = /^/) {
-      const response = await new Promise((resolve, reject) => {
-        waiting = { resolve, reject };
-        socket.write(request);
-      });
+      const response = await exchange(request);
       const match = response.status === status && pattern.exec(response.body);
       if (!match)
         throw new Error(

@@ -1,5 +1,5 @@
 // npm run bench -- [--json FILE] [--rounds N] [--shared-buffers SIZE]
-//                  [--only par,dpop,consent,authorization,webhooks,client-auth,policy,scale,start,soak]
+//                  [--only par,dpop,consent,authorization,webhooks,client-auth,policy,overload,scale,start,soak]
 // docs/performance.md has the method.
 import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
@@ -13,6 +13,7 @@ const WORK = [
   'webhooks',
   'client-auth',
   'policy',
+  'overload',
   'scale',
   'start',
   'soak',

@@ -6,9 +6,11 @@ import { ConnectedAppsModule } from './connected-apps/connected-apps.module.js';
 import { ConsentPromptModule } from './consent-prompt/consent-prompt.module.js';
 import { ConsentsModule } from './consents/consents.module.js';
 import { KeysModule } from './keys/keys.module.js';
+import { RULES } from './oauth/rules/catalogue.js';
 import { Settings } from './platform/config/settings.js';
 import { POSTGRES_URL } from './platform/database/connection.js';
-import { type Logger, LOGGER } from './platform/logger.js';
+import { LOGGER, type Logger } from './platform/logger.js';
+import { Metrics, startAtZero } from './platform/metrics/metrics.js';
 import { PlatformModule } from './platform/platform.module.js';
 import { PresentationModule } from './presentation/presentation.module.js';
 import { RealmsModule } from './realms/realms.module.js';
@@ -45,6 +47,10 @@ export interface Surroundings {
   ],
 })
 export class AppModule {
+  constructor(metrics: Metrics) {
+    startAtZero(metrics.refusals, 'rule', Object.keys(RULES));
+  }
+
   static within({ settings, postgresUrl, logger }: Surroundings): DynamicModule {
     const providers = [
       { provide: Settings, useValue: settings },

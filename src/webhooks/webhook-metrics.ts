@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Counter, Gauge } from 'prom-client';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
-import { Metrics } from '../platform/metrics/metrics.js';
+import { Metrics, startAtZero } from '../platform/metrics/metrics.js';
 import { whyOf } from '../platform/repeater.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import type { EndpointKey } from './endpoint.entity.js';
@@ -36,6 +36,11 @@ export class WebhookMetrics {
       help: 'Attempts to deliver an event to an endpoint',
       labelNames: [...LABELS, 'outcome'],
       registers,
+      collect: () => {
+        for (const { id: realm, document } of realms.all())
+          for (const { id: endpoint } of document.webhooks)
+            startAtZero(this.attempts, 'outcome', ['delivered', 'failed'], { realm, endpoint });
+      },
     });
     const expired: Counter = new Counter({
       name: 'consentry_webhook_expired_events_total',

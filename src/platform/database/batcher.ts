@@ -1,3 +1,4 @@
+import { OVERLOADED } from '../http/problem.js';
 import { isOutage } from './faults.js';
 import { retryingOnLocks } from './locks.js';
 
@@ -37,8 +38,9 @@ export class Batcher<Item, Result> {
       try {
         await this.serve(batch);
       } catch (error) {
-        // In an outage, those behind would each wait out a timeout of their own.
-        if (isOutage(error)) for (const { reject } of [...batch, ...this.waiting.splice(0)]) reject(error);
+        // In an outage or an overload, those behind would each wait out a timeout of their own.
+        if (isOutage(error) || error === OVERLOADED)
+          for (const { reject } of [...batch, ...this.waiting.splice(0)]) reject(error);
         else for (const caller of batch) retryingOnLocks(() => this.serve([caller])).catch(caller.reject);
       }
     }

@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy }
 import { DiscoveryService } from '@nestjs/core';
 import { Clock } from '../clock.js';
 import { LOGGER, type Logger } from '../logger.js';
-import { Metrics } from '../metrics/metrics.js';
+import { Metrics, startAtZero } from '../metrics/metrics.js';
 import { Repeater, whyOf } from '../repeater.js';
 import type { Sweep } from './lifecycle.js';
 import { Lifecycles } from './lifecycles.js';
@@ -30,21 +30,23 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** A sweep that fails is counted and logged, and the others go on. */
   async sweep(): Promise<void> {
-    for (const [name, sweep] of [...this.lifecycles.sweeps(), ...this.otherSweeps()]) {
-      const failures = this.metrics.sweepFailures.labels(name);
-      // A series that starts at zero lets an alert see the first failure as an increase.
-      failures.inc(0);
+    for (const [name, sweep] of this.sweeps()) {
       try {
         let cleared = BATCH;
         while (cleared >= BATCH && !this.repeater.stopped) cleared = await sweep(this.clock.now(), BATCH);
       } catch (error) {
-        failures.inc();
+        this.metrics.sweepFailures.inc({ sweep: name });
         this.logger.error({ sweep: name, ...whyOf(error) }, 'sweep failed, and will be tried again');
       }
     }
   }
 
   onApplicationBootstrap(): void {
+    startAtZero(
+      this.metrics.sweepFailures,
+      'sweep',
+      this.sweeps().map(([name]) => name),
+    );
     this.repeater.start(PAUSE_MS, () => this.sweep());
   }
 
@@ -52,12 +54,13 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
     return this.repeater.stop();
   }
 
-  private otherSweeps(): [string, Sweep][] {
-    return this.discovery
+  private sweeps(): [string, Sweep][] {
+    const others = this.discovery
       .getProviders({ metadataKey: Swept.KEY })
-      .map((provider) => [
+      .map((provider): [string, Sweep] => [
         this.discovery.getMetadataByDecorator(Swept, provider) ?? '',
         (now, limit) => (provider.instance as { sweep: Sweep }).sweep(now, limit),
       ]);
+    return [...this.lifecycles.sweeps(), ...others];
   }
 }

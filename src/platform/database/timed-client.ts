@@ -9,6 +9,9 @@ export const STATEMENT_LIMIT_MS = 2500;
 /** How much longer a server has to act on a cancellation, before it is taken to have stopped answering. */
 const GRACE_MS = 500;
 
+/** Time is counted in ticks. However long this process is too busy to read an answer, it costs Postgres only one. */
+const TICK_MS = 250;
+
 /**
  * A connection whose statements have a time limit. The limit is kept here and not in a Postgres setting, because a
  * pooler refuses or forgets those. A statement that passes it is cancelled in Postgres, and the connection is closed.
@@ -32,15 +35,17 @@ export class TimedClient extends pg.Client implements BackendKey {
 
   private withinLimit(statement: Promise<unknown>): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      let late = false;
-      const timer = setTimeout(() => {
-        late = true;
+      let leftMs = this.limitMs;
+      const timer = setInterval(() => {
+        leftMs -= TICK_MS;
+        if (leftMs > 0) return;
+        clearInterval(timer);
         void this.abandon(statement).then(reject);
-      }, this.limitMs);
+      }, TICK_MS);
       const settle = () => {
-        clearTimeout(timer);
+        clearInterval(timer);
         // A late success counts for nothing: a cancelled wait for a standby reports success without the standby.
-        if (!late) resolve(statement);
+        if (leftMs > 0) resolve(statement);
       };
       statement.then(settle, settle);
     });

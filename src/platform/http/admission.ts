@@ -1,29 +1,28 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply } from 'fastify';
+import type { Socket } from 'node:net';
 import { Settings } from '../config/settings.js';
+import { Capacity } from './capacity.js';
 import { isMonitoring, serverOf } from './fastify-members.js';
 import { sendProblem } from './problem.filter.js';
-import { Problem } from './problem.js';
+import { OVERLOAD_RETRY_SECONDS, OVERLOADED, Problem } from './problem.js';
 
-/** Bounds the requests in progress, and so the memory that they take, and lets them finish at a shutdown. */
+/** Sheds the requests that there is no capacity for, holds the others during a start, and lets them finish at a shutdown. */
 @Injectable()
 export class Admission implements OnModuleInit {
   /** Once set, readiness fails and each connection is closed after its answer. */
   draining = false;
   /** Requests that arrive while the service starts wait here. Undefined once it has started. */
   private early?: { reply: FastifyReply; proceed: () => void }[] = [];
-  private inProgress = 0;
-  private readonly limit: number;
-  private readonly overloaded: Problem;
+  private readonly capacity: Capacity;
+  private readonly retryAt = new WeakMap<Socket, number>();
 
   constructor(
     settings: Settings,
     private readonly host: HttpAdapterHost,
   ) {
-    this.limit = settings.MAX_CONCURRENT_REQUESTS;
-    const detail = `The service is at its limit of ${this.limit} requests in progress`;
-    this.overloaded = new Problem(503, 'overloaded', detail, { headers: { 'retry-after': '1' } });
+    this.capacity = new Capacity(settings.MAX_CONCURRENT_REQUESTS);
   }
 
   get starting(): boolean {
@@ -45,29 +44,38 @@ export class Admission implements OnModuleInit {
 
   onModuleInit(): void {
     serverOf(this.host)
+      // This runs before the body is read.
       ?.addHook('onRequest', (request, reply, done) => {
-        if (!this.admit(request)) sendProblem(this.overloaded, reply);
-        else if (this.early && !isMonitoring(request.routeOptions.url))
-          this.early.push({ reply, proceed: done });
+        if (isMonitoring(request.routeOptions.url)) done();
+        else if (!this.capacity.take(request)) this.shed(reply);
+        else if (this.early) this.early.push({ reply, proceed: done });
         else done();
+      })
+      .addHook('preValidation', (request, _reply, done) => {
+        this.capacity.settle(request);
+        done();
       })
       // Not when the connection closes: the work goes on after a caller has given up.
       .addHook('onSend', (request, reply, _payload, done) => {
-        this.release(request, reply);
+        this.capacity.release(request);
+        if (this.draining) void reply.header('connection', 'close');
         done();
       });
   }
 
-  /** Runs before the body is read. */
-  private admit(request: FastifyRequest): boolean {
-    if (this.inProgress >= this.limit) return isMonitoring(request.routeOptions.url);
-    this.inProgress++;
-    return (request.admitted = true);
-  }
-
-  private release(request: FastifyRequest, reply: FastifyReply): void {
-    if (request.admitted) this.inProgress--;
-    request.admitted = false;
-    if (this.draining) void reply.header('connection', 'close');
+  /**
+   * Refusing callers who try again at once would take all of the processor. So a connection's next refusal waits until
+   * the `Retry-After` of its last has passed. Only one waits, or a caller could pipeline any number.
+   */
+  private shed(reply: FastifyReply): void {
+    const { socket } = reply.request.raw;
+    const refuse = () => {
+      this.retryAt.set(socket, performance.now() + OVERLOAD_RETRY_SECONDS * 1000);
+      sendProblem(OVERLOADED, reply);
+    };
+    const waitMs = (this.retryAt.get(socket) ?? 0) - performance.now();
+    this.retryAt.delete(socket);
+    if (waitMs > 0) setTimeout(refuse, waitMs);
+    else refuse();
   }
 }

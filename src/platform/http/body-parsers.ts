@@ -10,9 +10,10 @@ export class PlainText {
 /** A body arrives as parsed JSON, as URLSearchParams for a form, or else as PlainText. */
 export function addBodyParsers(server: FastifyInstance): void {
   const add = (type: string, parse: (text: string) => unknown) =>
-    server.addContentTypeParser(type, { parseAs: 'buffer' }, (_request, bytes: Buffer, done) =>
-      done(null, parse(decode(bytes))),
-    );
+    server.addContentTypeParser(type, { parseAs: 'buffer' }, (request, bytes: Buffer, done) => {
+      request.bodyBytes = bytes.length;
+      done(null, parse(decode(bytes)));
+    });
   server.removeAllContentTypeParsers();
   add('application/json', (text) => (text === '' ? undefined : jsonBody(text)));
   add('application/x-www-form-urlencoded', (text) => new URLSearchParams(text));

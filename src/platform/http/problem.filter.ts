@@ -1,8 +1,9 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { problemOf } from '../database/faults.js';
-import { LIMITS } from '../limits.js';
-import { methodNotAllowed, notFound, Problem } from './problem.js';
+import type { LogLevel } from '../logger.js';
+import { bodyLimitOf, isMonitoring } from './fastify-members.js';
+import { methodNotAllowed, notFound, OVERLOADED, Problem } from './problem.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
@@ -21,20 +22,26 @@ export function sendProblem(error: unknown, reply: FastifyReply): void {
 
 /**
  * Logs an error and sets the reply's status and headers, leaving the body to the caller. A list of faults
- * is not logged: it has the caller's own keys, which may be anything.
+ * is not logged: it has the caller's own keys, which may be anything. Nor is overload, which RequestObserver sums up.
  */
 export function reportProblem(error: unknown, reply: FastifyReply): Problem {
   const problem = toProblem(error, reply);
   const { status, code, detail, extras } = problem;
   reply.request.problemCode = code;
   if (status === 500) reply.log.error({ err: error }, 'unexpected error');
-  else
-    reply.log[status > 500 ? 'error' : 'info'](
+  else if (problem !== OVERLOADED)
+    reply.log[levelOf(problem, reply.request)](
       { code, detail: extras.errors ? undefined : detail, cause: extras.cause },
       'problem',
     );
   void reply.status(status).headers(extras.headers ?? {});
   return problem;
+}
+
+/** A probe that fails has done its job. The outage behind it is logged by the poll of the realms. */
+function levelOf({ status }: Problem, request: FastifyRequest): LogLevel {
+  if (isMonitoring(request.routeOptions.url)) return 'debug';
+  return status > 500 ? 'error' : 'info';
 }
 
 /** The framework's own messages quote the URL, which may hold a JWT, so none is passed on. */
@@ -46,10 +53,8 @@ function toProblem(error: unknown, { request }: FastifyReply): Problem {
     const allowed = methodsAt(request);
     return allowed.length > 0 ? methodNotAllowed(allowed) : notFound('such route');
   }
-  if (status === 413) {
-    const limit = request.routeOptions.bodyLimit || LIMITS.bodyBytes;
-    return new Problem(413, 'body_too_large', `The body is over the limit of ${limit} bytes`);
-  }
+  if (status === 413)
+    return new Problem(413, 'body_too_large', `The body is over the limit of ${bodyLimitOf(request)} bytes`);
   if (status === 415) return new Problem(415, 'unsupported_media_type', 'The Content-Type is not supported');
   if (status < 500) return new Problem(status, 'malformed_request', 'The request is not well-formed HTTP');
   return new Problem(500, 'internal_error', 'An unexpected error occurred; request_id finds it in the log');

@@ -1,12 +1,37 @@
 import { STATUS_CODES } from 'node:http';
 import type { ProblemDocument } from './problem.dto.js';
 
+/** Stable names for programs to match. */
+export const PROBLEM_CODES = [
+  'body_too_large',
+  'connections_incomplete',
+  'database_busy',
+  'database_unavailable',
+  'draining',
+  'forbidden',
+  'headers_too_large',
+  'internal_error',
+  'invalid_request',
+  'malformed_body',
+  'malformed_request',
+  'method_not_allowed',
+  'not_found',
+  'overloaded',
+  'read_only',
+  'realm_unavailable',
+  'request_timeout',
+  'starting',
+  'unauthenticated',
+  'unsupported_media_type',
+] as const;
+
+export type ProblemCode = (typeof PROBLEM_CODES)[number];
+
 /** A fault in the call itself, answered with an RFC 9457 problem document. */
 export class Problem extends Error {
   constructor(
     readonly status: number,
-    /** A stable name for programs to match. */
-    readonly code: string,
+    readonly code: ProblemCode,
     readonly detail: string,
     readonly extras: { errors?: string[]; headers?: Record<string, string>; cause?: string } = {},
   ) {
@@ -28,8 +53,15 @@ export const methodNotAllowed = (allowed: string[]): Problem =>
   });
 
 /** Something that the answer depends on is out of reach. The cause goes to the log alone. */
-export const unavailable = (code: string, detail: string, cause: string): Problem =>
+export const unavailable = (code: ProblemCode, detail: string, cause: string): Problem =>
   new Problem(503, code, detail, { cause, headers: { 'retry-after': '5' } });
+
+export const OVERLOAD_RETRY_SECONDS = 1;
+
+/** This instance has more work than it can do, though all that it depends on is well. */
+export const OVERLOADED = new Problem(503, 'overloaded', 'The service has too much work in progress', {
+  headers: { 'retry-after': String(OVERLOAD_RETRY_SECONDS) },
+});
 
 const MOST_FAULTS_LISTED = 50;
 

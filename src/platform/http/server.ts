@@ -28,7 +28,12 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
     genReqId: requestId,
     childLoggerFactory: (parent, bindings, options, { headers }) =>
       parent.child(Object.assign(bindings, correlationIdsOf(headers)), options),
-    http: { maxHeaderSize: LIMITS.headerBytes },
+    http: {
+      maxHeaderSize: LIMITS.headerBytes,
+      // Node gives a request the longer of its two timeouts, and by default looks at them only every 30 s.
+      headersTimeout: REQUEST_TIMEOUT_MS,
+      connectionsCheckingInterval: 1000,
+    },
     bodyLimit: LIMITS.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: LIMITS.headerBytes },
@@ -45,9 +50,11 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
   }) as unknown as FastifyInstance;
 
   addBodyParsers(server);
-  // Nest passes a route's config on to Fastify, but has no way to set its body limit.
+  server.decorate('decidingRoutes', []);
   server.addHook('onRoute', (route) => {
+    // Nest passes a route's config on to Fastify, but has no way to set its body limit.
     route.bodyLimit = route.config?.bodyLimit;
+    if (route.config?.decides) server.decidingRoutes.push(`${String(route.method)} ${route.url}`);
   });
   server.addHook('onRequest', (request, reply, done) => {
     void addStandardHeaders(reply);

@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Histogram, Registry } from 'prom-client';
+import { PROBLEM_CODES } from '../http/problem.js';
+
+/** Prometheus sees no increase in a series that first appears at 1, so an alert would miss the first event. */
+export function startAtZero(counter: Counter, label: string, values: readonly string[], others = {}): void {
+  for (const value of values) counter.inc({ ...others, [label]: value }, 0);
+}
 
 /** Every label takes its values from the code, never from a request, so the number of series is bounded. */
 @Injectable()
@@ -33,6 +39,13 @@ export class Metrics {
     'Sweeps of expired rows, and scheduled rotations, that failed',
     ['sweep'],
   );
+
+  constructor() {
+    startAtZero(this.problems, 'code', PROBLEM_CODES);
+    startAtZero(this.consentEvents, 'type', ['grant', 'denial', 'reuse', 'revocation']);
+    for (const owner of ['operator', 'client'])
+      startAtZero(this.fetches, 'outcome', ['ok', 'timeout', 'failed'], { owner });
+  }
 
   private counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {
     return new Counter({ name: `consentry_${name}_total`, help, labelNames, registers: [this.registry] });
