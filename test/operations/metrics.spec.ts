@@ -29,6 +29,26 @@ async function scrape() {
   );
 }
 
+it('starts every counter at zero, so that an alert sees its first event', async () => {
+  const webhooks = [
+    { id: 'main', url: 'https://hooks.example.com', secret: `whsec_${btoa('x'.repeat(32))}` },
+  ];
+  const fresh = await startService([{ id: 'alpha', issuer: ping.issuer, webhooks }]);
+  const { text } = await fresh.fetch('/metrics');
+  await fresh.stop();
+  for (const name of text.match(/(?<=^# TYPE )consentry_\w+(?= counter)/gm))
+    expect(text).toMatch(new RegExp(`^${name}{.*} 0$`, 'm'));
+  for (const series of [
+    'problems_total{code="database_unavailable"}',
+    'problems_total{code="internal_error"}',
+    'refusals_total{rule="consent_request.keys_unavailable"}',
+    'decisions_total{route="POST /realms/:realm/par",outcome="refused"}',
+    'fetches_total{owner="operator",outcome="timeout"}',
+    'webhook_attempts_total{realm="alpha",endpoint="main",outcome="failed"}',
+  ])
+    expect(text).toContain(`consentry_${series} 0\n`);
+});
+
 it('counts latency, decisions, refusals by rule, events, fetches and the pool', async () => {
   await alpha.save();
   await alpha.decide({}, { decision: 'deny' });

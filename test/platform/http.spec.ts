@@ -106,6 +106,14 @@ it('takes a body just within the limit, and one with a byte-order mark', async (
   expect((await post(`\uFEFF${JSON.stringify(CHECK)}`)).status).toBe(200);
 });
 
+it('gives a whole request 30 s to arrive, and has Node look every second', () => {
+  expect(service.app.getHttpServer()).toMatchObject({
+    requestTimeout: 30_000,
+    headersTimeout: 30_000,
+    connectionsCheckingInterval: 1000,
+  });
+});
+
 describe('the log', () => {
   it('has one line for a request, with its route and not its URL', async () => {
     const { logs } = await service.api('GET', '/alpha/consents?subject=private');
@@ -141,6 +149,7 @@ it('is live but not ready while Postgres refuses it, answers 503, and recovers',
     [name],
   );
   expect(await statuses()).toEqual([200, 503, 503]);
+  expect(await service.fetch('/health/ready')).toMatchObject({ status: 503, logs: [] });
 
   await sql(inject('postgresUrl'), `ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
   // After more than a moment's outage, calls are refused until the next poll has confirmed the realms.
