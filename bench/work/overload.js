@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Settings } from '../../dist/src/platform/config/settings.js';
 import { formPost, httpRequest, openConnection } from '../connection.js';
 import { compare, CONNECTIONS } from '../measure.js';
@@ -26,6 +27,8 @@ async function flood(server, count) {
   const from = performance.now() + RAMP_MS;
   const until = from + MEASURED_MS;
   const answers = { useful: 0, shed: 0 };
+  const cpuMsAtStart = sleep(RAMP_MS).then(server.cpuMs);
+  const cpuMsAtEnd = sleep(RAMP_MS + MEASURED_MS).then(server.cpuMs);
   await many(count, async (index) => {
     while (performance.now() < until) {
       const kind = kindOf(await connections[index].exchange(PUSH));
@@ -37,6 +40,7 @@ async function flood(server, count) {
   return {
     per_second: (answers.useful * 1000) / MEASURED_MS,
     shed_per_second: (answers.shed * 1000) / MEASURED_MS,
+    cpu_us: (((await cpuMsAtEnd) - (await cpuMsAtStart)) * 1000) / answers.useful,
     peak_mb: server.memory().peak,
   };
 }

@@ -115,7 +115,7 @@ describe('shedding', () => {
     const other = await begin(service, 'Content-Length: 0');
     await until(() => refusals(other) === 1);
     expect(refusals(hasty)).toBe(1);
-    vi.advanceTimersByTime(1000);
+    vi.advanceTimersByTime(2000);
     await until(() => refusals(hasty) === 2);
     vi.useRealTimers();
   });

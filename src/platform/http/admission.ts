@@ -8,6 +8,8 @@ import { isMonitoring, serverOf } from './fastify-members.js';
 import { sendProblem } from './problem.filter.js';
 import { OVERLOAD_RETRY_SECONDS, OVERLOADED, Problem } from './problem.js';
 
+const TOO_SOON_WAIT_MS = 2000;
+
 /** Sheds the requests that there is no capacity for, holds the others during a start, and lets them finish at a shutdown. */
 @Injectable()
 export class Admission implements OnModuleInit {
@@ -64,8 +66,8 @@ export class Admission implements OnModuleInit {
   }
 
   /**
-   * Refusing callers who try again at once would take all of the processor. So a connection's next refusal waits until
-   * the `Retry-After` of its last has passed. Only one waits, or a caller could pipeline any number.
+   * Refusing callers who try again at once would take all of the processor. So a connection that is back before its
+   * `Retry-After` has to wait for its next refusal. Only one waits, or a caller could pipeline any number.
    */
   private shed(reply: FastifyReply): void {
     const { socket } = reply.request.raw;
@@ -73,9 +75,9 @@ export class Admission implements OnModuleInit {
       this.retryAt.set(socket, performance.now() + OVERLOAD_RETRY_SECONDS * 1000);
       sendProblem(OVERLOADED, reply);
     };
-    const waitMs = (this.retryAt.get(socket) ?? 0) - performance.now();
+    const tooSoon = performance.now() < (this.retryAt.get(socket) ?? 0);
     this.retryAt.delete(socket);
-    if (waitMs > 0) setTimeout(refuse, waitMs);
+    if (tooSoon) setTimeout(refuse, TOO_SOON_WAIT_MS);
     else refuse();
   }
 }
