@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AppModule } from '../app.module.js';
@@ -27,6 +28,8 @@ export async function runService(
   stopped: Promise<NodeJS.Signals>,
   onReady: (app: NestFastifyApplication) => void,
 ): Promise<void> {
+  // Where memory is plentiful, V8 would let the heap grow to four times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=50');
   await withPostgres(configuration.settings, 'owner', async (postgresUrl) => {
     const app = await Promise.race([
       createStarted(configuration, postgresUrl, logger),
