@@ -48,7 +48,7 @@ const COMMANDS: Record<string, Command> = {
     operands: '<path>...',
     options: { issuer: TEXT, realm: TEXT, out: TEXT, force: FLAG, 'without-clients': FLAG },
     required: ['issuer'],
-    run: async (options, paths) => (await import('./import/import.js')).importExport(paths, options),
+    run: async (options, paths) => (await import('./import.js')).importExport(paths, options),
   },
   demo: {
     summary: 'Try it out with a stand-in authorization server',

@@ -1,0 +1,72 @@
+import { StartupError } from '../../platform/startup-error.js';
+import { readDto } from '../../platform/validation/read-dto.js';
+import { ClientDocument } from '../../realms/documents/client.document.js';
+import { RealmDocument } from '../../realms/documents/realm.document.js';
+import { unserviceableIn, unserviceableInClient } from '../../realms/documents/unserviceable.js';
+import type { Draft } from '../draft.js';
+import { type Remarks, Unimportable } from '../findings.js';
+import { withoutTokens } from '../variables.js';
+import { prune, type Pruned } from './prune.js';
+
+// Each draft goes through the checks that a start makes, the ones that only warn included.
+
+/** Without one of these a client is shown more plainly or can do less. It can never do more. */
+const DISPENSABLE_IN_CLIENT =
+  /^(?:(?:redirect_uris|request_uris|scopes|claims|assertion_issuers|jwks\.keys)\[\d+]|client_name|client_description|logo|(?:client|policy|tos|jwks)_uri|jwks|public_key)$/;
+const DISPENSABLE_IN_AGENT = /^remote_consent_agent\.jwks(?:_uri|\.keys\[\d+])?$/;
+const DISPENSABLE_IN_REALM = /^(?!(?:id|issuer)$)/;
+
+/** The loss of one of these makes a realm no more lenient. */
+const HARMLESS_IN_REALM =
+  /^(?:an entry of )?(?:supported_|additional_|amr_|par\.lifetime|consent\.|path|jwks_uri)/;
+
+/** Ping's default algorithm without a key only means that the client sends no request objects. */
+const UNUSED_DEFAULT = /^request_object_signing_alg RS256 needs /;
+
+function judgeRealm(trial: Draft) {
+  const { dto, faults } = readDto(RealmDocument, trial, { fromText: true });
+  return { dto, faults: faults.length > 0 ? faults : unserviceableIn(dto) };
+}
+
+export const findIssuerFault = (issuer: string): string | undefined =>
+  judgeRealm({ id: 'any', issuer }).faults[0];
+
+export function acceptRealm(draft: Draft, remarks: Remarks): Pruned<RealmDocument> {
+  const realm = prune(draft, judgeRealm, DISPENSABLE_IN_REALM);
+  if (realm.faults.length > 0) throw new StartupError(...realm.faults.map((fault) => `the realm's ${fault}`));
+  for (const fault of realm.dropped) {
+    const advice = fault.startsWith('consent.')
+      ? " Change Ping's agent to what `consentry doctor` prints."
+      : '';
+    remarks[HARMLESS_IN_REALM.test(fault) ? 'changed' : 'unenforced'].add(leftOut(fault) + advice);
+  }
+  // The file gets a variable for the authorities if any client turns out to need them.
+  realm.document.mtls.trusted_cas = ['to be given'];
+  return realm;
+}
+
+export function acceptAgent(realm: Draft, agent: Draft, remarks: Remarks): { agent?: Draft; fault?: string } {
+  const { draft, dropped, faults } = prune(
+    { ...realm, remote_consent_agent: agent },
+    judgeRealm,
+    DISPENSABLE_IN_AGENT,
+  );
+  for (const fault of dropped) remarks.changed.add(leftOut(fault));
+  return faults.length > 0 ? { fault: faults.join('; ') } : { agent: draft.remote_consent_agent as Draft };
+}
+
+export function acceptClient(realm: RealmDocument, draft: Draft, remarks: Remarks): Pruned<ClientDocument> {
+  const judge = (trial: Draft) => {
+    const { dto, faults } = readDto(ClientDocument, trial, { fromText: true });
+    const all = faults.length > 0 ? faults : unserviceableInClient(realm, dto);
+    return { dto, faults: all.filter((fault) => !UNUSED_DEFAULT.test(fault)) };
+  };
+  const client = prune(draft, judge, DISPENSABLE_IN_CLIENT);
+  for (const fault of client.dropped) if (!client.faults.includes(fault)) remarks.changed.add(leftOut(fault));
+  if (client.faults.length === 0) return client;
+  // A key that was left out is the likeliest cause of one that is missing.
+  const causes = [...remarks.changed].filter((sentence) => /jwk|key|Cert/i.test(sentence));
+  throw new Unimportable([`${client.faults.join('; ')}.`, ...causes].join(' '));
+}
+
+const leftOut = (fault: string) => `Left out: ${withoutTokens(fault)}.`;
