@@ -6,7 +6,7 @@ import { Admission } from '../platform/http/admission.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import { Repeater, whyOf } from '../platform/repeater.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
-import { Courier } from './courier.js';
+import { DeliveryWorker } from './delivery-worker.js';
 import type { EndpointKey } from './endpoint.entity.js';
 import { Leases } from './leases.js';
 
@@ -27,7 +27,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   constructor(
     private readonly realms: RealmRegistry,
     private readonly leases: Leases,
-    private readonly courier: Courier,
+    private readonly worker: DeliveryWorker,
     private readonly admission: Admission,
     private readonly clock: Clock,
     @Inject(LOGGER) private readonly logger: Logger,
@@ -58,7 +58,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
       .served()
       .flatMap(({ id, document }) => (document.webhooks.length > 0 ? id : []));
     if (realmIds.length === 0) return;
-    for (const endpoint of await this.leases.due(realmIds, this.clock.now())) {
+    for (const endpoint of await this.leases.findDue(realmIds, this.clock.now())) {
       const key = `${endpoint.realm_id} ${endpoint.id}`;
       if (this.serving.has(key)) continue;
       this.serving.set(
@@ -69,18 +69,18 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async serve({ realm_id, id }: EndpointKey): Promise<void> {
-    const interruption = { stopping: this.stopping.signal, abandoning: this.abandoning.signal };
+    const { signal } = this.stopping;
     try {
-      for (let more = true; more && !interruption.stopping.aborted;) {
+      while (!signal.aborted) {
         const realm = this.realms.find(realm_id);
-        more = realm !== undefined && (await this.courier.takeTurn(realm, id, interruption));
+        if (!realm || !(await this.worker.deliverBatch(realm, id, signal, this.abandoning.signal))) return;
       }
     } catch (error) {
       this.logger.error(
         { realm: realm_id, endpoint: id, ...whyOf(error) },
         'webhook delivery was interrupted',
       );
-      await sleep(REST_MS, undefined, { signal: interruption.stopping }).catch(() => undefined);
+      await sleep(REST_MS, undefined, { signal }).catch(() => undefined);
     }
   }
 }

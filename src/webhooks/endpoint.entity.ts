@@ -21,7 +21,7 @@ export class EndpointRow {
   @Column('timestamptz', { nullable: true }) next_attempt_at!: Date | null;
   @Column('json', { nullable: true }) last_result!: DeliveryResult | null;
 
-  /** The lease: a random id for each turn at sending. */
+  /** The lease: a random id for each batch of deliveries. */
   @Column('uuid', { nullable: true }) holder!: string | null;
   @Column('timestamptz', { nullable: true }) held_until!: Date | null;
   /** Set while the endpoint is out of CONFIG_FILE. */

@@ -1,41 +1,69 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { IsNull, Repository } from 'typeorm';
 import { type Backlog, Outbox } from '../consents/history/outbox.js';
 import { Clock } from '../platform/clock.js';
+import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
+import { afterCommit, Transactions } from '../platform/database/transactions.js';
 import { notFound } from '../platform/http/problem.js';
 import { quote } from '../platform/quote.js';
 import type { RealmDocument } from '../realms/documents/realm.document.js';
 import type { Realm } from '../realms/realm.js';
-import type { EndpointRow } from './endpoint.entity.js';
-import { EndpointStore } from './endpoint.store.js';
+import { withoutBackOff } from './back-off.js';
+import { EndpointRow } from './endpoint.entity.js';
 import type { EndpointStatus } from './webhooks.dto.js';
 
 /** A realm's endpoints as an operator sees them. It all comes from Postgres, so every instance says the same. */
 @Injectable()
+@OwnsTable()
 export class Endpoints {
+  readonly lifecycle: Lifecycle<EndpointRow>;
+  /** Goes up with each erasure on this instance, after which events that were read earlier must be read again. */
+  erasures = 0;
+
   constructor(
-    private readonly store: EndpointStore,
+    @InjectRepository(EndpointRow) private readonly rows: Repository<EndpointRow>,
+    private readonly transactions: Transactions,
     private readonly outbox: Outbox,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.lifecycle = {
+      table: rows,
+      holds: 'history',
+      expiry: { at: 'keep_until' },
+      onSubjectErased: (tx) => {
+        afterCommit(tx, () => this.erasures++);
+        return Promise.resolve();
+      },
+      onClientsRemoved: 'keep',
+      onRealmRemoved: 'delete',
+    };
+  }
 
   async statuses({ id: realmId, webhooks }: RealmDocument): Promise<EndpointStatus[]> {
     if (webhooks.length === 0) return [];
-    const rows = await this.store.ofRealm(realmId);
+    const rows = await this.rows.findBy({ realm_id: realmId });
     const statuses: EndpointStatus[] = [];
     for (const { id, events } of webhooks) {
       const row = rows.find((each) => each.id === id);
-      if (row) statuses.push(statusOf(row, await this.outbox.backlog(realmId, BigInt(row.position), events)));
+      if (row) statuses.push(toStatus(row, await this.outbox.backlog(realmId, BigInt(row.position), events)));
     }
     return statuses;
   }
 
   async retry(realm: Realm, id: string): Promise<void> {
-    if (!(await this.store.retry({ realm_id: realm.id, id }, this.clock.now())))
-      throw notFound(`webhook ${quote(id)} in the realm ${quote(realm.id)}`);
+    const { affected } = await this.transactions.run((tx) =>
+      tx.update(
+        EndpointRow,
+        { realm_id: realm.id, id, keep_until: IsNull() },
+        withoutBackOff(this.clock.now()),
+      ),
+    );
+    if (!affected) throw notFound(`webhook ${quote(id)} in the realm ${quote(realm.id)}`);
   }
 }
 
-function statusOf(row: EndpointRow, backlog: Backlog): EndpointStatus {
+function toStatus(row: EndpointRow, backlog: Backlog): EndpointStatus {
   const { id, failures, next_attempt_at, last_result } = row;
   const state = next_attempt_at === null ? 'disabled' : failures > 0 ? 'retrying' : 'active';
   return {

@@ -4,13 +4,22 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Any, IsNull, LessThanOrEqual, Or, Repository } from 'typeorm';
 import { ConsentEventRow, EventFeedRow } from '../consents/history/consent-event.entity.js';
 import { Transactions } from '../platform/database/transactions.js';
+import type { Realm } from '../realms/realm.js';
+import type { BackOff } from './back-off.js';
 import { type EndpointKey, EndpointRow } from './endpoint.entity.js';
+import type { DeliveryResult } from './webhooks.dto.js';
 
-/** The right to send to one endpoint, with its row as it was when the lease was taken. */
-export type Lease = EndpointRow & { holder: string };
-
-export type Progress = Pick<EndpointRow, 'position' | 'expired_events' | 'last_result'>;
-export type BackOff = Pick<EndpointRow, 'failures' | 'next_attempt_at'>;
+/** The right to send to one endpoint, and what has been done under it. That is saved when the lease is released. */
+export interface Lease {
+  /** As it was when the lease was taken. */
+  readonly row: EndpointRow & { holder: string };
+  position: bigint;
+  /** How many events were found to have passed the history's retention. */
+  expired: number;
+  /** This and `backOff` come from the last attempt, if one was made. */
+  result?: DeliveryResult;
+  backOff?: BackOff;
+}
 
 const availableAt = (now: Date) => ({
   keep_until: IsNull(),
@@ -27,7 +36,7 @@ export class Leases {
   ) {}
 
   /** The endpoints that nobody holds, that are not backing off, and that have events to look at. */
-  due(realmIds: string[], now: Date): Promise<EndpointKey[]> {
+  findDue(realmIds: string[], now: Date): Promise<EndpointKey[]> {
     const firstUnplaced = this.endpoints.manager
       .createQueryBuilder(ConsentEventRow, 'event')
       .select('min(event.arrival)')
@@ -41,36 +50,32 @@ export class Leases {
       .getMany();
   }
 
-  /** `revision` is that of the realm's document in the caller's memory. */
-  async take(key: EndpointKey, revision: string, now: Date, held_until: Date): Promise<Lease | undefined> {
+  /** An instance whose copy of the realm is older than the stored one gets no lease. */
+  async take(realm: Realm, id: string, now: Date, held_until: Date): Promise<Lease | undefined> {
+    const revision = LessThanOrEqual(realm.revisions.revision);
+    const available = { realm_id: realm.id, id, revision, ...availableAt(now) };
     const { raw } = (await this.transactions.run((tx) =>
-      tx.update(
-        EndpointRow,
-        { ...key, revision: LessThanOrEqual(revision), ...availableAt(now) },
-        { holder: randomUUID(), held_until },
-        { returning: '*' },
-      ),
-    )) as { raw: Lease[] };
-    return raw[0];
+      tx.update(EndpointRow, available, { holder: randomUUID(), held_until }, { returning: '*' }),
+    )) as { raw: Lease['row'][] };
+    const [row] = raw;
+    return row && { row, position: BigInt(row.position), expired: 0 };
   }
 
   /** Whether the lease is still the caller's, and the endpoint's settings are still those that it was taken with. */
-  stands({ realm_id, id, holder, revision }: Lease): Promise<boolean> {
+  isCurrent({ row: { realm_id, id, holder, revision } }: Lease): Promise<boolean> {
     return this.endpoints.existsBy({ realm_id, id, holder, revision, keep_until: IsNull() });
   }
 
   /** Saves what was done. If the lease has passed to another instance, it saves nothing and returns false. */
-  release(
-    { realm_id, id, holder, destination }: Lease,
-    progress: Progress,
-    backOff?: BackOff,
-  ): Promise<boolean> {
-    const held = { realm_id, id, holder };
+  release({ row, position, expired, result, backOff }: Lease): Promise<boolean> {
+    const held = { realm_id: row.realm_id, id: row.id, holder: row.holder };
     return this.transactions.run(async (tx) => {
       // A failure says nothing about a URL or a secret that has been put in since.
-      if (backOff) await tx.update(EndpointRow, { ...held, destination }, backOff);
+      if (backOff) await tx.update(EndpointRow, { ...held, destination: row.destination }, backOff);
       const { affected } = await tx.update(EndpointRow, held, {
-        ...progress,
+        position: String(position),
+        expired_events: String(Number(row.expired_events) + expired),
+        last_result: result ?? row.last_result,
         holder: null,
         held_until: null,
       });

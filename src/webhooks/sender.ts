@@ -9,7 +9,7 @@ import type { DeliveryResult } from './webhooks.dto.js';
 /** The Standard Webhooks specification recommends 15 to 30 seconds. */
 export const ANSWER_SECONDS = 15;
 
-export interface Attempt {
+interface Attempt {
   result: DeliveryResult;
   retryAfter?: string;
 }
@@ -27,7 +27,7 @@ export class Sender {
     const body = JSON.stringify({ type: `consent.${event.type}`, timestamp: event.occurred_at, data: event });
     const secrets = [webhook.secret, webhook.previous_secret].filter((secret) => secret !== undefined);
     const headers = { ...webhook.headers, ...webhookHeaders(secrets, event.id, epochSeconds(now), body) };
-    const resultOf = (status: number | null, error: string | null) => ({
+    const toResult = (status: number | null, error: string | null) => ({
       at: now.toISOString(),
       event_id: event.id,
       delivered: error === null,
@@ -37,15 +37,15 @@ export class Sender {
     try {
       const answer = await this.fetcher.post(webhook.url, { headers, body, seconds: ANSWER_SECONDS, signal });
       const [retryAfter] = [answer.headers['retry-after']].flat();
-      return { result: resultOf(answer.statusCode, faultIn(answer.statusCode)), retryAfter };
+      return { result: toResult(answer.statusCode, describeFault(answer.statusCode)), retryAfter };
     } catch (error) {
-      if (error instanceof FetchError) return { result: resultOf(null, error.message) };
+      if (error instanceof FetchError) return { result: toResult(null, error.message) };
       throw error;
     }
   }
 }
 
-function faultIn(status: number): string | null {
+function describeFault(status: number): string | null {
   if (status >= 200 && status < 300) return null;
   return status >= 300 && status < 400 ? `HTTP ${status}, and redirects are not followed` : `HTTP ${status}`;
 }

@@ -60,22 +60,22 @@ export class WebhookMetrics {
     this.attempts.inc({ realm, endpoint, outcome: delivered ? 'delivered' : 'failed' });
   }
 
-  private gauge(name: string, help: string, valueOf: (status: EndpointStatus) => number): void {
+  private gauge(name: string, help: string, measure: (status: EndpointStatus) => number): void {
     const gauge: Gauge = new Gauge({
       name: `consentry_webhook_${name}`,
       help,
       labelNames: LABELS,
       registers: [this.metrics.registry],
-      collect: () => this.fill(gauge, valueOf),
+      collect: () => this.fill(gauge, measure),
     });
   }
 
-  private async fill(metric: Counter | Gauge, valueOf: (status: EndpointStatus) => number): Promise<void> {
+  private async fill(metric: Counter | Gauge, measure: (status: EndpointStatus) => number): Promise<void> {
     // Metrics and scrapes that come together share one reading, which takes one connection.
     this.reading ??= this.read().finally(() => (this.reading = undefined));
     const readings = await Promise.race([this.reading, sleep(READ_LIMIT_MS, [], { ref: false })]);
     metric.reset();
-    for (const each of readings) metric.inc({ realm: each.realm, endpoint: each.id }, valueOf(each));
+    for (const each of readings) metric.inc({ realm: each.realm, endpoint: each.id }, measure(each));
   }
 
   private async read(): Promise<Reading[]> {

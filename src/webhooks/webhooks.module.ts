@@ -4,12 +4,11 @@ import { ConsentsModule } from '../consents/consents.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
-import { Courier } from './courier.js';
+import { DeliveryWorker } from './delivery-worker.js';
 import { Dispatcher } from './dispatcher.js';
+import { EndpointSync } from './endpoint-sync.js';
 import { EndpointRow } from './endpoint.entity.js';
-import { EndpointStore } from './endpoint.store.js';
 import { Endpoints } from './endpoints.js';
-import { Enrolment } from './enrolment.js';
 import { Leases } from './leases.js';
 import { Sender } from './sender.js';
 import { WebhookMetrics } from './webhook-metrics.js';
@@ -24,6 +23,6 @@ import { WebhooksController } from './webhooks.controller.js';
     PlatformModule,
   ],
   controllers: [WebhooksController],
-  providers: [Enrolment, Dispatcher, Courier, Sender, Leases, EndpointStore, Endpoints, WebhookMetrics],
+  providers: [EndpointSync, Dispatcher, DeliveryWorker, Sender, Leases, Endpoints, WebhookMetrics],
 })
 export class WebhooksModule {}

@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, it } from 'vitest';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
-import { Courier } from '../../src/webhooks/courier.js';
+import { DeliveryWorker } from '../../src/webhooks/delivery-worker.js';
 import { clock } from '../support/clock.js';
 import { dump, holding } from '../support/database.js';
 import { startService, stopServices } from '../support/service.js';
@@ -79,36 +79,34 @@ describe('an instance that has not yet seen a change of `events` passes over not
     return {
       receiver,
       at,
-      takeTurn: () =>
-        stale.app
-          .get(Courier)
-          .takeTurn(registry.find('alpha'), 'main', { stopping: signal, abandoning: signal }),
+      deliverBatch: () =>
+        stale.app.get(DeliveryWorker).deliverBatch(registry.find('alpha'), 'main', signal, signal),
       catchUp: async () => settle(await service.sibling()),
       place: () => service.api('GET', '/alpha/consent-events'),
     };
   }
 
-  it('in a new turn', async () => {
-    const { receiver, at, takeTurn, catchUp } = await behind();
+  it('in a new batch', async () => {
+    const { receiver, at, deliverBatch, catchUp } = await behind();
     await at.put(receiver.webhook());
     await at.write('revoker', 'revocation');
-    await takeTurn();
+    await deliverBatch();
     await catchUp();
     expect(receiver.subjects()).toEqual(['revoker']);
   });
 
-  it('in the turn that it has', async () => {
-    const { receiver, at, takeTurn, catchUp, place } = await behind();
+  it('in the batch that it has', async () => {
+    const { receiver, at, deliverBatch, catchUp, place } = await behind();
     const held = receiver.holdNext();
     await at.write(['first', 'second']);
-    const turn = takeTurn();
+    const batch = deliverBatch();
     const answer = await held;
     await at.put(receiver.webhook());
     await at.write('revoker', 'revocation');
     await place();
     clock.advance(0.1);
     answer();
-    await turn;
+    await batch;
     await catchUp();
     expect(receiver.subjects()).toEqual(['first', 'second', 'revoker']);
   });
