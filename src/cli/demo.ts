@@ -2,13 +2,11 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { LOOKED_UP } from '../demo/bank-lookup.js';
 import { SAVER } from '../demo/login.js';
 import { STANDING_ORDERS } from '../demo/scenarios.js';
-import { ServiceCalls } from '../demo/service-calls.js';
-import { SignedCalls } from '../demo/signed-calls.js';
-import { answerTo, LOOKED_UP, type Question } from '../demo/stand-in-bank.js';
-import { type Delivery, StandInPortal } from '../demo/stand-in-portal.js';
-import { StandInServer } from '../demo/stand-in-server.js';
+import { BANK_SECRET } from '../demo/stand-in-bank.js';
+import { createStandInServer, ISSUER_PATH } from '../demo/stand-in-server.js';
 import { freePort } from '../platform/free-port.js';
 import { createLogger } from '../platform/logger.js';
 import { randomToken } from '../platform/secrets.js';
@@ -26,12 +24,10 @@ const EXAMPLE_REALM = fileURLToPath(new URL('../../../examples/bank.yaml', impor
 export async function demo(): Promise<void> {
   const stopped = stopSignal();
   const port = await freePort();
-  const [origin, token] = [`http://127.0.0.1:${port}`, randomToken()];
-  const service = new ServiceCalls(`${origin}/v1/realms/bank`, token);
-  const portal = new StandInPortal(service);
-  const standIn = await StandInServer.start(`${origin}/realms/bank`, service, portal);
-  const bank = await SignedCalls.start((question) => answerTo(question as Question));
-  const receiver = await SignedCalls.start((delivery) => portal.receive(delivery as Delivery));
+  const token = randomToken();
+  const standIn = createStandInServer(`http://127.0.0.1:${port}`, token);
+  const url = await standIn.listen({ host: '127.0.0.1', port: 0 });
+  const atBank = (path: string) => ({ url: `${url}/bank/${path}`, secret: BANK_SECRET });
   const dataDir = await mkdtemp(join(tmpdir(), 'consentry-demo-'));
   try {
     const configuration = await readConfiguration({
@@ -39,19 +35,19 @@ export async function demo(): Promise<void> {
       ADMIN_TOKENS: token,
       DATA_DIR: dataDir,
       CONFIG_FILE: EXAMPLE_REALM,
-      BANK_ISSUER: standIn.issuer,
+      BANK_ISSUER: url + ISSUER_PATH,
     });
     for (const realm of configuration.realms ?? []) {
-      realm.consent.lookup = validDto(LookupDocument, { ...bank.settings, ...LOOKED_UP });
-      realm.webhooks = [validDto(WebhookDocument, { id: 'bank', ...receiver.settings })];
+      realm.consent.lookup = validDto(LookupDocument, { ...atBank('lookup'), ...LOOKED_UP });
+      realm.webhooks = [validDto(WebhookDocument, { id: 'bank', ...atBank('webhooks') })];
       realm.clients?.push(validDto(ClientDocument, SAVER));
       realm.authorization_details_types.set('standing_orders', validDto(DetailTypeDocument, STANDING_ORDERS));
     }
     await runService(configuration, createLogger('warn', process.stderr), stopped, () => {
-      console.log(`The demo is running. Open ${standIn.url} and press Ctrl-C when you are done.`);
+      console.log(`The demo is running. Open ${url} and press Ctrl-C when you are done.`);
     });
   } finally {
-    await Promise.all([standIn.stop(), bank.stop(), receiver.stop()]);
+    await standIn.close();
     await rm(dataDir, { recursive: true, force: true });
   }
 }

@@ -1,5 +1,6 @@
-import { createHash, randomUUID } from 'node:crypto';
-import type { Call, ServiceCalls } from './service-calls.js';
+import { randomUUID } from 'node:crypto';
+import { sha256 } from '../platform/secrets.js';
+import type { Call, CallService } from './service-calls.js';
 
 const redirect_uri = 'https://saver.example/callback';
 
@@ -13,17 +14,19 @@ export const SAVER = {
   scopes: ['openid', 'accounts'],
 };
 
+type Step = Call & { about: string };
+
 /** Makes the calls that an authorization server of one's own makes for a login, and then for a withdrawal. */
-export async function callsOfOneLogin(service: ServiceCalls, subject: string): Promise<Call[]> {
+export async function runLogin(callService: CallService, subject: string): Promise<Step[]> {
   const { client_id, client_secret } = SAVER;
-  const calls: Call[] = [];
+  const calls: Step[] = [];
   async function call(about: string, method: string, path: string, body?: object) {
-    const made = await service.send(method, path, body);
+    const made = await callService(method, path, body);
     calls.push({ about, ...made });
     return made.answer ?? {};
   }
   const code_verifier = `${randomUUID()}-${randomUUID()}`;
-  const code_challenge = createHash('sha256').update(code_verifier).digest('base64url');
+  const code_challenge = sha256(code_verifier);
   const session = { id: randomUUID(), subject, journeys: ['Login'], auth_time: Math.ceil(Date.now() / 1000) };
   const authorization = `Basic ${btoa(`${client_id}:${client_secret}`)}`;
 
