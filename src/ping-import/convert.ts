@@ -3,8 +3,8 @@ import { mapExport } from './mapping/export.js';
 import { readExports } from './reading/export-files.js';
 import { chooseRealm } from './reading/realm-choice.js';
 import { resolveRepeats } from './reading/repeats.js';
-import { configText } from './writing/config-text.js';
-import { reportText } from './writing/report.js';
+import { formatConfig } from './writing/config-text.js';
+import { formatReport } from './writing/report.js';
 import { nameVariables } from './writing/variable-names.js';
 
 export interface Request {
@@ -30,10 +30,13 @@ export function convert(
   );
   const variables = nameVariables(document);
   return {
-    config: configText({ realms: [document] }, variables, json),
-    report: reportText(identity.id, withoutClients ? undefined : (document.clients?.length ?? 0), findings, [
-      ...variables.values(),
-    ]),
+    config: formatConfig({ realms: [document] }, variables, json),
+    report: formatReport(
+      identity.id,
+      withoutClients ? undefined : (document.clients?.length ?? 0),
+      findings,
+      [...variables.values()],
+    ),
     sources: [...new Set(all.map(({ file }) => file))],
   };
 }

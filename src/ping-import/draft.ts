@@ -17,13 +17,24 @@ export function rewrite(draft: Draft, change: (value: DraftValue, path: string) 
     if (!Array.isArray(value)) return members(value, (key) => path + step(key));
     return value.map((item, index) => visit(item, `${path}[${index}]`)).filter((item) => item !== undefined);
   };
-  const members = (object: Draft, pathOf: (key: string) => string): Draft =>
+  const members = (object: Draft, toPath: (key: string) => string): Draft =>
     Object.fromEntries(
       Object.entries(object)
-        .map(([key, member]) => [key, visit(member, pathOf(key))] as const)
+        .map(([key, member]) => [key, visit(member, toPath(key))] as const)
         .filter(([, member]) => member !== undefined),
     );
   return members(draft, (key) => key);
+}
+
+/** Every text in a draft, with its path. The keys of an object count as one text, at the path of the object. */
+export function listTexts(draft: Draft): [text: string, path: string][] {
+  const texts: [string, string][] = [];
+  rewrite(draft, (value, path) => {
+    if (typeof value === 'string') texts.push([value, path]);
+    else if (typeof value === 'object') texts.push([Object.keys(value).join(' '), path]);
+    return value;
+  });
+  return texts;
 }
 
 /** For a section that is left out when it would be empty. */

@@ -16,7 +16,7 @@ export interface Variable {
 const NONCE = randomBytes(12).toString('hex');
 const TOKEN = new RegExp(`<${NONCE}([\\w-]+)>`, 'g');
 
-export const tokenOf = (variable: Variable): string =>
+export const toToken = (variable: Variable): string =>
   `<${NONCE}${Buffer.from(JSON.stringify(variable)).toString('base64url')}>`;
 
 export const hasVariable = (text: string): boolean => text.includes(NONCE);
@@ -34,13 +34,13 @@ export function replaceVariables(
   );
 }
 
-export const variablesIn = (text: string): Variable[] =>
+export const findVariables = (text: string): Variable[] =>
   [...text.matchAll(TOKEN)].map(([, encoded = '']) => decode(encoded));
 
 /** The variable that is the whole text, if one is. */
-export function soleVariableIn(text: string): Variable | undefined {
-  const [first] = variablesIn(text);
-  return first && tokenOf(first) === text ? first : undefined;
+export function findSoleVariable(text: string): Variable | undefined {
+  const [first] = findVariables(text);
+  return first && toToken(first) === text ? first : undefined;
 }
 
 const decode = (encoded: string) => JSON.parse(Buffer.from(encoded, 'base64url').toString()) as Variable;

@@ -85,7 +85,7 @@ async function examineRealms(
       report,
       settings,
       document,
-      await clientsOf(document, realms?.includes(document) ?? false, storage),
+      await listClients(document, realms?.includes(document) ?? false, storage),
     );
     await report.attempt(() => checkWebhooks(report, document, storage));
     if (consent.jwks_uri ?? consent.jwks ?? consent.shared_secret) {
@@ -104,7 +104,7 @@ async function examineRealms(
 }
 
 /** As they would be after the next start, which replaces the stored clients of the file with its present ones. */
-async function clientsOf(
+async function listClients(
   { id, clients }: RealmDocument,
   isInFile: boolean,
   storage?: Storage,

@@ -41,7 +41,7 @@ export function checkDocuments(
   realm: RealmDocument,
   clients: ClientDocument[],
 ): void {
-  const faults = [...unserviceableIn(realm), ...clients.flatMap((client) => faultsOfClient(realm, client))];
+  const faults = [...unserviceableIn(realm), ...clients.flatMap((client) => findClientFaults(realm, client))];
   for (const fault of faults) report.fault(fault);
   if (faults.length === 0)
     report.ok(`Its settings, and those of its ${clients.length} client(s), fit together`);
@@ -90,7 +90,7 @@ export function checkDocuments(
     );
 }
 
-function faultsOfClient(realm: RealmDocument, client: ClientDocument): string[] {
+function findClientFaults(realm: RealmDocument, client: ClientDocument): string[] {
   const misfits = misfitsOf(realm, client).map(
     (misfit) => `it does not fit ${realm.profile}, since ${misfit}`,
   );

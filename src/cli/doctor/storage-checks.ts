@@ -48,11 +48,11 @@ export async function checkStorage(
 
   await app.get(Resealer).checkSecret();
   report.ok('KEY_ENCRYPTION_SECRET opens all that is stored');
-  return { realms: await storedRealms(app.get(RealmStore)), app };
+  return { realms: await listRealms(app.get(RealmStore)), app };
 }
 
-async function storedRealms(store: RealmStore, after = ''): Promise<RealmDocument[]> {
+async function listRealms(store: RealmStore, after = ''): Promise<RealmDocument[]> {
   const { rows, more } = await store.list(after, 1000);
   const last = rows.at(-1);
-  return more && last ? [...rows, ...(await storedRealms(store, last.id))] : rows;
+  return more && last ? [...rows, ...(await listRealms(store, last.id))] : rows;
 }

@@ -1,6 +1,6 @@
 import { type Draft, rewrite } from '../draft.js';
 import { withStandIns } from './stand-ins.js';
-import { unwritableIn } from './unwritable.js';
+import { findUnwritable } from './unwritable.js';
 
 export interface Pruned<Document> {
   draft: Draft;
@@ -19,7 +19,7 @@ export function prune<Document>(
   dispensable: RegExp,
 ): Pruned<Document> {
   const { dto, faults: invalid } = judge(withStandIns(draft));
-  const faults = [...unwritableIn(draft), ...invalid];
+  const faults = [...findUnwritable(draft), ...invalid];
   if (faults.length === 0) return { draft, document: dto, dropped: [], faults };
 
   const dropped: string[] = [];

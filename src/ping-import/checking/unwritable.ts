@@ -1,4 +1,4 @@
-import { type Draft, rewrite } from '../draft.js';
+import { type Draft, listTexts } from '../draft.js';
 
 /** What a validator lets pass in some setting, but must not be in the file. */
 const UNWRITABLE: [RegExp, string][] = [
@@ -9,16 +9,7 @@ const UNWRITABLE: [RegExp, string][] = [
 ];
 
 /** Faults in the validators' form: a path, and what is wrong there. */
-export function unwritableIn(draft: Draft): string[] {
-  const faults: string[] = [];
-  const check = (text: string, path: string) => {
-    for (const [pattern, complaint] of UNWRITABLE)
-      if (pattern.test(text)) faults.push(`${path} ${complaint}`);
-  };
-  rewrite(draft, (value, path) => {
-    if (typeof value === 'string') check(value, path);
-    else if (typeof value === 'object' && !Array.isArray(value)) check(Object.keys(value).join(' '), path);
-    return value;
-  });
-  return faults;
-}
+export const findUnwritable = (draft: Draft): string[] =>
+  listTexts(draft).flatMap(([text, path]) =>
+    UNWRITABLE.filter(([pattern]) => pattern.test(text)).map(([, complaint]) => `${path} ${complaint}`),
+  );

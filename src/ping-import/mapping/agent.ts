@@ -8,7 +8,7 @@ import { mapKeySet } from './public-keys.js';
 // One profile in Ping says two things here: what Consentry does as that agent, and how it calls that agent when it
 // decides an authorization in Ping's place.
 
-function profileOf(agent: Attributes) {
+function readProfile(agent: Attributes) {
   const encrypts = agent.flag('remoteConsentRequestEncryptionEnabled') ?? true;
   const pushAuthentication = agent.word('pushedConsentAuthenticationMethod') ?? 'None';
   const request = {
@@ -42,7 +42,7 @@ function profileOf(agent: Attributes) {
 
 /** The realm's `consent`, but for its name and Ping's keys. */
 export function mapConsent(agent: Attributes): Draft {
-  const { encrypts, request, response, credentials, properties } = profileOf(agent);
+  const { encrypts, request, response, credentials, properties } = readProfile(agent);
   return {
     ...credentials,
     require_encrypted_request: ifOn(encrypts),
@@ -54,7 +54,7 @@ export function mapConsent(agent: Attributes): Draft {
 
 /** A `remote_consent_agent`. */
 export function mapAgent(agent: Attributes): Draft {
-  const { encrypts, request, response, credentials, properties } = profileOf(agent);
+  const { encrypts, request, response, credentials, properties } = readProfile(agent);
   return {
     name: withVariables(agent.id, 'text'),
     redirect_url: agent.url('remoteConsentRedirectUrl'),

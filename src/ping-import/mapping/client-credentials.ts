@@ -17,7 +17,7 @@ export const isPublic = (client: Attributes): boolean =>
 
 /** How a client proves who it is, and the algorithms of what it sends and gets. */
 export function mapCredentials(client: Attributes, provider: ProviderRules): Draft {
-  const method = methodOf(client);
+  const method = mapMethod(client);
   const signsAssertions = method.endsWith('_jwt');
   const encryptionAlg = client.word('authorizationResponseEncryptionAlgorithm');
   // A client that never sends a request object may still have the default, even where the provider bars that.
@@ -25,10 +25,10 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
   const needsKeys = usesKeyPair(method) || (encryptionAlg !== undefined && !usesSecret(encryptionAlg));
   const keysWouldAllowMore = hasDefaultAlg && provider.requestObjectAlgs?.includes(DEFAULT_ALG) === false;
   const algs = {
-    token_endpoint_auth_signing_alg: signsAssertions ? assertionAlgOf(client, method, provider) : undefined,
+    token_endpoint_auth_signing_alg: signsAssertions ? mapAssertionAlg(client, method, provider) : undefined,
     request_object_signing_alg: hasDefaultAlg
       ? DEFAULT_ALG
-      : allowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs),
+      : readAllowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs),
     authorization_signed_response_alg: client.word('authorizationResponseSigningAlgorithm'),
     authorization_encrypted_response_alg: encryptionAlg,
     authorization_encrypted_response_enc:
@@ -57,7 +57,7 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
 export function checkDefaultAlg(client: Attributes, document: ClientDocument, provider: ProviderRules): void {
   if (document.request_object_signing_alg !== DEFAULT_ALG) return;
   if (mayVerify(clientKeysOf(document), [DEFAULT_ALG]))
-    allowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs);
+    readAllowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs);
   else
     client.remarks.changed.add(
       `requestParameterSignedAlg is ${DEFAULT_ALG}, which it has no usable key for, so all its request objects are refused.`,
@@ -65,7 +65,7 @@ export function checkDefaultAlg(client: Attributes, document: ClientDocument, pr
 }
 
 /** In Ping the client's type decides whether it authenticates, whatever its method says. */
-function methodOf(client: Attributes): string {
+function mapMethod(client: Attributes): string {
   const method = client.word('tokenEndpointAuthMethod')?.toLowerCase() ?? 'client_secret_basic';
   if (isPublic(client)) {
     if (usesKeyPair(method))
@@ -79,17 +79,17 @@ function methodOf(client: Attributes): string {
   return 'client_secret_basic';
 }
 
-function assertionAlgOf(client: Attributes, method: string, provider: ProviderRules): string | undefined {
+function mapAssertionAlg(client: Attributes, method: string, provider: ProviderRules): string | undefined {
   const name = 'tokenEndpointAuthSigningAlgorithm';
   const alg = client.word(name);
   // Every new client has RS256, whatever its method.
   if (method !== 'client_secret_jwt' || alg === undefined || HMAC_ALGS.includes(alg))
-    return allowedAlg(client, name, provider.assertionAlgs);
+    return readAllowedAlg(client, name, provider.assertionAlgs);
   client.remarks.unenforced.add(`${name} is no HMAC, which client_secret_jwt needs. Any HMAC is accepted.`);
   return undefined;
 }
 
-function allowedAlg(client: Attributes, name: string, allowed?: string[]): string | undefined {
+function readAllowedAlg(client: Attributes, name: string, allowed?: string[]): string | undefined {
   const alg = client.word(name);
   if (alg !== undefined && alg !== 'none' && allowed && !allowed.includes(alg))
     throw new Unimportable(`${name} is not among the algorithms that the provider supports`);

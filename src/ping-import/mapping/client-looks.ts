@@ -4,8 +4,8 @@ import type { Attributes } from './attributes.js';
 
 /** What the consent page shows of a client. */
 export function mapLooks(client: Attributes): Draft {
-  const wording = (name: string) => oneOf(client, name, client.wordings(name));
-  const link = (name: string) => oneOf(client, name, client.urls(name));
+  const wording = (name: string) => chooseText(client, name, client.wordings(name));
+  const link = (name: string) => chooseText(client, name, client.urls(name));
   const logo = link('logoUri');
   if (logo && !logo.startsWith('data:'))
     client.remarks.changed.add('logoUri is not fetched. To show the logo, set logo to a data: URI.');
@@ -20,7 +20,7 @@ export function mapLooks(client: Attributes): Draft {
 }
 
 /** Ping has a list of `text` and `locale|text`, and a client's document has one text. */
-function oneOf(client: Attributes, name: string, entries: string[]): string | undefined {
+function chooseText(client: Attributes, name: string, entries: string[]): string | undefined {
   const texts = entries.map((entry) => {
     const [first = '', ...rest] = entry.split('|');
     return rest.length > 0 && isLocale(first)

@@ -3,40 +3,43 @@ import { quote } from '../../platform/quote.js';
 import { acceptClient, acceptRealm } from '../checking/documents.js';
 import type { Draft } from '../draft.js';
 import { type Findings, Remarks, Unimportable } from '../findings.js';
-import type { RealmExport } from '../reading/repeats.js';
+import { type Entity, ofKind } from '../reading/entity.js';
 import { replaceVariables } from '../variables.js';
 import { agentOfClient, agentOfProvider, chooseOwnAgent } from './agent-choice.js';
 import { Attributes } from './attributes.js';
 import { checkDefaultAlg } from './client-credentials.js';
 import { mapClient } from './client.js';
 import { noteUnknownAttributes } from './known-attributes.js';
-import { rulesOf } from './provider.js';
-import { type Identity, mapRealm, mtlsFor } from './realm.js';
+import { readRules } from './provider.js';
+import { type Identity, mapMtls, mapRealm } from './realm.js';
 import { RemoteAgents } from './remote-agents.js';
 import { noteBorrowedScopes, noteUnenforcedOfClient, noteUnenforcedOfProvider } from './unenforced.js';
 
 /** The document of a realm, with each of its clients that passes the checks of a start. */
 export function mapExport(
   identity: Identity,
-  found: RealmExport,
+  entities: Entity[],
   findings: Findings,
   withoutClients = false,
 ): Draft & { clients?: Draft[] } {
-  const provider = found.provider && new Attributes(found.provider);
-  const agents = new Map(found.agents.map((agent) => [agent.id, new Attributes(agent, found.agentGroups)]));
+  const [provider] = ofKind(entities, 'provider').map((each) => new Attributes(each));
+  const [agentGroups, clientGroups] = [ofKind(entities, 'agent group'), ofKind(entities, 'client group')];
+  const agents = new Map(
+    ofKind(entities, 'agent').map((each) => [each.id, new Attributes(each, agentGroups)]),
+  );
   const clients = mapOrLeaveOut(
-    found.clients,
+    ofKind(entities, 'client'),
     findings,
-    (client) => new Attributes(client, found.clientGroups),
+    (each) => new Attributes(each, clientGroups),
   );
 
   const remarks = provider?.remarks ?? new Remarks();
-  const rules = rulesOf(provider);
+  const rules = readRules(provider);
   const providersAgent = agentOfProvider(provider);
   const ownAgent = chooseOwnAgent(providersAgent, clients, [...agents.keys()], findings);
   const realm = acceptRealm(mapRealm(identity, provider, ownAgent, agents.get(ownAgent ?? '')), remarks);
   const remoteAgents = new RemoteAgents(realm.draft, agents);
-  const realmsAgent = remoteAgents.documentFor(providersAgent, remarks);
+  const realmsAgent = remoteAgents.resolve(providersAgent, remarks);
   if (provider) {
     noteUnenforcedOfProvider(provider);
     noteUnknownAttributes(provider);
@@ -46,10 +49,10 @@ export function mapExport(
     );
   findings.add('realm', remarks);
 
-  function ownAgentOf(client: Attributes): Draft | false | undefined {
+  function mapAgentOverride(client: Attributes): Draft | false | undefined {
     const choice = agentOfClient(client, providersAgent);
     if (choice === providersAgent) return undefined;
-    return remoteAgents.documentFor(choice, client.remarks) ?? (realmsAgent ? false : undefined);
+    return remoteAgents.resolve(choice, client.remarks) ?? (realmsAgent ? false : undefined);
   }
 
   const ids = new Set<string>();
@@ -59,7 +62,7 @@ export function mapExport(
     checkDefaultAlg(client, document, rules);
     const id = replaceVariables(draft.client_id as string, ({ identity }) => `\0${identity}\0`);
     if (ids.has(id)) throw new Unimportable("its _id has the same placeholder as another client's");
-    const remote_consent_agent = ownAgentOf(client);
+    const remote_consent_agent = mapAgentOverride(client);
     noteUnenforcedOfClient(client, document, rules);
     noteUnknownAttributes(client);
     ids.add(id);
@@ -73,7 +76,7 @@ export function mapExport(
     noteUnknownAttributes(agent);
     findings.add(`agent ${quote(agent.id)}`, agent.remarks);
   }
-  return { ...realm.draft, mtls: mtlsFor(drafts), remote_consent_agent: realmsAgent, clients: ifAny(drafts) };
+  return { ...realm.draft, mtls: mapMtls(drafts), remote_consent_agent: realmsAgent, clients: ifAny(drafts) };
 }
 
 /** One odd client does not stop the rest. */

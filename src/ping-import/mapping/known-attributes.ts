@@ -56,6 +56,6 @@ const isKnown = (name: string) =>
 
 /** A later release of Ping may enforce something by an attribute that this one has never met. */
 export function noteUnknownAttributes(owner: Attributes): void {
-  for (const name of owner.namesInUse().filter((each) => !isKnown(each)))
+  for (const name of owner.namesInUse.filter((each) => !isKnown(each)))
     owner.remarks.unenforced.add(`${quote(name)} is set, and the import does not know what it does.`);
 }

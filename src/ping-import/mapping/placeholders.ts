@@ -1,4 +1,4 @@
-import { soleVariableIn, tokenOf } from '../variables.js';
+import { findSoleVariable, toToken } from '../variables.js';
 
 // Ping fills in `&{name}` and `&{name|default}`, which may be nested. fr-config-manager fills in `${NAME}`, and
 // deployment scripts have forms of their own. `${goto}` is none of these: Ping fills it in for each login.
@@ -49,7 +49,7 @@ function parse(written: string): Placeholder {
 const replacePlaceholders = (text: string, syntax: RegExp, replace: (placeholder: Placeholder) => string) =>
   text.replace(syntax, (written) => (written.startsWith('\\') ? written.slice(1) : replace(parse(written))));
 
-export function placeholdersIn(text: string): Placeholder[] {
+export function findPlaceholders(text: string): Placeholder[] {
   const all = text.match(SYNTAXES.any) ?? [];
   return all.filter((written) => !written.startsWith('\\')).map(parse);
 }
@@ -64,17 +64,17 @@ export function withVariables(
   hint?: string,
 ): string {
   return replacePlaceholders(text, syntax, (placeholder) =>
-    tokenOf({
+    toToken({
       // No one value is both a flag and a number, so each type has a variable of its own.
       identity: `${kind === 'text' ? 'placeholder' : kind} ${placeholder.name}`,
       wantedName: placeholder.name.replace(/\|[^{}]*/g, ''),
       kind,
-      hint: hint ?? hintOf(placeholder, SHOWN_DEFAULTS[kind]),
+      hint: hint ?? describeDefault(placeholder, SHOWN_DEFAULTS[kind]),
     }),
   );
 }
 
-function hintOf({ name, fallback }: Placeholder, shown: RegExp): string | undefined {
+function describeDefault({ name, fallback }: Placeholder, shown: RegExp): string | undefined {
   if (fallback === '') return "Ping's default is empty; for that, take the variable out of the file";
   return fallback && shown.test(fallback) && !SECRET_NAME.test(name)
     ? `Ping's default is ${fallback}`
@@ -92,7 +92,7 @@ export function secretVariable(written: unknown, owner: string, id: string, hint
       written,
     );
   const name = isPlaceholder ? parse(written).name : undefined;
-  return tokenOf({
+  return toToken({
     identity: name ? `placeholder ${name}` : `${owner} ${id}`,
     wantedName: name ?? `${owner}_${id.slice(0, 80)}_secret`,
     kind: 'secret',
@@ -104,9 +104,9 @@ export function secretVariable(written: unknown, owner: string, id: string, hint
 export const withoutQuerySecrets = (url: string, place: string): string =>
   url.replace(SECRET_PARAMETER, (_, start: string, name: string, value: string) => {
     // A placeholder keeps its name only as the whole value, since the text around it is part of the credential.
-    const { identity, wantedName } = soleVariableIn(value) ?? {
+    const { identity, wantedName } = findSoleVariable(value) ?? {
       identity: `query ${place} ${name}`,
       wantedName: `${place} ${name}`,
     };
-    return start + tokenOf({ identity, wantedName, kind: 'secret' });
+    return start + toToken({ identity, wantedName, kind: 'secret' });
   });

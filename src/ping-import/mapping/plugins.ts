@@ -16,7 +16,7 @@ const SHAPING = ['oidcClaimsScript', 'customLoginUrlTemplate'];
 /** Scripts, Java classes and policies, on a provider or in a client's overrides. Consentry runs none of them. */
 export function notePlugins(owner: Attributes): void {
   const { unenforced, changed } = owner.remarks;
-  const inUse = owner.namesInUse();
+  const inUse = owner.namesInUse;
   const isCustom = (name: string) => inUse.includes(name) && !PINGS_OWN_CLASS.test(owner.written(name) ?? '');
 
   for (const [plugin, job] of Object.entries(DECIDING)) {

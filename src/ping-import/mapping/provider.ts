@@ -3,38 +3,27 @@ import { type Draft, ifFilled, ifOn } from '../draft.js';
 import { hasVariable } from '../variables.js';
 import type { Attributes } from './attributes.js';
 
-/** The provider's settings that Consentry has on each client. A list is absent if the provider sets no limit. */
-export interface ProviderRules {
-  grantTypes?: string[];
-  responseTypes?: string[];
-  assertionAlgs?: string[];
-  requestObjectAlgs?: string[];
-  defaultAcrValues?: string[];
-  publicClientsNeedPkce: boolean;
-  clientsCanSkipConsent: boolean;
-  bindsTokens: boolean;
-  passwordJourney?: string;
-}
-
 const PKCE_FOR_PUBLIC = ['public', 'passwordless'];
 
-const pkceOf = (provider: Attributes) =>
+const readPkceDemand = (provider: Attributes) =>
   provider.variable('codeVerifierEnforced', 'flag') ??
   provider.word('codeVerifierEnforced')?.toLowerCase() ??
   'false';
 
-export function rulesOf(provider?: Attributes): ProviderRules {
-  if (!provider) return { publicClientsNeedPkce: false, clientsCanSkipConsent: false, bindsTokens: true };
+export type ProviderRules = ReturnType<typeof readRules>;
+
+/** The provider's settings that Consentry has on each client. A list is absent if the provider sets no limit. */
+export function readRules(provider?: Attributes) {
   return {
-    grantTypes: provider.words('grantTypes'),
-    responseTypes: provider.words('responseTypeClasses')?.map((entry) => entry.replace(/\|.*/s, '')),
-    assertionAlgs: ifAny(provider.words('supportedTokenEndpointAuthenticationSigningAlgorithms')),
-    requestObjectAlgs: ifAny(provider.words('supportedRequestParameterSigningAlgorithms')),
-    defaultAcrValues: ifAny(provider.texts('defaultACR')),
-    publicClientsNeedPkce: PKCE_FOR_PUBLIC.includes(pkceOf(provider)),
-    clientsCanSkipConsent: provider.flag('clientsCanSkipConsent') ?? false,
-    bindsTokens: provider.flag('tlsCertificateBoundAccessTokensEnabled') ?? true,
-    passwordJourney: provider.written('passwordGrantAuthService'),
+    grantTypes: provider?.words('grantTypes'),
+    responseTypes: provider?.words('responseTypeClasses')?.map((entry) => entry.replace(/\|.*/s, '')),
+    assertionAlgs: ifAny(provider?.words('supportedTokenEndpointAuthenticationSigningAlgorithms')),
+    requestObjectAlgs: ifAny(provider?.words('supportedRequestParameterSigningAlgorithms')),
+    defaultAcrValues: ifAny(provider?.texts('defaultACR')),
+    publicClientsNeedPkce: provider && PKCE_FOR_PUBLIC.includes(readPkceDemand(provider)),
+    clientsCanSkipConsent: provider?.flag('clientsCanSkipConsent'),
+    bindsTokens: provider?.flag('tlsCertificateBoundAccessTokensEnabled') ?? true,
+    passwordJourney: provider?.written('passwordGrantAuthService'),
   };
 }
 
@@ -60,7 +49,7 @@ export function mapProvider(provider: Attributes): Draft {
 
 /** A word that a later release adds asks for PKCE from somebody, so it is taken to ask it from all. */
 function mapPkce(provider: Attributes): true | string | undefined {
-  const demand = pkceOf(provider);
+  const demand = readPkceDemand(provider);
   if (demand === 'false' || PKCE_FOR_PUBLIC.includes(demand)) return undefined;
   return hasVariable(demand) ? demand : true;
 }

@@ -1,5 +1,5 @@
 import type { Draft } from '../draft.js';
-import { tokenOf } from '../variables.js';
+import { toToken } from '../variables.js';
 import { mapConsent } from './agent.js';
 import type { Attributes } from './attributes.js';
 import { withVariables } from './placeholders.js';
@@ -13,7 +13,7 @@ export interface Identity {
 }
 
 /** Ping keeps these in a secret store, which no export has. */
-const TRUSTED_CAS = tokenOf({
+const TRUSTED_CAS = toToken({
   identity: 'trusted authorities',
   wantedName: 'MTLS_TRUSTED_CAS',
   kind: 'text',
@@ -44,7 +44,7 @@ export function mapRealm(
   };
 }
 
-export const mtlsFor = (clients: Draft[]): Draft | undefined =>
+export const mapMtls = (clients: Draft[]): Draft | undefined =>
   clients.some((client) => client.token_endpoint_auth_method === 'tls_client_auth')
     ? { trusted_cas: [TRUSTED_CAS] }
     : undefined;

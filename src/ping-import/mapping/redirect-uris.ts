@@ -1,6 +1,6 @@
-import { withoutLoopbackPort } from '../../oauth/loopback.js';
 import type { Attributes } from './attributes.js';
 
+const HTTP_LOOPBACK = /^http:\/\/(?:127\.0\.0\.1|\[::1]|localhost)(?:[:/?]|$)/;
 const WILDCARD_PORT = /^(https?:\/\/(?:127\.0\.0\.1|\[::1]|localhost)):(\d*[*?][\d*?]*)(?=\/|$)/;
 
 /** Any port is accepted here on an http loopback address, and no other wildcard is. */
@@ -15,17 +15,11 @@ export function mapRedirectUris(client: Attributes): string[] {
       return [];
     }
     if (uri.includes('*')) remarks.changed.add('A * in redirectionUris matches only itself here.');
-    if (isLoopback(uri))
+    if (HTTP_LOOPBACK.test(uri))
       remarks.unenforced.add(
         'Ping holds a loopback address in redirectionUris to its port. Consentry accepts any port there.',
       );
     return uri;
   });
   return [...new Set(uris)];
-}
-
-/** A port is added first, so that an address without one shows too. */
-function isLoopback(uri: string): boolean {
-  const withPort = uri.replace(/^(http:\/\/(?:\[.*?]|[^/?:]*))(?::[^/?]*)?/, '$1:1');
-  return withoutLoopbackPort(withPort) !== withPort;
 }

@@ -19,7 +19,7 @@ export class RemoteAgents {
   ) {}
 
   /** Undefined for Consentry's own page. `remarks` are those of whoever chose the agent. */
-  documentFor(choice: AgentChoice, remarks: Remarks): Draft | undefined {
+  resolve(choice: AgentChoice, remarks: Remarks): Draft | undefined {
     if (choice === false) return undefined;
     const outcome = this.outcomes.get(choice) ?? this.map(choice);
     this.outcomes.set(choice, outcome);

@@ -14,7 +14,7 @@ import type { ProviderRules } from './provider.js';
 const KEY_CACHE_MS = 3_600_000;
 
 function noteThoseInUse(owner: Attributes, consequences: Record<string, string>): void {
-  for (const name of owner.namesInUse().filter((each) => Object.hasOwn(consequences, each)))
+  for (const name of owner.namesInUse.filter((each) => Object.hasOwn(consequences, each)))
     owner.remarks.unenforced.add(`${name} is set. ${consequences[name] ?? ''}`);
 }
 
@@ -70,11 +70,11 @@ export function noteUnenforcedOfClient(
 
 /** It is said once, of the realm, since that is where it is mended. */
 export function noteBorrowedScopes(realm: Draft, clients: Draft[], findings: Findings): void {
-  const namesIn = (entries: DraftValue) =>
+  const listNames = (entries: DraftValue) =>
     ((entries ?? []) as string[]).map((entry) => entry.replace(/\|.*/s, ''));
-  const defaults = namesIn(realm.default_scopes);
+  const defaults = listNames(realm.default_scopes);
   const borrowers = clients.filter(
-    (client) => !client.default_scopes && defaults.some((name) => !namesIn(client.scopes).includes(name)),
+    (client) => !client.default_scopes && defaults.some((name) => !listNames(client.scopes).includes(name)),
   );
   if (borrowers.length > 0)
     findings.note(

@@ -2,14 +2,14 @@ import { isDeeperThan, isObject, type Json, type JsonObject } from '../../platfo
 import { LIMITS } from '../../platform/limits.js';
 import type { RealmName } from './realm-name.js';
 
-export type Kind = 'provider' | 'client' | 'agent' | 'client group' | 'agent group';
+type Kind = 'provider' | 'client' | 'agent' | 'client group' | 'agent group';
 
 /** One thing in Ping's configuration, out of its envelope. */
 export interface Entity {
   kind: Kind;
   id: string;
   /** By name, whatever section they were in. One that is left to the group is INHERITED. */
-  attributes: Map<string, Json | typeof INHERITED>;
+  attributes: Map<string, Json>;
   file: string;
   /** Absent if the export does not say. */
   realm?: RealmName;
@@ -17,7 +17,10 @@ export interface Entity {
   isCopy?: boolean;
 }
 
-export const INHERITED = Symbol('inherited');
+export const ofKind = (entities: Entity[], wanted: Kind): Entity[] =>
+  entities.filter(({ kind }) => kind === wanted);
+
+export const INHERITED = { $inherited: true };
 
 /** Has the form of a placeholder that nothing can read, so only its own entity suffers for it. */
 const TOO_DEEP = { $tooDeep: true };
@@ -27,7 +30,7 @@ export const isSection = (name: string) => name.endsWith('Config') || name === '
 /** What tools add to an entity, beside the members that start with `_`. */
 const BOOKKEEPING = ['location', 'nextDescendents'];
 
-export function attributesOf(body: JsonObject): Entity['attributes'] {
+export function readAttributes(body: JsonObject): Entity['attributes'] {
   const attributes: Entity['attributes'] = new Map();
   for (const [name, value] of Object.entries(body)) {
     if (name.startsWith('_') || BOOKKEEPING.includes(name)) continue;
@@ -39,10 +42,10 @@ export function attributesOf(body: JsonObject): Entity['attributes'] {
 
 /** File-based configuration has a node for each folder, with the type of what is in it. An empty list is a setting. */
 export const hasSettings = (attributes: Entity['attributes']): boolean =>
-  [...attributes.values()].some((value) => value === INHERITED || Array.isArray(value) || !isUnset(value));
+  [...attributes.values()].some((value) => Array.isArray(value) || !isUnset(value));
 
 /** Ping's REST API gives the attributes of clients and agents as `{inherited, value}`. */
-function unwrap(value: Json): Json | typeof INHERITED {
+function unwrap(value: Json): Json {
   if (isDeeperThan(LIMITS.jsonDepth, value)) return TOO_DEEP;
   if (!isObject(value) || typeof value.inherited !== 'boolean') return value;
   return value.value ?? (value.inherited ? INHERITED : null);
@@ -53,7 +56,7 @@ export const isMap = (value: Json): value is JsonObject =>
   isObject(value) && !Object.keys(value).some((key) => key.startsWith('$'));
 
 /** Tools write `false` or `"false"`, and Ping's directory stores the entries of a list as `[0]=value`. */
-export const textOf = (value: string | number | boolean | undefined): string =>
+export const toText = (value: string | number | boolean | undefined): string =>
   String(value)
     .replace(/^\[\d+\]=/, '')
     .trim();

@@ -1,6 +1,6 @@
 import { isObject, type Json, type JsonObject, own } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
-import { attributesOf, type Entity, hasSettings } from './entity.js';
+import { readAttributes, type Entity, hasSettings } from './entity.js';
 import { isInGroupsFolder, realmAt, type RealmName, realmOfFolder } from './realm-name.js';
 
 /** An entity's body, with what its envelope says of it. */
@@ -44,14 +44,14 @@ export function openEnvelope(
 ): { entities: Entity[]; others: string[] } {
   const entities: Entity[] = [];
   const others = new Set<string>();
-  for (const enclosed of enclosedIn(content, file, others)) {
-    const entity = entityOf(enclosed, file);
+  for (const enclosed of listEnclosed(content, file, others)) {
+    const entity = toEntity(enclosed, file);
     if (typeof entity === 'string') others.add(entity);
     else entities.push(entity);
 
     const copy = isObject(enclosed.body) ? enclosed.body._provider : undefined;
     if (typeof entity === 'string' || !isObject(copy)) continue;
-    const attributes = attributesOf(copy);
+    const attributes = readAttributes(copy);
     if (!hasSettings(attributes)) continue;
     const text = JSON.stringify([entity.realm, ...attributes]);
     if (!copies.has(text)) entities.push({ ...entity, kind: 'provider', id: '', attributes, isCopy: true });
@@ -60,23 +60,24 @@ export function openEnvelope(
   return { entities, others: [...others] };
 }
 
-function enclosedIn(content: Json, file: string, others: Set<string>): Enclosed[] {
+function listEnclosed(content: Json, file: string, others: Set<string>): Enclosed[] {
   const place = { realm: realmOfFolder(file), isGroup: isInGroupsFolder(file) };
   if (!isObject(content)) return Array.isArray(content) ? content.map((body) => ({ ...place, body })) : [];
   if (Array.isArray(content.result)) return content.result.map((body) => ({ ...place, body }));
-  if (isObject(content.metadata) && isObject(content.data)) return [inAmster(content.metadata, content.data)];
+  if (isObject(content.metadata) && isObject(content.data))
+    return [openAmster(content.metadata, content.data)];
   if (isObject(content.realm)) {
     if (content.global) others.add('the global configuration');
     return Object.entries(content.realm).flatMap(([key, realm]) =>
-      isObject(realm) ? inFrodo(realm, { key }, others) : [],
+      isObject(realm) ? openFrodo(realm, { key }, others) : [],
     );
   }
   const isFrodo = !('_type' in content) && FRODO_KINDS.some((kind) => isObject(content[kind]));
-  return isFrodo ? inFrodo(content, place.realm, others) : [{ ...place, body: content }];
+  return isFrodo ? openFrodo(content, place.realm, others) : [{ ...place, body: content }];
 }
 
 /** File-based configuration has the same envelope. */
-function inAmster({ realm, entityType, entityId, uid }: JsonObject, body: JsonObject): Enclosed {
+function openAmster({ realm, entityType, entityId, uid }: JsonObject, body: JsonObject): Enclosed {
   return {
     body,
     realm: typeof realm === 'string' ? realmAt(realm) : undefined,
@@ -89,7 +90,7 @@ function inAmster({ realm, entityType, entityId, uid }: JsonObject, body: JsonOb
   };
 }
 
-function inFrodo(byKind: JsonObject, realm: RealmName | undefined, others: Set<string>): Enclosed[] {
+function openFrodo(byKind: JsonObject, realm: RealmName | undefined, others: Set<string>): Enclosed[] {
   return Object.entries(byKind).flatMap(([kind, byId]) => {
     if (kind === 'meta' || !isObject(byId)) return [];
     if (!FRODO_KINDS.includes(kind)) {
@@ -99,17 +100,17 @@ function inFrodo(byKind: JsonObject, realm: RealmName | undefined, others: Set<s
     return Object.entries(byId).map(([id, body]) => ({
       body,
       id,
-      realm: realm ?? locationOf(body),
+      realm: realm ?? readLocation(body),
       isGroup: kind === 'agentGroup',
     }));
   });
 }
 
 /** frodo notes in a service which realm it came from. */
-const locationOf = (body: Json) =>
+const readLocation = (body: Json) =>
   isObject(body) && typeof body.location === 'string' ? realmAt(body.location) : undefined;
 
-function entityOf({ body, realm, isGroup, isGlobal, ...envelope }: Enclosed, file: string): Entity | string {
+function toEntity({ body, realm, isGroup, isGlobal, ...envelope }: Enclosed, file: string): Entity | string {
   if (!isObject(body)) return "JSON that is not Ping's";
   const written = (isObject(body._type) ? body._type._id : undefined) ?? envelope.type;
   const type = typeof written === 'string' ? written : '';
@@ -120,7 +121,7 @@ function entityOf({ body, realm, isGroup, isGlobal, ...envelope }: Enclosed, fil
   if (kind === 'provider' && (isGlobal || 'defaults' in body))
     return "the global provider, which is no realm's";
 
-  const attributes = attributesOf(body);
+  const attributes = readAttributes(body);
   if (!hasSettings(attributes)) return `a node with no settings, which is no ${kind}`;
   if (kind === 'provider') return { kind, id: '', attributes, file, realm };
   const id = [body._id, envelope.id].find((each) => typeof each === 'string' && each !== '');

@@ -9,10 +9,9 @@ import { listFiles } from './walk.js';
 
 /** Every entity under the paths. It throws the faults of all files at once. */
 export function readExports(paths: string[], findings: Findings): Entity[] {
-  const { files, skipped, faults } = listFiles(paths);
-  for (const line of skipped) findings.passedOver.push(line);
+  const faults: string[] = [];
   const copies = new Set<string>();
-  const entities = files.flatMap((file) => {
+  const entities = listFiles(paths, findings.passedOver, faults).flatMap((file) => {
     try {
       return readExport(file, copies, findings);
     } catch (error) {
@@ -32,12 +31,8 @@ export function readExports(paths: string[], findings: Findings): Entity[] {
 }
 
 function readExport(file: string, copies: Set<string>, findings: Findings): Entity[] {
-  const read = readExportJson(file);
-  if ('passedOver' in read) {
-    findings.passedOver.push(read.passedOver);
-    return [];
-  }
-  const { content } = read;
+  const content = readExportJson(file, findings.passedOver);
+  if (content === undefined) return [];
   if (isObject(content) && (content.pagedResultsCookie || Number(content.remainingPagedResults) > 0))
     findings.note('changed', file, 'This is one page of a query. Check that the later pages were given too.');
 

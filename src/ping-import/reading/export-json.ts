@@ -9,10 +9,10 @@ const NAMED_JSON = /(?:^|[\\/])(?!\._)[^\\/]*\.json$/i;
 const STARTS_AS_JSON = /^\s*[{[]/;
 
 /**
- * A file's JSON, or the report's line for a file that never was an export, such as a script beside one. What may have
- * been an export is a fault, since the result would lack whatever was in it.
+ * A file's JSON. A file that never was an export, such as a script beside one, is passed over. What may have been an
+ * export is a fault, since the result would lack whatever was in it.
  */
-export function readExportJson(file: string): { content: Json } | { passedOver: string } {
+export function readExportJson(file: string, passedOver: string[]): Json | undefined {
   const isNamedJson = NAMED_JSON.test(file);
   const { text, fault } = readWhole(file, isNamedJson);
   // A cut through a character leaves U+FFFD in its place, which would hide that the JSON ends there.
@@ -22,13 +22,14 @@ export function readExportJson(file: string): { content: Json } | { passedOver: 
     if (STARTS_AS_JSON.test(text) && mentionsEntity(text)) throw new StartupError(line);
     // A download that failed may have left nothing that shows what it was to be.
     if (isNamedJson && isStump) throw new StartupError(line);
-    return { passedOver: isNamedJson ? line : `${file}: not JSON` };
+    passedOver.push(isNamedJson ? line : `${file}: not JSON`);
+    return undefined;
   }
   if (isObject(content) && typeof content.code === 'number' && 'reason' in content)
     throw new StartupError(
       `${file}: not an export, but Ping's answer to a call that failed with ${content.code}`,
     );
-  return { content };
+  return content;
 }
 
 function readWhole(file: string, isNamedJson: boolean): { text: string; fault?: string } {

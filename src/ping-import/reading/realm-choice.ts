@@ -12,11 +12,11 @@ export function chooseRealm(
   findings: Findings,
 ): { id: string; path: string; entities: Entity[] } {
   const issuers = realmOfIssuer(issuer);
-  const realms = realmsOf(all, issuers);
+  const realms = listRealms(all, issuers);
   const chosen = realms.length > 0 ? pick(realms, wanted) : undefined;
   const asked = wanted === undefined ? undefined : realmAt(wanted);
-  const path = pathOf(chosen ?? refine(asked, issuers) ?? realmAt('default'), wanted);
-  const id = wanted?.includes('/') === false && !path.endsWith(`/${wanted}`) ? wanted : idOf(path);
+  const path = toPath(chosen ?? refine(asked, issuers) ?? realmAt('default'), wanted);
+  const id = wanted?.includes('/') === false && !path.endsWith(`/${wanted}`) ? wanted : toId(path);
 
   const note = (sentence: string) => findings.note('changed', 'realm', sentence);
   if (issuers && issuers.key !== realmAt(path).key)
@@ -24,7 +24,7 @@ export function chooseRealm(
   if (path === '/' && id !== 'root') note(`The export has only the top realm, which is imported as ${id}.`);
   if (realms.length > 1 && all.some(({ realm }) => !realm))
     note(`Some files name no realm, and were taken to be of ${path}.`);
-  for (const other of realms) if (other !== chosen) findings.passedOver.push(`the realm ${pathOf(other)}`);
+  for (const other of realms) if (other !== chosen) findings.passedOver.push(`the realm ${toPath(other)}`);
 
   const entities = all.filter(({ realm }) => !realm || (chosen && isSame(realm, chosen)));
   return { id, path, entities };
@@ -33,7 +33,7 @@ export function chooseRealm(
 const isSame = (a: RealmName, b: RealmName) => (a.path && b.path ? a.path === b.path : a.key === b.key);
 
 /** The issuer can tell where a realm is, when all that is known is frodo's name for it. */
-function realmsOf(entities: Entity[], issuers?: RealmName): RealmName[] {
+function listRealms(entities: Entity[], issuers?: RealmName): RealmName[] {
   const named = entities.flatMap(({ realm }) => realm ?? []);
   const realms: RealmName[] = [];
   for (const realm of [...named.filter(({ path }) => path), ...named])
@@ -46,7 +46,7 @@ const refine = (asked?: RealmName, issuers?: RealmName) =>
   !asked || issuers?.path?.endsWith(asked.path ?? '') ? issuers : asked;
 
 function pick(realms: RealmName[], wanted?: string): RealmName {
-  const list = (some: RealmName[]) => some.map((realm) => pathOf(realm)).join(', ');
+  const list = (some: RealmName[]) => some.map((realm) => toPath(realm)).join(', ');
   const [first] = realms;
   if (wanted === undefined) {
     if (first && realms.length === 1) return first;
@@ -68,7 +68,7 @@ function pick(realms: RealmName[], wanted?: string): RealmName {
 }
 
 /** In frodo's `root-a-b`, only the operator's `--realm b` or `--realm /a/b` says that the `-` divides two realms. */
-function pathOf({ key, path }: RealmName, wanted = ''): string {
+function toPath({ key, path }: RealmName, wanted = ''): string {
   if (path) return path;
   const asked = realmAt(wanted);
   if (asked.key === key && asked.path) return asked.path;
@@ -79,4 +79,4 @@ function pathOf({ key, path }: RealmName, wanted = ''): string {
 }
 
 /** Ping allows more characters in a realm's name than a URL of ours does. */
-const idOf = (path: string) => (path === '/' ? 'root' : path.replace(/.*\//, '').replace(/[^\w-]/g, '-'));
+const toId = (path: string) => (path === '/' ? 'root' : path.replace(/.*\//, '').replace(/[^\w-]/g, '-'));

@@ -2,35 +2,15 @@ import { canonicalJson } from '../../platform/canonical-json.js';
 import { quote } from '../../platform/quote.js';
 import { StartupError } from '../../platform/startup-error.js';
 import type { Findings } from '../findings.js';
-import { type Entity, INHERITED, isUnset, type Kind, textOf } from './entity.js';
-
-/** One realm's entities, each once. */
-export interface RealmExport {
-  provider?: Entity;
-  clients: Entity[];
-  agents: Entity[];
-  clientGroups: Map<string, Entity>;
-  agentGroups: Map<string, Entity>;
-}
+import { type Entity, INHERITED, isUnset, ofKind, toText } from './entity.js';
 
 /** Equal repeats count once. Where they differ nothing says which is current, so none is chosen in silence. */
-export function resolveRepeats(entities: Entity[], findings: Findings): RealmExport {
-  const once = (kind: Kind) =>
-    withoutRepeats(
-      entities.filter((entity) => entity.kind === kind),
-      findings,
-    );
-  const byId = (groups: Entity[]) => new Map(groups.map((group) => [group.id, group]));
-  return {
-    provider: chooseProvider(
-      entities.filter(({ kind }) => kind === 'provider'),
-      findings,
-    ),
-    clients: once('client'),
-    agents: once('agent'),
-    clientGroups: byId(once('client group')),
-    agentGroups: byId(once('agent group')),
-  };
+export function resolveRepeats(entities: Entity[], findings: Findings): Entity[] {
+  const provider = chooseProvider(ofKind(entities, 'provider'), findings);
+  const others = (['client', 'agent', 'client group', 'agent group'] as const).flatMap((kind) =>
+    withoutRepeats(ofKind(entities, kind), findings),
+  );
+  return provider ? [provider, ...others] : others;
 }
 
 function withoutRepeats(entities: Entity[], findings: Findings): Entity[] {
@@ -40,7 +20,7 @@ function withoutRepeats(entities: Entity[], findings: Findings): Entity[] {
     const first = firsts.get(entity.id);
     if (entity.id === '') faults.set(entity, `it has no _id, in ${entity.file}`);
     else if (!first) firsts.set(entity.id, entity);
-    else if (contentOf(first) !== contentOf(entity))
+    else if (toComparable(first) !== toComparable(entity))
       faults.set(first, `${first.file} and ${entity.file} have different versions of it`);
   }
   for (const [{ kind, id }, reason] of faults) {
@@ -52,12 +32,12 @@ function withoutRepeats(entities: Entity[], findings: Findings): Entity[] {
 
 /** A provider's own file comes before a copy in a client, and one that names the realm before one that does not. */
 function chooseProvider(providers: Entity[], findings: Findings): Entity | undefined {
-  const rankOf = ({ isCopy, realm }: Entity) => (isCopy ? 2 : Number(!realm));
-  const [chosen, ...others] = providers.sort((a, b) => rankOf(a) - rankOf(b));
+  const rank = ({ isCopy, realm }: Entity) => (isCopy ? 2 : Number(!realm));
+  const [chosen, ...others] = providers.sort((a, b) => rank(a) - rank(b));
   if (!chosen) return undefined;
-  const content = contentOf(chosen);
-  for (const other of others.filter((each) => contentOf(each) !== content)) {
-    if (!other.isCopy && rankOf(other) === rankOf(chosen))
+  const content = toComparable(chosen);
+  for (const other of others.filter((each) => toComparable(each) !== content)) {
+    if (!other.isCopy && rank(other) === rank(chosen))
       throw new StartupError(
         `${chosen.file} and ${other.file} have different providers; give only the current one`,
       );
@@ -71,12 +51,12 @@ function chooseProvider(providers: Entity[], findings: Findings): Entity | undef
 const ALLOWLISTS = ['grantTypes', 'responseTypes', 'responseTypeClasses'];
 
 /** Tools differ in how they write what is unset, in types, in the order of lists, and in what they put for a secret. */
-function contentOf({ attributes }: Entity): string {
+function toComparable({ attributes }: Entity): string {
   const members = [...attributes].flatMap(([name, value]) => {
     if (value === INHERITED || name.startsWith('userpassword')) return [];
     if (isUnset(value) && !(Array.isArray(value) && ALLOWLISTS.includes(name))) return [];
     const items = (Array.isArray(value) ? value : [value]).map((item) =>
-      canonicalJson(typeof item === 'object' ? item : textOf(item)),
+      canonicalJson(typeof item === 'object' ? item : toText(item)),
     );
     const text = (/acr/i.test(name) ? items : items.sort()).join();
     return `${name}=${name === 'publicKeyLocation' ? text.toLowerCase() : text}`;

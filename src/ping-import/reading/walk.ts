@@ -3,8 +3,8 @@ import { basename, join } from 'node:path';
 import { codeOf } from '../../platform/quote.js';
 
 /** The files at or under the paths, in a fixed order. Links are followed, and nothing is visited twice. */
-export function listFiles(paths: string[]): { files: string[]; skipped: string[]; faults: string[] } {
-  const found = { files: [] as string[], skipped: [] as string[], faults: [] as string[] };
+export function listFiles(paths: string[], passedOver: string[], faults: string[]): string[] {
+  const files: string[] = [];
   const visited = new Set<string>();
 
   function visit(path: string, isNamed: boolean): void {
@@ -15,22 +15,20 @@ export function listFiles(paths: string[]): { files: string[]; skipped: string[]
       visited.add(inode);
       if (!stats.isDirectory()) {
         // A pipe is read only if it was asked for, since one that nobody writes to would never end.
-        if (isNamed || stats.isFile()) found.files.push(path);
-        else found.skipped.push(`${path}: not a regular file`);
+        if (isNamed || stats.isFile()) files.push(path);
+        else passedOver.push(`${path}: not a regular file`);
       } else if (!isNamed && /^\.|^node_modules$/.test(basename(path)))
-        found.skipped.push(`${path}: a tool's own folder`);
+        passedOver.push(`${path}: a tool's own folder`);
       else for (const name of readdirSync(path).sort()) visit(join(path, name), false);
     } catch (error) {
       const code = codeOf(error) ?? 'unknown cause';
       if (!isNamed && ['ENOENT', 'ELOOP'].includes(code))
-        found.skipped.push(`${path}: a link that leads nowhere`);
+        passedOver.push(`${path}: a link that leads nowhere`);
       else
-        found.faults.push(
-          `${path}: ${code === 'ENOENT' ? 'no such file or folder' : `cannot be read (${code})`}`,
-        );
+        faults.push(`${path}: ${code === 'ENOENT' ? 'no such file or folder' : `cannot be read (${code})`}`);
     }
   }
 
   for (const path of paths) visit(path, true);
-  return found;
+  return files;
 }

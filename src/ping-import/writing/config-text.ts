@@ -13,12 +13,12 @@ const UNSAFE = /[\x7F-\xA0\u2028\u2029\uFFFD-\uFFFF\p{Cf}]/gu;
 export const escapeCharacter = (character: string): string =>
   character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-export function configText(
+export function formatConfig(
   config: Draft,
   variables: ReadonlyMap<string, NamedVariable>,
   json = false,
 ): string {
-  const text = (json ? `${JSON.stringify(config, null, 2)}\n` : yamlOf(config))
+  const text = (json ? `${JSON.stringify(config, null, 2)}\n` : formatYaml(config))
     .replace(UNSAFE, escapeCharacter)
     .replace(REFERENCE, (literal) => `$${literal}`)
     // A `$` just before a variable would make that text.
@@ -26,7 +26,7 @@ export function configText(
   return replaceVariables(text, ({ identity }) => `\${${variables.get(identity)?.name ?? ''}}`);
 }
 
-function yamlOf(config: Draft): string {
+function formatYaml(config: Draft): string {
   const document = new Document(config, { aliasDuplicateObjects: false });
   visit(document, {
     Scalar(_, node) {

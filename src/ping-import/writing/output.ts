@@ -13,7 +13,7 @@ const WRITE_FAULTS: Record<string, string> = {
   ENOSPC: 'the disk is full',
 };
 
-function faultOf(label: string, error: unknown): StartupError {
+function describeFault(label: string, error: unknown): StartupError {
   const code = codeOf(error) ?? 'unknown cause';
   return new StartupError(`${label}: ${WRITE_FAULTS[code] ?? `cannot be written (${code})`}`);
 }
@@ -34,7 +34,7 @@ export async function writeOutput(text: string, out?: string, force = false): Pr
     if (out) writeWhole(text, out, force);
     else await writeToStandardOutput(text);
   } catch (error) {
-    throw faultOf(out ?? 'standard output', error);
+    throw describeFault(out ?? 'standard output', error);
   }
 }
 

@@ -12,7 +12,7 @@ export const printable = (line: string): string =>
   line.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, escapeCharacter);
 
 /** `clients` is how many were imported, or undefined if none were asked for. */
-export function reportText(
+export function formatReport(
   realm: string,
   clients: number | undefined,
   findings: Findings,
@@ -20,10 +20,10 @@ export function reportText(
 ): string {
   const leftOut = clients === undefined ? [] : findings.leftOut;
   const sections = {
-    'Ping enforces this, and Consentry will not': linesOf(findings.unenforced),
+    'Ping enforces this, and Consentry will not': formatLines(findings.unenforced),
     'Clients left out': leftOut.map(({ id, reason }) => `${quote(id)}: ${reason.replace(/\.?$/, '.')}`),
     'Variables to set': variables.map(describe),
-    'Other differences': linesOf(findings.changed, MOST_NAMES),
+    'Other differences': formatLines(findings.changed, MOST_NAMES),
     'Passed over': findings.passedOver,
   };
   const total = (clients ?? 0) + leftOut.length;
@@ -38,17 +38,19 @@ export function reportText(
 }
 
 /** A sentence that holds for many is said once, before their names. */
-const linesOf = (sentences: Map<string, string[]>, most = Infinity) =>
+const formatLines = (sentences: Map<string, string[]>, most = Infinity) =>
   [...sentences].map(([sentence, subjects]) =>
-    subjects.length === 1 ? `${subjects.join()}: ${sentence}` : `${sentence} (${listOf(subjects, most)})`,
+    subjects.length === 1
+      ? `${subjects.join()}: ${sentence}`
+      : `${sentence} (${formatNames(subjects, most)})`,
   );
 
-function listOf(names: Iterable<string>, most: number): string {
+function formatNames(names: Iterable<string>, most: number): string {
   const all = [...new Set(names)];
   return all.slice(0, most).join(', ') + (all.length > most ? ` and ${all.length - most} more` : '');
 }
 
 function describe({ name, kind, hint, uses }: NamedVariable): string {
   const about = [KINDS[kind], hint].filter(Boolean).join('; ');
-  return `${name}: ${listOf(uses, MOST_NAMES)}${about && ` (${about})`}`;
+  return `${name}: ${formatNames(uses, MOST_NAMES)}${about && ` (${about})`}`;
 }

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
-import { type Draft, rewrite } from '../draft.js';
-import { hasVariable, replaceVariables, type Variable, variablesIn } from '../variables.js';
+import { type Draft, listTexts } from '../draft.js';
+import { replaceVariables, type Variable, findVariables } from '../variables.js';
 
 export interface NamedVariable extends Variable {
   name: string;
@@ -45,12 +45,12 @@ function separate(variables: NamedVariable[]): void {
 }
 
 function collect(draft: Draft, owner: string, found: Map<string, NamedVariable>): void {
-  const collectIn = (text: string, path: string) => {
-    for (const variable of hasVariable(text) ? variablesIn(text) : []) {
+  for (const [text, path] of listTexts(draft))
+    for (const variable of findVariables(text)) {
       const known = found.get(variable.identity) ?? {
         ...variable,
-        name: nameOf(variable),
-        uses: new Set<string>(),
+        name: deriveName(variable),
+        uses: new Set(),
       };
       // A default that is shown for one use would give away the secret of another.
       if (variable.kind === 'secret' && known.kind !== 'secret')
@@ -59,15 +59,9 @@ function collect(draft: Draft, owner: string, found: Map<string, NamedVariable>)
       known.uses.add(path.replace(/\[.*/s, '') + owner);
       found.set(variable.identity, known);
     }
-  };
-  rewrite(draft, (value, path) => {
-    if (typeof value === 'string') collectIn(value, path);
-    else if (typeof value === 'object') collectIn(Object.keys(value).join(), path);
-    return value;
-  });
 }
 
-function nameOf({ wantedName }: Variable): string {
+function deriveName({ wantedName }: Variable): string {
   const name = wantedName
     // An id in another script would leave nothing to know its variable by.
     .replace(/\P{ASCII}/gu, (character) => `U${character.codePointAt(0)?.toString(16) ?? ''}`)
