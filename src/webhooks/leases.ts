@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, IsNull, LessThanOrEqual, Or, Repository } from 'typeorm';
-import { ConsentEventRow, EventFeedRow } from '../consents/history/consent-event.entity.js';
+import { hasEventsAfter } from '../consents/history/outbox.js';
 import { Transactions } from '../platform/database/transactions.js';
 import type { Realm } from '../realms/realm.js';
 import type { BackOff } from './back-off.js';
@@ -37,16 +37,12 @@ export class Leases {
 
   /** The endpoints that nobody holds, that are not backing off, and that have events to look at. */
   findDue(realmIds: string[], now: Date): Promise<EndpointKey[]> {
-    const firstUnplaced = this.endpoints.manager
-      .createQueryBuilder(ConsentEventRow, 'event')
-      .select('min(event.arrival)')
-      .where('event.realm_id = endpoint.realm_id AND event.position IS NULL');
     return this.endpoints
       .createQueryBuilder('endpoint')
       .select(['endpoint.realm_id', 'endpoint.id'])
-      .innerJoin(EventFeedRow, 'feed', 'feed.realm_id = endpoint.realm_id')
+
       .where({ realm_id: Any(realmIds), ...availableAt(now) })
-      .andWhere(`(feed.last_position > endpoint.position OR (${firstUnplaced.getQuery()}) IS NOT NULL)`)
+      .andWhere(hasEventsAfter('endpoint.realm_id', 'endpoint.position'))
       .getMany();
   }
 

@@ -79,6 +79,16 @@ describe('our own page', () => {
     expectRefusal(await alpha.allow(asked, session), 'authorization.unknown');
   });
 
+  it('gives a response that is good for three minutes, and takes nothing else for one', async () => {
+    const { session, asked } = await atConsent();
+    const relay = (consent_response) => alpha.consent(asked, session, { consent_response });
+    expectRefusal(await relay(asked.id), 'consent_response.csrf');
+    const { handoff } = await visit(service, asked);
+    for (const other of ['', 'e30.e30.']) expectRefusal(await relay(other), 'consent_response.malformed');
+    clock.advance(180 + 61);
+    expectRefusal(await relay(handoff.consentResponse), 'consent_response.expired');
+  });
+
   it('gives a response that is good for one authorization of the session alone', async () => {
     const { session, asked } = await atConsent();
     const other = (await atConsent({}, session)).asked;

@@ -54,3 +54,23 @@ it('has a constraint on every field of a class that has any', async () => {
     ),
   ).toEqual([]);
 });
+
+it('reads and writes each table in one module alone', () => {
+  const moduleOf = (file) => file.split('/')[1];
+  const texts = SOURCES.map((file) => [file, readFileSync(file, 'utf8')]);
+  const tables = texts.flatMap(([file, text]) =>
+    [...text.matchAll(/@Entity\('(\w+)'\)[^]*?class (\w+)/g)].map(([, name, entity]) => ({
+      name,
+      entity,
+      owner: moduleOf(file),
+    })),
+  );
+  expect(tables.length).toBeGreaterThan(15);
+  const trespasses = tables.flatMap(({ name, entity, owner }) => {
+    const use = new RegExp(`\\b${entity}\\b|\\b(FROM|INTO|UPDATE|JOIN) ${name}\\b`);
+    return texts
+      .filter(([file, text]) => moduleOf(file) !== owner && use.test(text))
+      .map(([file]) => `${file}: ${name}`);
+  });
+  expect(trespasses).toEqual([]);
+});

@@ -42,6 +42,6 @@ export class ConnectionItem {
   remembered!: boolean;
   first_granted_at!: Date;
   last_granted_at!: Date;
-  /** More has been granted than a connection holds. The oldest is in the history alone, and is withdrawn with the rest. */
+  /** More has been granted than is listed. The oldest is left out, and is withdrawn with the rest. */
   @Always(true) abridged?: true;
 }

@@ -22,6 +22,12 @@ export interface Backlog {
   expired: number;
 }
 
+/** A condition in SQL, for a reader to find among its own rows those with something to read. It takes their columns. */
+export const hasEventsAfter = (realmId: string, position: string): string => `(
+  (SELECT last_position FROM consent_event_feeds WHERE realm_id = ${realmId}) > ${position}
+  OR (SELECT min(arrival) FROM consent_events WHERE realm_id = ${realmId} AND position IS NULL) IS NOT NULL
+)`;
+
 /**
  * The feed, for a reader that keeps its position in this database, where a restore takes both back together.
  * Positions are given out with no gaps, so one that has no event had one that has passed the retention.
