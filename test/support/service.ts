@@ -76,8 +76,8 @@ export async function startService(realms, env = {}) {
   return service;
 }
 
-/** Calls a running service. Each response comes with the lines that it logged. */
-export function clientOf(url, logs = []) {
+/** Calls a running service. Each response comes with the lines that it logged. An earlier release has another contract. */
+export function clientOf(url, logs = [], { isEarlierRelease = false } = {}) {
   const service = {
     url,
     async fetch(path, init = {}) {
@@ -86,7 +86,8 @@ export function clientOf(url, logs = []) {
       const json =
         text && /json/.test(response.headers.get('content-type') ?? '') ? JSON.parse(text) : undefined;
       const { status, headers } = response;
-      expect(breachesOf(init.method ?? 'GET', path, { status, headers, json })).toEqual([]);
+      if (!isEarlierRelease)
+        expect(breachesOf(init.method ?? 'GET', path, { status, headers, json })).toEqual([]);
       return {
         status,
         headers,

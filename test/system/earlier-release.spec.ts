@@ -45,7 +45,7 @@ const confidential = (id, rest = {}) =>
 
 async function serveWith(program, env) {
   const command = program(['serve'], env);
-  const service = clientOf(await command.ready());
+  const service = clientOf(await command.ready(), [], { isEarlierRelease: program === release });
   return {
     ...service,
     command,

@@ -35,7 +35,7 @@ export async function serve(env) {
   const PORT = await freePort();
   const command = launch(['serve'], { ...env, PORT });
   await command.ready();
-  return { ...clientOf(`http://127.0.0.1:${PORT}`), stop: command.stop };
+  return { ...clientOf(`http://127.0.0.1:${PORT}`, [], { isEarlierRelease: true }), stop: command.stop };
 }
 
 export const query = (text) => sql(inject('databaseUrl'), text);
