@@ -7,7 +7,7 @@ import ts from 'typescript-eslint';
 const LAYERS = [
   ['cli'],
   ['ping-import'],
-  ['authorization'],
+  ['administration', 'authorization'],
   ['remote-consent'],
   ['consent-prompt', 'connected-apps', 'webhooks'],
   ['consents'],
@@ -15,6 +15,7 @@ const LAYERS = [
   ['sender-constraint', 'acr-policy'],
   ['scope-policy'],
   ['request-objects'],
+  ['clients'],
   ['realms'],
   ['presentation'],
   ['keys'],
@@ -28,6 +29,7 @@ const layering = LAYERS.flatMap((row, depth) =>
     const pattern = { regex: `^(\\.\\./)+(${closed.join('|')})/`, message: 'Imports point down the layers.' };
     return {
       files: [`src/${module}/**/*.ts`],
+      ignores: ['**/*.spec.ts'],
       rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
     };
   }),

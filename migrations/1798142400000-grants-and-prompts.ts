@@ -73,11 +73,21 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
 
       ALTER TABLE incarnations RENAME TO generations;
       ALTER TABLE generations RENAME namesake_ended_at TO began_at;
-      ALTER TABLE generations RENAME CONSTRAINT incarnations_realm_id_fkey TO generations_realm_id_fkey;
       ALTER INDEX incarnations_pkey RENAME TO generations_pkey;
       -- 0.1.0 created a client without noting that it was back.
       UPDATE generations SET departure = NULL FROM clients
       WHERE (clients.realm_id, clients.client_id) = (generations.realm_id, generations.client_id);
+
+      -- A realm's own generation outlasts the realm, under a digest of its id, so it also tells of a deleted realm.
+      ALTER TABLE generations DROP CONSTRAINT incarnations_realm_id_fkey, ADD keep_until timestamptz;
+      UPDATE generations SET realm_id = '', keep_until = now() + interval '2 days',
+        client_id = translate(encode(sha256(convert_to(realm_id, 'UTF8')), 'base64'), '+/=', '-_')
+      WHERE client_id = '';
+      INSERT INTO generations (realm_id, client_id, since, began_at, keep_until)
+      SELECT '', digest, 0, deleted_at, keep_until FROM deleted_realms ON CONFLICT DO NOTHING;
+      DROP TABLE deleted_realms;
+      CREATE INDEX generations_by_revision ON generations (realm_id, since);
+      CREATE INDEX generations_by_expiry ON generations (keep_until);
 
       ALTER TABLE realms RENAME clients_revision TO last_client_revision;
       ANALYZE grants, connections, saved_consents;

@@ -1,7 +1,9 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AcrPolicyModule } from './acr-policy/acr-policy.module.js';
+import { AdministrationModule } from './administration/administration.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
 import { ClientAuthenticationModule } from './client-authentication/client-authentication.module.js';
+import { ClientsModule } from './clients/clients.module.js';
 import { ConnectedAppsModule } from './connected-apps/connected-apps.module.js';
 import { ConsentPromptModule } from './consent-prompt/consent-prompt.module.js';
 import { ConsentsModule } from './consents/consents.module.js';
@@ -9,7 +11,7 @@ import { KeysModule } from './keys/keys.module.js';
 import { RULES } from './oauth/rules/catalogue.js';
 import { Settings } from './platform/config/settings.js';
 import { POSTGRES_URL } from './platform/database/connection.js';
-import { LOGGER, type Logger } from './platform/logger.js';
+import { type Logger, LOGGER } from './platform/logger.js';
 import { Metrics, startAtZero } from './platform/metrics/metrics.js';
 import { PlatformModule } from './platform/platform.module.js';
 import { PresentationModule } from './presentation/presentation.module.js';
@@ -29,6 +31,7 @@ export interface Surroundings {
 
 @Module({
   imports: [
+    AdministrationModule,
     AuthorizationModule,
     RemoteConsentModule,
     ConsentPromptModule,
@@ -40,6 +43,7 @@ export interface Surroundings {
     RequestObjectsModule,
     AcrPolicyModule,
     ScopePolicyModule,
+    ClientsModule,
     RealmsModule,
     PresentationModule,
     KeysModule,

@@ -1,5 +1,6 @@
 import { Body, Controller } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import { Clients } from '../clients/clients.js';
 import { Evaluation } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
 import { CurrentRealm } from '../realms/current-realm.js';
@@ -12,6 +13,7 @@ import { AcrPolicy } from './acr-policy.js';
 @ApiTags('Decisions')
 export class AcrPolicyController {
   constructor(
+    private readonly clients: Clients,
     private readonly policy: AcrPolicy,
     private readonly requestObjects: RequestObjects,
   ) {}
@@ -19,7 +21,7 @@ export class AcrPolicyController {
   /** Whether to sign in, and the acr and amr */
   @Evaluation('evaluate', [AcrAnswer])
   async evaluate(@CurrentRealm() realm: Realm, @Body() body: AcrBody): Promise<AcrAnswer> {
-    const client = realm.client(body.client_id);
+    const client = await this.clients.require(realm, body.client_id);
     const params = await this.requestObjects.effective(realm, client, Parameters.read(body.params));
     const hinted = await this.policy.hintedSubject(realm, client, params);
     const required = this.policy.requirementsOf(realm, client, params, hinted);

@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { ClientsModule } from '../clients/clients.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
@@ -9,7 +10,7 @@ import { AcrPolicy } from './acr-policy.js';
 import { IdTokenHints } from './id-token-hint.js';
 
 @Module({
-  imports: [ScopePolicyModule, RequestObjectsModule, RealmsModule, KeysModule, PlatformModule],
+  imports: [ScopePolicyModule, RequestObjectsModule, ClientsModule, RealmsModule, KeysModule, PlatformModule],
   controllers: [AcrPolicyController],
   providers: [AcrPolicy, IdTokenHints],
   exports: [AcrPolicy],

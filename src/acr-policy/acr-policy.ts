@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import type { Client } from '../clients/client.js';
 import type { Parameters } from '../oauth/parameters.js';
 import type { Session } from '../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import {

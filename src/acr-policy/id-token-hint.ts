@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Client } from '../clients/client.js';
 import { readSignedJwt } from '../keys/jose/compact.js';
 import { refusing } from '../keys/jose/jose-fault.js';
 import { verifySignature } from '../keys/jose/verify.js';
@@ -7,7 +8,6 @@ import { hasAudience } from '../oauth/jwt-claims.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 @Injectable()

@@ -1,9 +1,9 @@
+import type { Client } from '../clients/client.js';
 import { type ClaimRequest, type ClaimsParameter, valuesAsked } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { type Prompt, readPrompt } from '../oauth/prompt.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 export interface AcrRequest {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import type { Login } from '../acr-policy/decision.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
+import { Clients } from '../clients/clients.js';
 import { Consents } from '../consents/consents.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -33,6 +34,7 @@ const ADDRESSING = ['client_id', 'redirect_uri'];
 @Injectable()
 export class AuthorizationFlow {
   constructor(
+    private readonly clients: Clients,
     private readonly requestObjects: RequestObjects,
     private readonly checker: RequestChecker,
     private readonly acrPolicy: AcrPolicy,
@@ -50,7 +52,7 @@ export class AuthorizationFlow {
       (name) => ADDRESSING.includes(name) || sent.has('request') || sent.has('request_uri'),
     );
     if (ambiguous) throw repeatedParameter(ambiguous);
-    const client = realm.client(sent.required('client_id'));
+    const client = await this.clients.require(realm, sent.required('client_id'));
     const resolved = await this.requestObjects.resolve(realm, client, sent);
     const authorization: Authorization = {
       id: randomToken(),
@@ -154,7 +156,7 @@ export class AuthorizationFlow {
     work: (context: Context) => Promise<T>,
     prepare?: (params: Parameters) => Promise<void>,
   ): Promise<T> {
-    const client = realm.client(authorization.client_id);
+    const client = await this.clients.require(realm, authorization.client_id);
     const params = Parameters.of(authorization.params);
     const addressed = {
       realm,

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AcrPolicyModule } from '../acr-policy/acr-policy.module.js';
 import { ClientAuthenticationModule } from '../client-authentication/client-authentication.module.js';
+import { ClientsModule } from '../clients/clients.module.js';
 import { ConsentPromptModule } from '../consent-prompt/consent-prompt.module.js';
 import { ConsentsModule } from '../consents/consents.module.js';
 import { KeysModule } from '../keys/keys.module.js';
@@ -35,6 +36,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
     RequestObjectsModule,
     AcrPolicyModule,
     ScopePolicyModule,
+    ClientsModule,
     RealmsModule,
     KeysModule,
     PlatformModule,

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { Client } from '../clients/client.js';
+import { Clients } from '../clients/clients.js';
 import { withoutLoopbackPort } from '../oauth/loopback.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 
 const ALLOW_ORIGIN = 'access-control-allow-origin';
@@ -12,9 +13,7 @@ const ALLOW_ORIGIN = 'access-control-allow-origin';
  */
 @Injectable()
 export class BrowserApps {
-  private readonly ofClients = new WeakMap<Client, ReadonlySet<string>>();
-  /** A realm's `revisions` are replaced whenever its clients change. */
-  private readonly ofRealms = new WeakMap<Realm['revisions'], ReadonlySet<string>>();
+  constructor(private readonly clients: Clients) {}
 
   answerPreflight(realm: Realm, reply: FastifyReply): void {
     this.letAnyRead(realm, reply);
@@ -30,36 +29,20 @@ export class BrowserApps {
   /** Until a client is authenticated, an answer must not show whether it exists. So the app of any client may read it. */
   letAnyRead(realm: Realm, reply: FastifyReply): void {
     void reply.header('vary', 'Origin');
-    share(reply, () => cached(this.ofRealms, realm.revisions, () => [...realm.clients.values()]));
+    share(reply, (origin) => this.clients.hasOrigin(realm, origin));
   }
 
   letOnlyRead(client: Client, reply: FastifyReply): void {
-    share(reply, () => cached(this.ofClients, client, () => [client]));
+    share(reply, (origin) => client.origins.includes(origin));
   }
 }
 
-function share(reply: FastifyReply, allowed: () => ReadonlySet<string>): void {
+function share(reply: FastifyReply, isAllowed: (origin: string) => boolean): void {
   const { origin } = reply.request.headers;
   if (origin === undefined) return;
   const headers = { [ALLOW_ORIGIN]: origin, 'access-control-expose-headers': EXPOSED_HEADERS };
-  if (allowed().has(withoutLoopbackPort(origin))) void reply.headers(headers);
+  if (isAllowed(withoutLoopbackPort(origin))) void reply.headers(headers);
   else for (const name of Object.keys(headers)) void reply.removeHeader(name);
 }
 
 const EXPOSED_HEADERS = 'DPoP-Nonce, Retry-After, WWW-Authenticate, X-Request-Id';
-
-function cached<Key extends object>(
-  cache: WeakMap<Key, ReadonlySet<string>>,
-  key: Key,
-  clients: () => Client[],
-): ReadonlySet<string> {
-  let origins = cache.get(key);
-  if (!origins) cache.set(key, (origins = new Set(clients().flatMap(originsOf))));
-  return origins;
-}
-
-/** A native app's own scheme has the origin `null`, which any sandboxed page can claim. */
-const originsOf = ({ document }: Client) =>
-  document.redirect_uris
-    .filter((uri) => /^https?:/i.test(uri))
-    .map((uri) => withoutLoopbackPort(new URL(uri).origin));

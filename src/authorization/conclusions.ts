@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Generations } from '../clients/storage/generations.js';
 import { Consents } from '../consents/consents.js';
 import type { Decision, Question } from '../consents/decision.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Transactions } from '../platform/database/transactions.js';
-import { Generations } from '../realms/storage/generations.js';
 import { alreadyUsed } from '../request-objects/pushed-request.store.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import type { Action } from './actions.dto.js';

@@ -1,10 +1,10 @@
+import { Client } from '../clients/client.js';
 import { importSentJwk, UnusableKey, withoutEmptyMembers } from '../keys/key.js';
 import { type GrantType, REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { canonicalJson } from '../platform/canonical-json.js';
 import { isObject, type Json, JsonError, type JsonObject, parseJson } from '../platform/json.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 import { mustBind } from '../sender-constraint/token-binding.js';
 

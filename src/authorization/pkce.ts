@@ -1,8 +1,8 @@
+import type { Client } from '../clients/client.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
 import { sameSecret, sha256 } from '../platform/secrets.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 export interface Challenge {

@@ -1,4 +1,10 @@
 import { existsSync } from 'node:fs';
+import {
+  type ConfiguredRealms,
+  listSecrets,
+  readConfiguredRealms,
+} from '../administration/configured-realms.js';
+import { listSigningAlgs } from '../clients/client.js';
 import { FileKeyProvider } from '../keys/own/file-key.provider.js';
 import { Clock } from '../platform/clock.js';
 import { expandAssignments, explainFaults } from '../platform/config/env-expansion.js';
@@ -12,8 +18,7 @@ import { readSettings, type Settings } from '../platform/config/settings.js';
 import { findGuessableSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
-import { type ConfiguredRealms, listSecrets, readConfiguredRealms } from '../realms/configured-realms.js';
-import { keyNeedsOf } from '../realms/key-needs.js';
+import { listKeyNeeds } from '../realms/own-keys/key-needs.js';
 
 export interface Configuration {
   settings: Settings;
@@ -72,7 +77,11 @@ export async function readConfiguration(variables: Environment, envFile?: string
   if (KEYS_FILE) {
     await attempt(async () => {
       const keys = await FileKeyProvider.read(KEYS_FILE, new Clock());
-      return { faults: (realms ?? []).flatMap((realm) => keys.faultsFor(realm.id, keyNeedsOf(realm))) };
+      return {
+        faults: (realms ?? []).flatMap((realm) =>
+          keys.faultsFor(realm.id, listKeyNeeds(realm, listSigningAlgs(realm, realm.clients))),
+        ),
+      };
     });
   }
   faults.push(...findGuessableSecrets(file.doubts, settings, () => listSecrets(realms)));

@@ -1,12 +1,12 @@
 import type { INestApplicationContext } from '@nestjs/common';
+import { RealmStartup } from '../administration/realm-startup.js';
+import { Resealer } from '../administration/resealer.js';
 import { createLogger } from '../platform/logger.js';
 import { StartupError } from '../platform/startup-error.js';
-import { KeyRotation } from '../realms/admin/key-rotation.js';
-import type { KeyItem } from '../realms/admin/keys.dto.js';
-import { RealmStartup } from '../realms/realm-startup.js';
+import { KeyRotation } from '../realms/own-keys/key-rotation.js';
+import type { KeyItem } from '../realms/own-keys/keys.dto.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
-import { Resealer } from '../realms/storage/resealer.js';
 import { envFileOf, readConfiguration } from './configuration.js';
 import { withModules } from './modules.js';
 import type { Options } from './options.js';

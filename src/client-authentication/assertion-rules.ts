@@ -1,10 +1,10 @@
+import type { Client } from '../clients/client.js';
 import { HMAC_ALGS, narrowedTo } from '../keys/algorithms.js';
 import type { SignedJwt } from '../keys/jose/compact.js';
 import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../oauth/jwt-claims.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 const LONGEST_LIFE_SECONDS = 1800;

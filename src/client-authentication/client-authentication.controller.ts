@@ -1,10 +1,10 @@
 import { Body, Controller } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import { Client } from '../clients/client.js';
 import { Evaluation } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { isStringList } from '../platform/json.js';
-import { Client } from '../realms/client.js';
 import { CurrentRealm } from '../realms/current-realm.js';
 import { Realm } from '../realms/realm.js';
 import { RequestObjects } from '../request-objects/request-objects.js';

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { ClientsModule } from '../clients/clients.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
@@ -17,6 +18,7 @@ import { UsedAssertionStore } from './used-assertion.store.js';
     SenderConstraintModule,
     ScopePolicyModule,
     RequestObjectsModule,
+    ClientsModule,
     RealmsModule,
     KeysModule,
     PlatformModule,

@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import type { Client } from '../clients/client.js';
+import { Clients } from '../clients/clients.js';
 import { HMAC_ALGS } from '../keys/algorithms.js';
 import type { SignedJwt } from '../keys/jose/compact.js';
 import { refusing } from '../keys/jose/jose-fault.js';
@@ -10,14 +12,13 @@ import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import type { Insertion } from '../platform/database/single-use.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import { type Forwarded, forwardedAs } from '../sender-constraint/mtls/forwarded-certificate.js';
 import { SenderConstraints } from '../sender-constraint/sender-constraints.js';
 import { type AssertionId, checkAlgorithm, checkAssertion } from './assertion-rules.js';
 import { ClientRequestBody } from './client-authentication.dto.js';
-import { readCredentials } from './credentials.js';
+import { type Credentials, readCredentials } from './credentials.js';
 import { clientUsing, clientWithSecret } from './named-client.js';
 import { UsedAssertionStore } from './used-assertion.store.js';
 
@@ -41,6 +42,7 @@ export interface Verified {
 @Injectable()
 export class ClientAuthenticator {
   constructor(
+    private readonly clients: Clients,
     private readonly peerKeys: PeerKeyProvider,
     private readonly senderConstraints: SenderConstraints,
     private readonly scopePolicy: ScopePolicy,
@@ -53,10 +55,7 @@ export class ClientAuthenticator {
     { params, authorization, endpoints, certificate }: ClientRequest,
   ): Promise<Verified> {
     const credentials = readCredentials(params, authorization);
-    const client =
-      'readings' in credentials
-        ? clientWithSecret(realm, credentials.kind, credentials.readings, epochSeconds(this.clock.now()))
-        : clientUsing(realm, credentials.clientId, credentials.kind);
+    const client = await this.findNamedClient(realm, credentials);
     if (credentials.kind === 'assertion')
       return this.verifyAssertion(realm, client, credentials.jwt, endpoints);
 
@@ -87,6 +86,17 @@ export class ClientAuthenticator {
   ): Promise<void> {
     if (!(await this.used.use([realm.id, client.id, jti], until, insertion)))
       throw new Refusal('client_assertion.replayed', `the client has used the jti ${quote(jti)} before`);
+  }
+
+  private async findNamedClient(realm: Realm, credentials: Credentials): Promise<Client> {
+    if (!('readings' in credentials)) {
+      const { clientId: id, kind } = credentials;
+      return clientUsing(realm, { id, client: await this.clients.find(realm, id) }, kind);
+    }
+    const readings = [];
+    for (const each of credentials.readings)
+      readings.push({ ...each, client: await this.clients.find(realm, each.id) });
+    return clientWithSecret(realm, credentials.kind, readings, epochSeconds(this.clock.now()));
   }
 
   private async verifyAssertion(

@@ -1,26 +1,26 @@
+import { Client } from '../clients/client.js';
 import { secretsOf } from '../keys/peer/peer-key.provider.js';
 import type { Credentials as IdAndSecret } from '../oauth/basic-credentials.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
 import { sameSecret } from '../platform/secrets.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 import type { Credentials, SecretMethod } from './credentials.js';
 
 // Finds the client that a request names, and holds it to its registered method.
 
-export function clientWithSecret(
-  realm: Realm,
-  kind: SecretMethod,
-  readings: IdAndSecret[],
-  now: number,
-): Client {
+/** One way to read a request's credentials, with the client that it names. */
+export interface Reading extends IdAndSecret {
+  client?: Client;
+}
+
+export function clientWithSecret(realm: Realm, kind: SecretMethod, readings: Reading[], now: number): Client {
   // Compared before the client is looked at, so that an unknown one takes as long as a wrong secret.
-  const match = readings.find(({ id, secret }) => isSecretOf(realm.clients.get(id), secret, now));
-  const named = match ?? readings.find(({ id }) => realm.clients.has(id));
+  const match = readings.find(({ client, secret }) => isSecretOf(client, secret, now));
+  const named = match ?? readings.find(({ client }) => client);
   // Go's library and others send the id of a client that has no secret as Basic credentials with an empty one.
-  const isIdAlone = named?.secret === '' && realm.clients.get(named.id)?.sendsIdAlone;
-  const client = clientUsing(realm, named?.id, isIdAlone ? 'none' : kind);
+  const isIdAlone = named?.secret === '' && named.client?.sendsIdAlone;
+  const client = clientUsing(realm, named ?? {}, isIdAlone ? 'none' : kind);
   if (match ?? isIdAlone) return client;
   const cause = client.document.client_secret ? 'the secret is wrong' : 'no client_secret is registered';
   throw new Refusal('client_authentication.secret', `${cause} for ${quote(client.id)}`);
@@ -34,11 +34,10 @@ function isSecretOf(client: Client | undefined, given: string, now: number): boo
 
 /** An unknown id that came with a secret is not quoted: people swap the two. */
 export function clientUsing(
-  { clients, profile }: Realm,
-  id: string | undefined,
+  { profile }: Realm,
+  { id, client }: Partial<Reading>,
   kind: Credentials['kind'],
 ): Client {
-  const client = id === undefined ? undefined : clients.get(id);
   if (!client)
     throw new Refusal(
       'client_authentication.unknown_client',

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { ClientsModule } from '../clients/clients.module.js';
 import { ConsentsModule } from '../consents/consents.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { PresentationModule } from '../presentation/presentation.module.js';
@@ -15,6 +16,7 @@ import { Visits } from './visits.js';
   imports: [
     TypeOrmModule.forFeature([LinkRow]),
     ConsentsModule,
+    ClientsModule,
     RealmsModule,
     PresentationModule,
     PlatformModule,

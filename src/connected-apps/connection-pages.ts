@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { Clients } from '../clients/clients.js';
 import { clientNameOf, type Connection } from '../consents/connections/connection.entity.js';
 import { acceptedLanguages } from '../oauth/locales.js';
 import type { PageRows } from '../platform/database/page-query.js';
@@ -29,17 +30,19 @@ export class ConnectionPages {
   private readonly templates = templatesIn(new URL('templates/', import.meta.url));
 
   constructor(
+    private readonly clients: Clients,
     private readonly layout: PageLayout,
     private readonly publicUrl: PublicUrl,
   ) {}
 
-  list(
+  async list(
     reply: FastifyReply,
     realm: Realm,
     visit: Visit,
     page: PageRows<Connection>,
     afterWithdrawal: boolean,
-  ): void {
+  ): Promise<void> {
+    const clients = await this.clients.findEach(realm, page.rows);
     this.send(reply, realm, visit, 'list', (reader) => ({
       title: reader.texts.connections_heading,
       account: isOpaqueSubject(visit.subject) ? undefined : visible(visit.subject),
@@ -47,15 +50,16 @@ export class ConnectionPages {
       ...pageOf(
         page,
         ({ client_id }) => [client_id],
-        (connection) => connectionView(realm, connection, reader),
+        (connection) => connectionView(realm, clients.get(connection.client_id), connection, reader),
       ),
     }));
   }
 
-  confirmation(reply: FastifyReply, realm: Realm, visit: Visit, connection: Connection): void {
+  async confirmation(reply: FastifyReply, realm: Realm, visit: Visit, connection: Connection): Promise<void> {
+    const client = await this.clients.find(realm, connection.client_id);
     this.send(reply, realm, visit, 'confirmation', (reader) => ({
-      title: sayingTo(reader)('withdraw_heading', clientNameOf(realm, connection)),
-      connection: connectionView(realm, connection, reader),
+      title: sayingTo(reader)('withdraw_heading', clientNameOf(connection, client)),
+      connection: connectionView(realm, client, connection, reader),
     }));
   }
 

@@ -1,3 +1,4 @@
+import type { Client } from '../clients/client.js';
 import { clientNameOf, type Connection } from '../consents/connections/connection.entity.js';
 import type { GrantedDetails } from '../consents/grants/summary.js';
 import type { DetailsAsShown, Words } from '../consents/grants/wording.js';
@@ -29,9 +30,13 @@ export interface ConnectionView {
   remembered: boolean;
 }
 
-export function connectionView(realm: Realm, connection: Connection, reader: Reader): ConnectionView {
+export function connectionView(
+  realm: Realm,
+  client: Client | undefined,
+  connection: Connection,
+  reader: Reader,
+): ConnectionView {
   const { id, client_id, scopes, claims, details, wording, abridged, remembered } = connection;
-  const client = realm.clients.get(client_id);
   const today = new Descriptions(realm, client, reader);
   const shown = (names: string[], stored: Words[], describe: (name: string) => string | undefined) => {
     const byName = new Map(stored.map((words) => [words.name, words]));
@@ -49,7 +54,7 @@ export function connectionView(realm: Realm, connection: Connection, reader: Rea
     id,
     client: {
       id: client_id,
-      name: clientNameOf(realm, connection),
+      name: clientNameOf(connection, client),
       logo: client?.document.logo,
       implied: client?.document.implied_consent,
     },

@@ -1,6 +1,7 @@
 import { Controller, Get, Post, Req, Res, UseFilters } from '@nestjs/common';
 import { ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Clients } from '../clients/clients.js';
 import { clientNameOf } from '../consents/connections/connection.entity.js';
 import { Consents } from '../consents/consents.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -26,6 +27,7 @@ type Query = Record<string, string | string[] | undefined>;
 @UseFilters(ErrorPageFilter)
 export class ConnectionsPageController {
   constructor(
+    private readonly clients: Clients,
     private readonly visits: Visits,
     private readonly consents: Consents,
     private readonly pages: ConnectionPages,
@@ -74,7 +76,10 @@ export class ConnectionsPageController {
     // A confirmation names its connection, so sending it again does not withdraw what has been granted since.
     const isConfirmed = connection?.id === form.single('confirmed');
     if (isConfirmed && (await this.consents.end(realm.id, { how: 'withdraw', ...connection }))) {
-      await this.visits.noteWithdrawn(visit, clientNameOf(realm, connection));
+      await this.visits.noteWithdrawn(
+        visit,
+        clientNameOf(connection, await this.clients.find(realm, clientId)),
+      );
       this.redirect(reply, realm, { done: '1' });
     } else {
       this.redirect(reply, realm, { withdraw: clientId });
@@ -89,10 +94,7 @@ export class ConnectionsPageController {
   ): Promise<void> {
     const connection =
       isIdentifier(withdraw) && (await this.consents.connectionTo(realm.id, visit.subject, withdraw));
-    if (connection) {
-      this.pages.confirmation(reply, realm, visit, connection);
-      return;
-    }
+    if (connection) return this.pages.confirmation(reply, realm, visit, connection);
     const page = await this.consents.connectionsOf(
       realm.id,
       visit.subject,
@@ -100,7 +102,7 @@ export class ConnectionsPageController {
       ...keyAfter(String(cursor), 1),
     );
     if (cursor && page.rows.length === 0) this.redirect(reply, realm);
-    else this.pages.list(reply, realm, visit, page, done !== undefined);
+    else await this.pages.list(reply, realm, visit, page, done !== undefined);
   }
 
   /** Every page is the answer to a GET, so that Back and Reload work. */

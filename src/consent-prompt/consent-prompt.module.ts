@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { ClientsModule } from '../clients/clients.module.js';
 import { ConsentsModule } from '../consents/consents.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { PresentationModule } from '../presentation/presentation.module.js';
@@ -22,6 +23,7 @@ import { ResponseWriter } from './response-writer.js';
     TypeOrmModule.forFeature([PromptRow]),
     ConsentsModule,
     ScopePolicyModule,
+    ClientsModule,
     RealmsModule,
     PresentationModule,
     PlatformModule,

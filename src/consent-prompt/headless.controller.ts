@@ -1,6 +1,7 @@
 import { Body, Controller, Param, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { Clients } from '../clients/clients.js';
 import type { RefusalDocument } from '../oauth/evaluation.dto.js';
 import { Evaluation } from '../oauth/evaluation.js';
 import { logRefusal } from '../oauth/refusal.filters.js';
@@ -19,7 +20,10 @@ const holderOf = ({ browser_id = '' }: { browser_id?: string }) => sha256(`headl
 @Controller('v1/realms/:realm/consent-requests')
 @ApiTags('Consent')
 export class HeadlessController {
-  constructor(private readonly flow: PromptFlow) {}
+  constructor(
+    private readonly clients: Clients,
+    private readonly flow: PromptFlow,
+  ) {}
 
   /** Open a consent request for a front end of your own */
   @Evaluation('open', [{ title: 'OpenedConsent', of: [ConsentToAsk, InvalidDetails] }])
@@ -39,7 +43,7 @@ export class HeadlessController {
       allowed: true,
       expires_at: decide_by,
       session_properties: request.session_properties,
-      ...withLogo(realm, page.view),
+      ...withLogo(page.view, await this.clients.find(realm, request.client_id)),
     };
     return { id, ...result, ...handoff };
   }

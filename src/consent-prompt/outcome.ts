@@ -1,3 +1,4 @@
+import { chooseSavedLifetime, type Client } from '../clients/client.js';
 import type { Decision } from '../consents/decision.js';
 import { grantedWith } from '../consents/permissions.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -67,13 +68,14 @@ export const askedBy = (
 /** An outcome as `Consents` records it. */
 export function decisionOf(
   realm: Realm,
+  client: Client | undefined,
   content: PromptContent,
   outcome: Outcome,
   circumstances: Circumstances,
 ): Decision {
   const { lookup, shown, made_at, saved_lifetime_seconds } = circumstances;
   const question = questionOf(realm, content);
-  const lifetimes = [saved_lifetime_seconds, realm.savedLifetimeSeconds(content.client_id)].filter(
+  const lifetimes = [saved_lifetime_seconds, chooseSavedLifetime(realm, client)].filter(
     (each) => each !== undefined,
   );
   const details = {

@@ -1,5 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
+import { Clients } from '../clients/clients.js';
 import { Consents } from '../consents/consents.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
@@ -28,6 +29,7 @@ export class PromptFlow implements OnModuleInit {
   private remote!: RemoteProtocol;
 
   constructor(
+    private readonly clients: Clients,
     private readonly opener: PromptOpener,
     private readonly store: PromptStore,
     private readonly writer: ResponseWriter,
@@ -70,10 +72,11 @@ export class PromptFlow implements OnModuleInit {
     const settled = await this.settled(realm, prompt);
     if (settled) return settled;
     const outcome = decide(this.scopePolicy, realm, prompt, prompt.page.view, answer);
+    const client = await this.clients.find(realm, prompt.request.client_id);
     // A local requester records the decision itself, once it has checked the person's session.
     const decision =
       prompt.requester === 'remote'
-        ? decisionOf(realm, prompt.request, outcome, askedBy(prompt, prompt.page))
+        ? decisionOf(realm, client, prompt.request, outcome, askedBy(prompt, prompt.page))
         : undefined;
     const handoff = await this.commit(realm, prompt, outcome, { answer, decision });
     if (!handoff) throw unknownPrompt();

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Clients } from '../clients/clients.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
@@ -21,6 +22,7 @@ export interface Visitor {
 @Injectable()
 export class PromptOpener {
   constructor(
+    private readonly clients: Clients,
     private readonly store: PromptStore,
     private readonly lookups: Lookups,
     private readonly clock: Clock,
@@ -52,13 +54,14 @@ export class PromptOpener {
       lookup = await this.lookups.ask(realm, prompt.id, request, reader.language);
     }
 
+    const client = await this.clients.find(realm, request.client_id);
     const now = this.clock.now();
     const decide_by = addSeconds(now, realm.consent.page_lifetime_seconds);
     const opened = {
       ...prompt,
       lookup,
       holder: visitor.holders[0],
-      page: presentPrompt(realm, { ...prompt, lookup }, reader, now),
+      page: presentPrompt(realm, client, { ...prompt, lookup }, reader, now),
       decide_by,
       keep_until: keptAtLeast(prompt, decide_by),
     };

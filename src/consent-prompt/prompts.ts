@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Any, type EntityManager } from 'typeorm';
+import { Clients } from '../clients/clients.js';
 import { expiredDetail, hasExpired } from '../oauth/jwt-claims.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
@@ -29,6 +30,7 @@ export interface Flow {
 @Injectable()
 export class Prompts {
   constructor(
+    private readonly clients: Clients,
     private readonly store: PromptStore,
     private readonly lookups: Lookups,
     private readonly scopePolicy: ScopePolicy,
@@ -57,10 +59,11 @@ export class Prompts {
     if (flow.delegated || needsLookup(realm, request)) await this.store.put(prompt);
     const reader = realm.languages.readerFor(request.ui_locales);
     const lookup = flow.delegated ? null : await this.lookups.ask(realm, flow.id, request, reader.language);
+    const client = await this.clients.find(realm, request.client_id);
     return {
       ...prompt,
       lookup,
-      offer: presentPrompt(realm, { ...prompt, lookup }, reader, this.clock.now()),
+      offer: presentPrompt(realm, client, { ...prompt, lookup }, reader, this.clock.now()),
     };
   }
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { Generations } from '../clients/storage/generations.js';
 import { Consents } from '../consents/consents.js';
 import type { Decision, Question } from '../consents/decision.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
-import { Generations } from '../realms/storage/generations.js';
 import type { Answer } from './answer.js';
 import type { Prompt } from './prompt.js';
 import { PromptStore } from './prompt.store.js';

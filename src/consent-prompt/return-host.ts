@@ -1,7 +1,7 @@
+import { Client } from '../clients/client.js';
 import { withoutLoopbackPort } from '../oauth/loopback.js';
 import { parseHttpUrl } from '../platform/http-url.js';
 import { LIMITS } from '../platform/limits.js';
-import { Client } from '../realms/client.js';
 
 /** An international host stays in its ASCII form, in which a look-alike shows. An app's own scheme has no host to show. */
 export function returnHostOf(redirectUri = ''): string | undefined {

@@ -1,3 +1,4 @@
+import { chooseSavedLifetime, type Client } from '../clients/client.js';
 import { requestedClaims } from '../oauth/requested-claims.js';
 import { ifAny } from '../platform/if-any.js';
 import type { Json } from '../platform/json.js';
@@ -17,16 +18,26 @@ import type { Presentation } from './prompt.entity.js';
 import type { Prompt } from './prompt.js';
 
 /** A prompt as it is put to a reader now. */
-export const presentPrompt = (realm: Realm, prompt: Prompt, reader: Reader, now: Date): Presentation => ({
-  view: viewOf(realm, prompt, reader),
+export const presentPrompt = (
+  realm: Realm,
+  client: Client | undefined,
+  prompt: Prompt,
+  reader: Reader,
+  now: Date,
+): Presentation => ({
+  view: viewOf(realm, client, prompt, reader),
   at: now.getTime(),
   saved_by: realm.consent.saved_by,
-  saved_lifetime_seconds: realm.savedLifetimeSeconds(prompt.request.client_id),
+  saved_lifetime_seconds: chooseSavedLifetime(realm, client),
 });
 
-function viewOf(realm: Realm, { request, lookup }: Prompt, reader: Reader): ConsentView {
+function viewOf(
+  realm: Realm,
+  client: Client | undefined,
+  { request, lookup }: Prompt,
+  reader: Reader,
+): ConsentView {
   const { theme, required_scopes } = realm.consent;
-  const client = realm.clients.get(request.client_id);
   const descriptions = new Descriptions(realm, client, reader);
   const scopes = request.scopes.map(({ name, description }) => ({
     name,
@@ -72,7 +83,7 @@ function viewOf(realm: Realm, { request, lookup }: Prompt, reader: Reader): Cons
     links: themeLinks(theme, texts),
   };
   const shownContent = content.refusal === undefined ? content : refusalAlone(content);
-  return { ...shownContent, texts: textsOf(realm, shownContent, reader) };
+  return { ...shownContent, texts: textsOf(realm, client, shownContent, reader) };
 }
 
 type Content = Omit<ConsentView, 'texts'>;
@@ -107,14 +118,19 @@ function refusalAlone({
 }
 
 /** A logo is large and says nothing that the name does not, so it is added when a view is sent, and never stored. */
-export const withLogo = (realm: Realm, view: ConsentView): ConsentView => ({
+export const withLogo = (view: ConsentView, client?: Client): ConsentView => ({
   ...view,
-  client: { ...view.client, logo: realm.clients.get(view.client.id)?.document.logo },
+  client: { ...view.client, logo: client?.document.logo },
 });
 
 const shown = (text = '') => (isBlank(text) ? undefined : visible(text.trim()));
 
-function textsOf(realm: Realm, view: Content, reader: Reader): ConsentView['texts'] {
+function textsOf(
+  realm: Realm,
+  client: Client | undefined,
+  view: Content,
+  reader: Reader,
+): ConsentView['texts'] {
   const {
     scopes,
     claims,
@@ -149,8 +165,7 @@ function textsOf(realm: Realm, view: Content, reader: Reader): ConsentView['text
   const needed: typeof inQuestion =
     view.refusal === undefined ? inQuestion : { refusal_heading: true, refusal_back: true };
   // When the server keeps the consent, our own expiry is not one that the person can count on.
-  const lifetime =
-    realm.consent.saved_by === 'service' ? realm.savedLifetimeSeconds(view.client.id) : undefined;
+  const lifetime = realm.consent.saved_by === 'service' ? chooseSavedLifetime(realm, client) : undefined;
   const texts = lifetime ? { ...reader.texts, remember: reader.texts.remember_for } : reader.texts;
   const values: Record<string, string | undefined> = {
     client: isolated(view.client.name, reader),

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { ClientsModule } from '../clients/clients.module.js';
 import { PlatformModule } from '../platform/platform.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { ConnectionRow } from './connections/connection.entity.js';
@@ -41,6 +42,7 @@ import { SavedConsentStore } from './saved/saved-consent.store.js';
       ReceiptKeyRow,
       WithdrawnKeyRow,
     ]),
+    ClientsModule,
     RealmsModule,
     PlatformModule,
   ],

@@ -43,7 +43,7 @@ const BY_NAME = {
 export type ProfileName = keyof typeof BY_NAME;
 export const PROFILE_NAMES = Object.keys(BY_NAME);
 
-export const profileOf = ({ profile }: { profile: ProfileName }): Profile => ({
+export const getProfile = ({ profile }: { profile: ProfileName }): Profile => ({
   name: profile,
   ...BY_NAME[profile],
 });

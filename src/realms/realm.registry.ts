@@ -1,21 +1,30 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
 import { problemOf } from '../platform/database/faults.js';
 import { Primary } from '../platform/database/primary.js';
 import { notFound, unavailable } from '../platform/http/problem.js';
-import { LOGGER, type Logger } from '../platform/logger.js';
+import { type Logger, LOGGER } from '../platform/logger.js';
 import { messageOf, quote } from '../platform/quote.js';
 import { Repeater } from '../platform/repeater.js';
 import { Serial } from '../platform/serial.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { type Loaded, RealmLoader } from './realm-loader.js';
-import type { Realm } from './realm.js';
+import { listKeyNeeds } from './own-keys/key-needs.js';
+import { Realm } from './realm.js';
 import type { Source } from './storage/realm.entity.js';
-import { RealmStore } from './storage/realm.store.js';
+import { RealmStore, type Revisions } from './storage/realm.store.js';
 
 const POLL_MS = 500;
 /** Nothing is decided from documents that were last confirmed longer ago than this. */
 const FRESH_MS = 2000;
+
+interface Loaded {
+  revisions: Revisions;
+  document: RealmDocument;
+  /** Absent for a retired realm. */
+  realm?: Realm;
+}
 
 /**
  * Every stored realm, in memory, so that no request waits for a document. It polls the revisions rather than
@@ -23,6 +32,9 @@ const FRESH_MS = 2000;
  */
 @Injectable()
 export class RealmRegistry implements OnApplicationShutdown {
+  /** Set by `Clients`. It brings a realm's clients up to a revision, and gives the algorithms that are to sign for them. */
+  loadClients?: (realm: RealmDocument, revision: number) => Promise<Iterable<string>>;
+
   private readonly loaded = new Map<string, Loaded>();
   /** Why a realm could not be loaded. It is not served from its earlier document, and does not hold up the others. */
   private readonly broken = new Map<string, { source: Source; cause: unknown }>();
@@ -34,7 +46,7 @@ export class RealmRegistry implements OnApplicationShutdown {
 
   constructor(
     private readonly store: RealmStore,
-    private readonly loader: RealmLoader,
+    private readonly ownKeys: OwnKeyProvider,
     private readonly primary: Primary,
     @Inject(LOGGER) logger: Logger,
   ) {
@@ -70,8 +82,8 @@ export class RealmRegistry implements OnApplicationShutdown {
   }
 
   /** Whether this copy of a realm's document and keys is the stored one. If so, it stays so until the transaction ends. */
-  hold(tx: EntityManager, { id, revisions }: Realm): Promise<boolean> {
-    return this.store.holdAt(tx, id, revisions.revision);
+  hold(tx: EntityManager, { id, revision }: Realm): Promise<boolean> {
+    return this.store.holdAt(tx, id, revision);
   }
 
   find(id: string): Realm | undefined {
@@ -121,7 +133,7 @@ export class RealmRegistry implements OnApplicationShutdown {
   private async reload(): Promise<void> {
     const began = performance.now();
     try {
-      const stored = await this.store.revisions();
+      const stored = await this.store.listRevisions();
       await this.primary.confirm();
       const ids = new Set(stored.map(({ id }) => id));
       for (const map of [this.loaded, this.broken])
@@ -130,7 +142,8 @@ export class RealmRegistry implements OnApplicationShutdown {
         const { id } = revisions;
         try {
           // An outage may have hidden a restore, after which the same revision stands for another document.
-          const loaded = await this.loader.load(revisions, this.outage ? undefined : this.loaded.get(id));
+          const known = this.outage || this.broken.has(id) ? undefined : this.loaded.get(id);
+          const loaded = await this.load(revisions, known);
           if (loaded) this.loaded.set(id, loaded);
           this.broken.delete(id);
         } catch (error) {
@@ -142,5 +155,26 @@ export class RealmRegistry implements OnApplicationShutdown {
     } catch (error) {
       throw (this.outage = error as Error);
     }
+  }
+
+  /** Reads only what has changed. Undefined if the realm has just been deleted. */
+  private async load(revisions: Revisions, known?: Loaded): Promise<Loaded | undefined> {
+    if (isDeepStrictEqual(revisions, known?.revisions)) return known;
+    const { id, source, revision } = revisions;
+    const ofClients = Number(revisions.last_client_revision);
+    // A database that was restored has gone back to earlier revisions.
+    const isSame =
+      known?.revisions.revision === revision && Number(known.revisions.last_client_revision) < ofClients;
+    const document = isSame ? known.document : (await this.store.find(id))?.document;
+    if (!document || source === 'retired') return document && { revisions, document };
+
+    const needs = listKeyNeeds(
+      document,
+      await this.loadClients?.(document, Math.max(Number(revision), ofClients)),
+    );
+    // A client may have asked for an algorithm that the realm has had no key for.
+    if (isSame && isDeepStrictEqual(needs, known.realm?.keyNeeds)) return { ...known, revisions };
+    const realm = new Realm(document, revision, needs, await this.ownKeys.scheduleOf(id, needs));
+    return { revisions, document, realm };
   }
 }

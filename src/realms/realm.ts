@@ -1,22 +1,18 @@
-import type { KeyRing } from '../keys/own/key-ring.js';
+import type { KeyNeeds, KeyRing } from '../keys/own/key-ring.js';
 import type { KeySchedule } from '../keys/own/key-schedule.js';
 import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
 import { Certificate } from '../keys/x509/certificate.js';
 import { DisplayList } from '../oauth/display-list.js';
-import { Refusal } from '../oauth/refusal.js';
-import { quote } from '../platform/quote.js';
 import { Languages } from '../presentation/texts/languages.js';
 import { Agent } from './agent.js';
-import type { Client } from './client.js';
 import { DetailType } from './detail-type.js';
-import { consentKeysOf } from './documents/consent-peer.document.js';
+import { toKeySource } from './documents/consent-peer.document.js';
 import type { ConsentDocument } from './documents/consent.document.js';
-import { authoritiesIn } from './documents/mtls.document.js';
+import { parseAuthorities } from './documents/mtls.document.js';
 import type { RealmDocument } from './documents/realm.document.js';
-import { type Profile, profileOf } from './profiles.js';
-import type { Revisions } from './storage/realm.store.js';
+import { getProfile, type Profile } from './profiles.js';
 
-/** A realm's document, keys and clients, compiled for the hot path. A change to the document makes a new Realm. */
+/** A realm's document and keys, compiled for the hot path. A change to either makes a new Realm. */
 export class Realm {
   readonly id: string;
   readonly issuer: string;
@@ -44,10 +40,9 @@ export class Realm {
 
   constructor(
     readonly document: RealmDocument,
+    readonly revision: string,
+    readonly keyNeeds: KeyNeeds,
     readonly keySchedule: KeySchedule,
-    readonly clients: ReadonlyMap<string, Client>,
-    /** They move on as clients change. */
-    public revisions: Pick<Revisions, 'revision' | 'last_client_revision'>,
   ) {
     const { id, issuer, consent, clock_skew_seconds: skew } = document;
     this.id = id;
@@ -58,15 +53,15 @@ export class Realm {
     this.approvalEndpoint = document.approval_endpoint ?? `${base}/authorizeWithConsent`;
     const { jwks, jwks_uri } = (document.jwks ?? document.jwks_uri) ? document : consent;
     this.idTokenKeys = { owner: 'operator', jwks, jwks_uri };
-    this.profile = profileOf(document);
+    this.profile = getProfile(document);
     this.requiresPar = document.par.required || this.profile.fapi === 2;
-    this.trustedCas = document.mtls.trusted_cas.flatMap(authoritiesIn);
+    this.trustedCas = document.mtls.trusted_cas.flatMap(parseAuthorities);
     this.agent = document.remote_consent_agent && new Agent(document.remote_consent_agent);
     // FAPI 2.0 §5.3.2.1: up to 10 s must pass, and over 60 s must not.
     this.skewAheadSeconds = this.profile.fapi === 2 ? Math.min(Math.max(skew, 10), 60) : skew;
     this.acrJourneys = new Map(Object.entries(document.acr_journeys));
     this.consent = consent;
-    this.serverKeys = consentKeysOf(consent);
+    this.serverKeys = toKeySource(consent);
     this.approvalOrigins = new Set([issuer, ...consent.approval_origins].map((url) => new URL(url).origin));
     this.scopes = DisplayList.of([...document.supported_scopes, ...document.default_scopes]);
     this.defaultScopes = DisplayList.of(document.default_scopes).names;
@@ -80,23 +75,4 @@ export class Realm {
   get keys(): KeyRing {
     return this.keySchedule.ring;
   }
-
-  client(id: string): Client {
-    const client = this.clients.get(id);
-    if (!client) throw new Refusal('client.unknown', `the realm has no client ${quote(id)}`);
-    return client;
-  }
-
-  /** The revision that a flow for this client begins from. Remote consent also serves clients that have no document. */
-  revisionFor(clientId: string): number {
-    return this.clients.get(clientId)?.revision ?? latestOf(this.revisions);
-  }
-
-  /** How long a saved consent for this client lasts, if not for ever. */
-  savedLifetimeSeconds(clientId: string): number | undefined {
-    return this.clients.get(clientId)?.document.saved_lifetime_seconds ?? this.consent.saved_lifetime_seconds;
-  }
 }
-
-export const latestOf = ({ revision, last_client_revision }: Realm['revisions']): number =>
-  Math.max(Number(revision), Number(last_client_revision));

@@ -4,50 +4,25 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { KeysModule } from '../keys/keys.module.js';
 import { MONITOR } from '../platform/database/connection.js';
 import { PlatformModule } from '../platform/platform.module.js';
-import { AdminController } from './admin/admin.controller.js';
-import { Administration } from './admin/administration.js';
-import { KeyAgeMetric } from './admin/key-age.metric.js';
-import { KeyRotation } from './admin/key-rotation.js';
-import { KeysController } from './admin/keys.controller.js';
-import { JwksController } from './jwks.controller.js';
-import { RealmLoader } from './realm-loader.js';
-import { RealmStartup } from './realm-startup.js';
+import { JwksController } from './own-keys/jwks.controller.js';
+import { KeyAgeMetric } from './own-keys/key-age.metric.js';
+import { KeyRotation } from './own-keys/key-rotation.js';
+import { KeysController } from './own-keys/keys.controller.js';
 import { RealmRegistry } from './realm.registry.js';
-import { ClientStore } from './storage/client.store.js';
-import { DeletedRealmRow } from './storage/deleted-realm.entity.js';
-import { DeletedRealmStore } from './storage/deleted-realm.store.js';
 import { DocumentCodec } from './storage/document-codec.js';
-import { DocumentWriter } from './storage/document-writer.js';
-import { GenerationRow } from './storage/generation.entity.js';
-import { Generations } from './storage/generations.js';
-import { ClientRow, RealmRow } from './storage/realm.entity.js';
+import { RealmRow } from './storage/realm.entity.js';
 import { RealmStore } from './storage/realm.store.js';
-import { Resealer } from './storage/resealer.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([RealmRow, ClientRow, GenerationRow, DeletedRealmRow]),
+    TypeOrmModule.forFeature([RealmRow]),
     TypeOrmModule.forFeature([RealmRow], MONITOR),
     DiscoveryModule,
     KeysModule,
     PlatformModule,
   ],
-  controllers: [JwksController, AdminController, KeysController],
-  providers: [
-    DocumentCodec,
-    RealmStore,
-    ClientStore,
-    Generations,
-    DeletedRealmStore,
-    DocumentWriter,
-    Resealer,
-    RealmLoader,
-    RealmRegistry,
-    RealmStartup,
-    Administration,
-    KeyRotation,
-    KeyAgeMetric,
-  ],
-  exports: [RealmRegistry, Generations],
+  controllers: [JwksController, KeysController],
+  providers: [DocumentCodec, RealmStore, RealmRegistry, KeyRotation, KeyAgeMetric],
+  exports: [RealmRegistry, RealmStore, DocumentCodec],
 })
 export class RealmsModule {}

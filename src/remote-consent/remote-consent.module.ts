@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { ClientsModule } from '../clients/clients.module.js';
 import { ConsentPromptModule } from '../consent-prompt/consent-prompt.module.js';
 import { RemoteProtocol } from '../consent-prompt/remote-protocol.js';
 import { KeysModule } from '../keys/keys.module.js';
@@ -11,7 +12,7 @@ import { PingProtocol } from './ping-protocol.js';
 import { RequestVerifier } from './request/request.verifier.js';
 
 @Module({
-  imports: [ConsentPromptModule, ScopePolicyModule, RealmsModule, KeysModule, PlatformModule],
+  imports: [ConsentPromptModule, ScopePolicyModule, ClientsModule, RealmsModule, KeysModule, PlatformModule],
   controllers: [AgentController],
   providers: [RequestVerifier, { provide: RemoteProtocol, useClass: PingProtocol }, RemoteAgents],
   exports: [RemoteAgents],

@@ -1,6 +1,6 @@
+import type { Client } from '../clients/client.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 // How a realm or a client demands that its requests arrive.

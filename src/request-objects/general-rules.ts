@@ -1,8 +1,8 @@
+import type { Client } from '../clients/client.js';
 import { checkBegun, expiredDetail, hasAudience, hasExpired, timeClaim } from '../oauth/jwt-claims.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import type { RequestObject } from './request-object.js';
 

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, IsNull, Not, Repository } from 'typeorm';
+import type { Client } from '../clients/client.js';
 import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
@@ -12,7 +13,6 @@ import { sift } from '../platform/database/sift.js';
 import type { Insertion } from '../platform/database/single-use.js';
 import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
-import type { Client } from '../realms/client.js';
 import { longestPushSeconds } from '../realms/profiles.js';
 import type { Realm } from '../realms/realm.js';
 import { PushedRequestRow } from './pushed-request.entity.js';

@@ -1,3 +1,4 @@
+import { Client } from '../clients/client.js';
 import { namesOfAlg } from '../keys/algorithms.js';
 import { isEncrypted, readClaims, readSignedJwt } from '../keys/jose/compact.js';
 import { decrypt } from '../keys/jose/decrypt.js';
@@ -7,7 +8,6 @@ import { verifySignature } from '../keys/jose/verify.js';
 import type { PeerKeys } from '../keys/peer/peer-key.provider.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
-import { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 /** A request object whose signature, if it has one, is good. */

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import type { Client } from '../clients/client.js';
 import { refusing } from '../keys/jose/jose-fault.js';
 import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { checkPushed, checkScopeInside, checkSigned } from './delivery.js';
 import { checkGeneralRules } from './general-rules.js';

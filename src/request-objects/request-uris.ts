@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import type { Client } from '../clients/client.js';
 import { isPlainHttp } from '../oauth/loopback.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock } from '../platform/clock.js';
 import { Fetcher, FetchError } from '../platform/outbound/fetcher.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 
 const FRESH_MS = 5 * 60_000;

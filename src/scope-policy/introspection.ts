@@ -1,3 +1,4 @@
+import type { Client } from '../clients/client.js';
 import { DisplayList } from '../oauth/display-list.js';
 import { Refusal } from '../oauth/refusal.js';
 import {
@@ -6,7 +7,6 @@ import {
   RESERVED_SCOPES,
 } from '../oauth/special-scopes.js';
 import { quote } from '../platform/quote.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 
 export interface TokenOwner {

@@ -1,10 +1,10 @@
+import { Client } from '../clients/client.js';
 import { type ClaimsParameter, readClaimsParameter } from '../oauth/claims-parameter.js';
 import { REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { OPENID } from '../oauth/special-scopes.js';
 import { claimsOverLimit } from '../presentation/wording/limits.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 import { isWithoutPerson, scopesAskedIn, withoutDropped } from './requested-scopes.js';
 

@@ -1,3 +1,4 @@
+import { Client } from '../clients/client.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { OFFLINE_ACCESS, OPENID } from '../oauth/special-scopes.js';
@@ -5,7 +6,6 @@ import { words } from '../oauth/words.js';
 import { isIdentifier } from '../platform/identifier.js';
 import { LIMITS } from '../platform/limits.js';
 import { quote } from '../platform/quote.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 
 export const unknownScopes = (names: string[]): string => `Unknown/invalid scope(s): [${names.join(', ')}]`;

@@ -1,5 +1,6 @@
 import { Body, Controller } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import { Clients } from '../clients/clients.js';
 import { Allowed } from '../oauth/evaluation.dto.js';
 import { Evaluation } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
@@ -21,6 +22,7 @@ function described(names: string[], describe: (name: string) => string | undefin
 @ApiTags('Decisions')
 export class ScopePolicyController {
   constructor(
+    private readonly clients: Clients,
     private readonly policy: ScopePolicy,
     private readonly requestObjects: RequestObjects,
   ) {}
@@ -28,7 +30,7 @@ export class ScopePolicyController {
   /** The scopes of a request, and their texts */
   @Evaluation('evaluate', [Scopes])
   async evaluate(@CurrentRealm() realm: Realm, @Body() body: ScopesBody): Promise<Scopes> {
-    const client = realm.client(body.client_id);
+    const client = await this.clients.require(realm, body.client_id);
     const params = await this.requestObjects.effective(realm, client, Parameters.read(body.params));
     const scopes = this.policy.resolve(realm, client, params);
     this.policy.detailsIn(realm, params);
@@ -57,8 +59,11 @@ export class ScopePolicyController {
 
   /** Whether a client may introspect a token */
   @Evaluation('introspection', [Allowed])
-  introspection(@CurrentRealm() realm: Realm, @Body() { client_id, token }: IntrospectionBody): Allowed {
-    this.policy.checkIntrospection(realm, realm.client(client_id), token);
+  async introspection(
+    @CurrentRealm() realm: Realm,
+    @Body() { client_id, token }: IntrospectionBody,
+  ): Promise<Allowed> {
+    this.policy.checkIntrospection(realm, await this.clients.require(realm, client_id), token);
     return { allowed: true };
   }
 }

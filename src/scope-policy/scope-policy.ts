@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import type { Client } from '../clients/client.js';
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { isIdentifier } from '../platform/identifier.js';
 import type { Json } from '../platform/json.js';
-import type { Client } from '../realms/client.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { checkAuthorizationDetails } from './authorization-details.js';

@@ -1,5 +1,6 @@
-import { Injectable } from '@nestjs/common';
 import type { IncomingMessage } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { Client } from '../clients/client.js';
 import { withoutEmptyMembers } from '../keys/key.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { RuleId } from '../oauth/rules/catalogue.js';
@@ -7,7 +8,6 @@ import { Clock, epochSeconds } from '../platform/clock.js';
 import { Settings } from '../platform/config/settings.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 import { Nonces } from './dpop/nonces.js';
 import { type Proof, type ProofTarget, verifyProof } from './dpop/proof.js';

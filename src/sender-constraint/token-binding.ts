@@ -1,10 +1,10 @@
+import { Client } from '../clients/client.js';
 import { type GrantType, REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { RuleId } from '../oauth/rules/catalogue.js';
 import { invalid } from '../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
-import { Client } from '../realms/client.js';
 import { Realm } from '../realms/realm.js';
 
 // Which key a new access token is bound to.

@@ -48,7 +48,7 @@ export class Leases {
 
   /** An instance whose copy of the realm is older than the stored one gets no lease. */
   async take(realm: Realm, id: string, now: Date, held_until: Date): Promise<Lease | undefined> {
-    const revision = LessThanOrEqual(realm.revisions.revision);
+    const revision = LessThanOrEqual(realm.revision);
     const available = { realm_id: realm.id, id, revision, ...availableAt(now) };
     const { raw } = (await this.transactions.run((tx) =>
       tx.update(EndpointRow, available, { holder: randomUUID(), held_until }, { returning: '*' }),

@@ -1,10 +1,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
+import { readConfiguredRealms } from '../../src/administration/configured-realms.js';
+import { lintClient } from '../../src/clients/lint-client.js';
 import { convert } from '../../src/ping-import/convert.js';
 import { readConfigFile } from '../../src/platform/config/config-file.js';
-import { readConfiguredRealms } from '../../src/realms/configured-realms.js';
-import { unserviceableIn, unserviceableInClient } from '../../src/realms/documents/unserviceable.js';
+import { formatWarnings } from '../../src/realms/lint/diagnostic.js';
+import { lintRealm } from '../../src/realms/lint/lint-realm.js';
 import { tempFile, tempFolder } from '../support/files.js';
 
 export const ISSUER = 'http://127.0.0.1:9/am/oauth2';
@@ -79,8 +81,8 @@ export function importFolder(folder, { values = {}, ...request } = {}) {
   const { realms, faults } = readConfiguredRealms({ CONFIG_FILE }, environment);
   expect(faults).toEqual([]);
   const [started] = realms;
-  const ofClients = (started.clients ?? []).flatMap((each) => unserviceableInClient(started, each));
-  const warnings = [...unserviceableIn(started), ...ofClients];
+  const ofClients = (started.clients ?? []).flatMap((each) => formatWarnings(lintClient(started, each)));
+  const warnings = [...formatWarnings(lintRealm(started)), ...ofClients];
   expect(warnings.filter((each) => !each.startsWith('request_object_signing_alg RS256 needs'))).toEqual([]);
 
   const [realm] = readConfigFile(CONFIG_FILE, environment).content.realms;

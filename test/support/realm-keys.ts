@@ -1,9 +1,10 @@
 import { ModuleRef } from '@nestjs/core';
 import { calculateJwkThumbprint } from 'jose';
+import { listSigningAlgs } from '../../src/clients/client.js';
 import { unmetNeeds } from '../../src/keys/own/key-ring.js';
 import { RealmKeyStore } from '../../src/keys/own/realm-key.store.js';
 import { SecretBox } from '../../src/keys/secret-box.js';
-import { keyNeedsOf } from '../../src/realms/key-needs.js';
+import { listKeyNeeds } from '../../src/realms/own-keys/key-needs.js';
 import { FollowsRealms } from '../../src/realms/storage/realm-followers.js';
 import { clock } from './clock.js';
 import { generatePair } from './keys.js';
@@ -25,7 +26,10 @@ export class ReadyMadeKeys {
   async onRealmStored(tx, { document }) {
     const [store, box] = [RealmKeyStore, SecretBox].map((type) => this.modules.get(type, { strict: false }));
     if ((await store.of(document.id, tx)).length > 0) return;
-    for (const need of unmetNeeds([], keyNeedsOf(document)).filter(({ alg }) => /^(RS|PS)/.test(alg))) {
+    for (const need of unmetNeeds(
+      [],
+      listKeyNeeds(document, listSigningAlgs(document, document.clients)),
+    ).filter(({ alg }) => /^(RS|PS)/.test(alg))) {
       const jwk = privateJwk(this.taken++);
       const kid = await calculateJwkThumbprint(jwk);
       const sealed_jwk = await box.seal(jwk, `key ${kid} of realm ${document.id}`);

@@ -1,8 +1,8 @@
 import { afterEach, expect, it } from 'vitest';
+import { RealmStartup } from '../../src/administration/realm-startup.js';
 import { readConfiguration } from '../../src/cli/configuration.js';
 import { withModules } from '../../src/cli/modules.js';
 import { createLogger } from '../../src/platform/logger.js';
-import { RealmStartup } from '../../src/realms/realm-startup.js';
 import { clock } from '../support/clock.js';
 import { ENCRYPTION_SECRET, startService, stopServices } from '../support/service.js';
 import { numbered, realmWith, settle, startReceiver, stopSending, webhooksAt } from '../support/webhooks.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { RemoteAgents } from '../../remote-consent/delegation/remote-agents.js';
+import { chooseAgent } from '../../clients/client.js';
 import { needsLookup } from '../../consent-prompt/lookup/triggers.js';
 import {
   askedBy,
@@ -26,8 +26,8 @@ import { addSeconds, Clock } from '../../platform/clock.js';
 import { Transactions } from '../../platform/database/transactions.js';
 import { quote } from '../../platform/quote.js';
 import { randomToken, sha256 } from '../../platform/secrets.js';
-import { agentFor } from '../../realms/agent.js';
 import { checkCsrf, type Delegation } from '../../remote-consent/delegation/consent-response.js';
+import { RemoteAgents } from '../../remote-consent/delegation/remote-agents.js';
 import type { Action } from '../actions.dto.js';
 import type { ConsentAsked, Context, Person } from '../authorization.js';
 import { AuthorizationStore } from '../authorization.store.js';
@@ -56,7 +56,7 @@ export class ConsentStep {
     const { realm, client, authorization, request } = context;
     const content = contentOf(context, person);
     // Only an agent's own answer can allow, and nobody can allow what the bank has yet to say.
-    if (early?.allow && !agentFor(realm, client) && !needsLookup(realm, content)) {
+    if (early?.allow && !chooseAgent(realm, client) && !needsLookup(realm, content)) {
       const all = { granted: request.scopes, details: content.authorization_details, save: early.save };
       return this.conclude(context, person, content, all, NOT_SHOWN_HERE);
     }
@@ -116,7 +116,7 @@ export class ConsentStep {
   ): Promise<Action> {
     const { realm, client, authorization } = context;
     const { id } = authorization;
-    const agent = agentFor(realm, client);
+    const agent = chooseAgent(realm, client);
     const ends_at = addSeconds(this.clock.now(), realm.document.authorization_lifetime_seconds);
     const prompt = await this.prompts.offer(realm, request, { id, ends_at, delegated: agent !== undefined });
     // Salted, so that a response to one authorization is none to another of the same session.
@@ -131,7 +131,14 @@ export class ConsentStep {
       if (!(await this.prompts.save(tx, prompt))) throw personErased();
       await this.store.move(realm, authorization, { step: 'consent', person, scopes, claims, consent }, tx);
     });
-    return { action: 'consent', allowed: true, id, redirect_to, csrf, ...withLogo(realm, prompt.offer.view) };
+    return {
+      action: 'consent',
+      allowed: true,
+      id,
+      redirect_to,
+      csrf,
+      ...withLogo(prompt.offer.view, client),
+    };
   }
 
   /** The response of our page, or else the form of the server's own. As in Ping, its `csrf` may be the session's id. */
@@ -158,7 +165,7 @@ export class ConsentStep {
     const { agent: name, prompt } = delegation;
     if (consent_response === undefined)
       throw new Refusal('consent_response.required', `consent was handed to the agent ${quote(name)}`);
-    const agent = agentFor(context.realm, context.client);
+    const agent = chooseAgent(context.realm, context.client);
     if (!agent)
       throw new Refusal('consent_response.key', `the agent ${quote(name)} has been removed, with its keys`);
     const outcome = await this.agents.read(context.realm, agent, delegation, consent_response);
@@ -175,17 +182,21 @@ export class ConsentStep {
     { granted, ...outcome }: Outcome,
     circumstances: Circumstances,
   ): Promise<Action> {
-    const { realm } = context;
+    const { realm, client } = context;
     if (granted && isOfUse(context, granted, outcome.details)) {
       const save = outcome.save && realm.document.save_consent_enabled && mayRemember(realm, content);
-      const decision = decisionOf(realm, content, { ...outcome, granted, save }, circumstances);
+      const decision = decisionOf(realm, client, content, { ...outcome, granted, save }, circumstances);
       return this.conclusions.issue(context, person, { scopes: granted, details: outcome.details }, decision);
     }
     const denied = new Refusal(
       'consent.denied',
       'the person denied the request, or allowed too little of it',
     );
-    throw await this.conclusions.refuse(context, denied, decisionOf(realm, content, DENIAL, circumstances));
+    throw await this.conclusions.refuse(
+      context,
+      denied,
+      decisionOf(realm, client, content, DENIAL, circumstances),
+    );
   }
 }
 

@@ -1,7 +1,7 @@
+import { Client } from '../../clients/client.js';
 import { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
-import { Client } from '../../realms/client.js';
 import { Realm } from '../../realms/realm.js';
 
 // What FAPI asks of an authorization request, beyond the lists in its profile.

@@ -1,8 +1,8 @@
+import type { Client } from '../../clients/client.js';
 import { withoutLoopbackPort } from '../../oauth/loopback.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
-import type { Client } from '../../realms/client.js';
 import { allowsRedirectTo } from '../../realms/profiles.js';
 import type { Realm } from '../../realms/realm.js';
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { AcrPolicy } from '../../acr-policy/acr-policy.js';
 import type { Requirements } from '../../acr-policy/requirements.js';
+import type { Client } from '../../clients/client.js';
 import type { ClaimsParameter } from '../../oauth/claims-parameter.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import type { Json } from '../../platform/json.js';
-import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import { RequestObjects, type Resolved } from '../../request-objects/request-objects.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';

@@ -1,8 +1,8 @@
+import type { Client } from '../../clients/client.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { grantTypesFor, normalResponseType } from '../../oauth/response-types.js';
 import { quote } from '../../platform/quote.js';
-import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import { mustBind } from '../../sender-constraint/token-binding.js';
 

@@ -1,8 +1,8 @@
+import type { Client } from '../../clients/client.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { words } from '../../oauth/words.js';
 import { quote } from '../../platform/quote.js';
-import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import { verifiedRedirectUri } from '../request/redirect-uri.js';
 

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import type { Client } from '../../clients/client.js';
 import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import { sign } from '../../keys/jose/sign.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { templatesIn } from '../../presentation/page/page-layout.js';
-import type { Client } from '../../realms/client.js';
-import { jarmAlgOf } from '../../realms/key-needs.js';
+import { chooseJarmAlg } from '../../realms/own-keys/key-needs.js';
 import type { Realm } from '../../realms/realm.js';
 import type { BrowserResponse } from '../actions.dto.js';
 import type { Destination } from './destination.js';
@@ -68,7 +68,10 @@ export class ResponseEncoder {
     const claims = { ...members, aud: client.id, exp: epochSeconds(this.clock.now()) + JARM_LIFE_SECONDS };
     const signed = await sign(
       claims,
-      realm.keys.signer(jarmAlgOf(realm.document, client.document), client_secret),
+      realm.keys.signer(
+        chooseJarmAlg(realm.document, client.document.authorization_signed_response_alg),
+        client_secret,
+      ),
     );
     if (alg === undefined) return signed;
     return refusing(

@@ -1,3 +1,4 @@
+import type { Client } from '../../clients/client.js';
 import {
   CIBA,
   CONFIDENTIAL_GRANT_TYPES,
@@ -13,7 +14,6 @@ import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { ifAny } from '../../platform/if-any.js';
 import { quote } from '../../platform/quote.js';
-import type { Client } from '../../realms/client.js';
 import type { Realm } from '../../realms/realm.js';
 import { defaultScopesOf, usableIn } from '../../scope-policy/requested-scopes.js';
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';

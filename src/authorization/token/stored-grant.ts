@@ -1,3 +1,4 @@
+import type { Client } from '../../clients/client.js';
 import { normalUri } from '../../oauth/normal-uri.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
@@ -5,7 +6,6 @@ import { canonicalJson } from '../../platform/canonical-json.js';
 import type { JsonObject } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { validDto } from '../../platform/validation/read-dto.js';
-import type { Client } from '../../realms/client.js';
 import { unknownScopes } from '../../scope-policy/requested-scopes.js';
 import type { Targets } from '../request/targets.js';
 import { StoredGrant } from './token-requests.dto.js';

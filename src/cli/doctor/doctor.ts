@@ -1,4 +1,7 @@
 import { text } from 'node:stream/consumers';
+import type { RealmWithClients } from '../../administration/realm-with-clients.document.js';
+import { ClientDocument } from '../../clients/client.document.js';
+import { ClientStore } from '../../clients/storage/client.store.js';
 import { CachingPeerKeyProvider } from '../../keys/peer/caching-peer-key.provider.js';
 import { Clock } from '../../platform/clock.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
@@ -6,9 +9,6 @@ import { createLogger } from '../../platform/logger.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import { Fetcher } from '../../platform/outbound/fetcher.js';
 import { StartupError } from '../../platform/startup-error.js';
-import { ClientDocument } from '../../realms/documents/client.document.js';
-import { RealmDocument } from '../../realms/documents/realm.document.js';
-import { ClientStore } from '../../realms/storage/client.store.js';
 import { agentProfile } from '../agent-profile.js';
 import { type Configuration, envFileOf, readConfiguration } from '../configuration.js';
 import { withModules } from '../modules.js';
@@ -105,10 +105,11 @@ async function examineRealms(
 
 /** As they would be after the next start, which replaces the stored clients of the file with its present ones. */
 async function listClients(
-  { id, clients }: RealmDocument,
+  { id, clients }: RealmWithClients,
   isInFile: boolean,
   storage?: Storage,
 ): Promise<ClientDocument[]> {
-  const stored = (await storage?.app.get(ClientStore).all(id, isInFile ? 'api' : undefined)) ?? [];
+  const stored =
+    (await storage?.app.get(ClientStore).findAll({ realm_id: id, ...(isInFile && { source: 'api' }) })) ?? [];
   return [...new Map([...stored, ...(clients ?? [])].map((client) => [client.client_id, client])).values()];
 }

@@ -1,3 +1,5 @@
+import { ClientDocument } from '../../clients/client.document.js';
+import { lintClient, listUnusableResponseTypes } from '../../clients/lint-client.js';
 import { usesCertificate } from '../../oauth/auth-methods.js';
 import { DisplayList } from '../../oauth/display-list.js';
 import {
@@ -12,13 +14,11 @@ import { isPlainHttp } from '../../oauth/loopback.js';
 import { RESERVED_SCOPES } from '../../oauth/special-scopes.js';
 import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
-import { ClientDocument } from '../../realms/documents/client.document.js';
-import { misfitsOf } from '../../realms/documents/misfits.js';
-import { authoritiesIn } from '../../realms/documents/mtls.document.js';
+import { parseAuthorities } from '../../realms/documents/mtls.document.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
-import { unserviceableIn, unserviceableInClient } from '../../realms/documents/unserviceable.js';
-import { unusableResponseTypes } from '../../realms/documents/unworkable.js';
-import { profileOf } from '../../realms/profiles.js';
+import { formatDiagnostic } from '../../realms/lint/diagnostic.js';
+import { lintRealm } from '../../realms/lint/lint-realm.js';
+import { getProfile } from '../../realms/profiles.js';
 import { Report } from './report.js';
 
 const MOST_NAMED = 10;
@@ -41,7 +41,10 @@ export function checkDocuments(
   realm: RealmDocument,
   clients: ClientDocument[],
 ): void {
-  const faults = [...unserviceableIn(realm), ...clients.flatMap((client) => findClientFaults(realm, client))];
+  const faults = [
+    ...lintRealm(realm).map(formatDiagnostic),
+    ...clients.flatMap((client) => findClientFaults(realm, client)),
+  ];
   for (const fault of faults) report.fault(fault);
   if (faults.length === 0)
     report.ok(`Its settings, and those of its ${clients.length} client(s), fit together`);
@@ -57,7 +60,8 @@ export function checkDocuments(
     );
   note(
     'response_types has one that needs the grant type implicit, and so is refused, in',
-    (client) => client.grant_types.includes('authorization_code') && unusableResponseTypes(client).length > 0,
+    (client) =>
+      client.grant_types.includes('authorization_code') && listUnusableResponseTypes(client).length > 0,
   );
   for (const [grantType, parameters] of Object.entries(LEFT_TO_SERVER))
     note(
@@ -71,14 +75,14 @@ export function checkDocuments(
       RESERVED_SCOPES.some((scope) => DisplayList.of(client.scopes).has(scope)),
   );
   for (const authority of realm.mtls.trusted_cas
-    .flatMap(authoritiesIn)
+    .flatMap(parseAuthorities)
     .filter((each) => !each.isValidAt(new Date())))
     report.note(`The authority ${authority.toString()} is not valid now, so it vouches for no client`);
   if (!settings.CLIENT_CERT_HEADER)
     note('CLIENT_CERT_HEADER is not set, so /par cannot authenticate', (client) =>
       usesCertificate(client.token_endpoint_auth_method),
     );
-  if (!profileOf(realm).fapi) return;
+  if (!getProfile(realm).fapi) return;
   if (isPlainHttp(realm.issuer)) report.fault(`issuer must be https under ${realm.profile}`);
   note(
     'FAPI wants the approval of the person, so it must have been given elsewhere for the implied_consent of',
@@ -91,10 +95,7 @@ export function checkDocuments(
 }
 
 function findClientFaults(realm: RealmDocument, client: ClientDocument): string[] {
-  const misfits = misfitsOf(realm, client).map(
-    (misfit) => `it does not fit ${realm.profile}, since ${misfit}`,
-  );
-  return [...unserviceableInClient(realm, client), ...misfits].map(
-    (fault) => `Client ${quote(client.client_id)}: ${fault}`,
+  return lintClient(realm, client).map(
+    (each) => `Client ${quote(client.client_id)}: ${formatDiagnostic(each)}`,
   );
 }

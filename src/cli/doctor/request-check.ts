@@ -7,7 +7,7 @@ import { Refusal } from '../../oauth/refusal.js';
 import { RULES } from '../../oauth/rules/catalogue.js';
 import { Clock } from '../../platform/clock.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
-import { keyNeedsOf } from '../../realms/key-needs.js';
+import { listKeyNeeds } from '../../realms/own-keys/key-needs.js';
 import { Realm } from '../../realms/realm.js';
 import type { Report } from './report.js';
 
@@ -36,8 +36,9 @@ export async function checkRequest(
   }
   const explain = ({ rule, detail }: Refusal | RefusalDocument) =>
     report.fault(`Refused by ${rule}: ${detail}\n        ${RULES[rule].fix}`);
-  const keys = await app.get(OwnKeyProvider).scheduleOf(document.id, keyNeedsOf(document));
-  const realm = new Realm(document, keys, new Map(), { revision: '0', last_client_revision: '0' });
+  const needs = listKeyNeeds(document);
+  const keys = await app.get(OwnKeyProvider).scheduleOf(document.id, needs);
+  const realm = new Realm(document, '0', needs, keys);
   const protocol = app.get(RemoteProtocol);
   try {
     const prompt = await protocol.read(realm, jwt);

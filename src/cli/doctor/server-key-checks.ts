@@ -2,7 +2,7 @@ import { PING_SIGNING_ALGS, usesSecret } from '../../keys/algorithms.js';
 import { encryptionKeys, fitsSigning } from '../../keys/key.js';
 import type { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { isKeyStrength } from '../../keys/shared-secret.js';
-import { consentKeysOf } from '../../realms/documents/consent-peer.document.js';
+import { toKeySource } from '../../realms/documents/consent-peer.document.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
 import type { Report } from './report.js';
 
@@ -16,7 +16,7 @@ export async function checkServerKeys(
     report.note(
       "consent.jwks_uri (AS_JWKS_URI) ends in connect/jwk_uri; Ping's keys for consent are at consent_agents/jwk_uri",
     );
-  const keys = await peerKeys.keysOf(consentKeysOf(consent)).publicKeys.current();
+  const keys = await peerKeys.keysOf(toKeySource(consent)).publicKeys.current();
   const verifiable = PING_SIGNING_ALGS.filter((alg) =>
     usesSecret(alg) ? isKeyStrength(consent.shared_secret) : keys.some((key) => fitsSigning(key, alg)),
   );

@@ -1,12 +1,12 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { Resealer } from '../../administration/resealer.js';
 import type { Settings } from '../../platform/config/settings.js';
 import { Primary } from '../../platform/database/primary.js';
 import { countPending } from '../../platform/database/schema.js';
 import { ServerChecks } from '../../platform/database/server-checks.js';
 import type { RealmDocument } from '../../realms/documents/realm.document.js';
 import { RealmStore } from '../../realms/storage/realm.store.js';
-import { Resealer } from '../../realms/storage/resealer.js';
 import { migratesOnStart } from '../postgres.js';
 import type { Report } from './report.js';
 

@@ -47,7 +47,7 @@ export class PageController {
     });
     if (prompt.request.invalid_details) logRefusal(reply, prompt.request.invalid_details);
     if (handoff) this.pages.handoff(reply, realm, prompt.page.view, handoff, prompt.response !== null);
-    else this.pages.consent(reply, realm, prompt.page.view, this.formOf(prompt));
+    else await this.pages.consent(reply, realm, prompt.page.view, this.formOf(prompt));
   }
 
   /** The page's own form. It gives a form that posts consent_response to the server. */
@@ -71,7 +71,7 @@ export class PageController {
     } catch (error) {
       if (!(error instanceof UnmadeChoices)) throw error;
       reportRefusal(error, reply);
-      this.pages.consent(reply, realm, view, this.formOf(prompt), { sent, problems: error.problems });
+      await this.pages.consent(reply, realm, view, this.formOf(prompt), { sent, problems: error.problems });
     }
   }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { Clients } from '../../clients/clients.js';
 import type { ConsentView } from '../../presentation/consent-view.dto.js';
 import { hashSource, ONLY_TO_US, PageLayout, templatesIn } from '../../presentation/page/page-layout.js';
 import type { Realm } from '../../realms/realm.js';
@@ -23,13 +24,23 @@ const SUBMITS_ITSELF = `script-src ${hashSource(SUBMIT_SCRIPT)}`;
 export class Pages {
   private readonly templates = templatesIn(new URL('templates/', import.meta.url));
 
-  constructor(private readonly layout: PageLayout) {}
+  constructor(
+    private readonly clients: Clients,
+    private readonly layout: PageLayout,
+  ) {}
 
-  consent(reply: FastifyReply, realm: Realm, view: ConsentView, form: ConsentForm, attempt?: Attempt): void {
+  async consent(
+    reply: FastifyReply,
+    realm: Realm,
+    view: ConsentView,
+    form: ConsentForm,
+    attempt?: Attempt,
+  ): Promise<void> {
     const { language, direction, links, texts } = view;
     const state = attempt ? stateAfter(attempt, realm.languages.readerFor([language]).texts) : AT_FIRST;
     const template = view.refusal === undefined ? 'consent' : 'refusal';
-    const body = this.templates.render(template, { view: withLogo(realm, view), form, state });
+    const client = await this.clients.find(realm, view.client.id);
+    const body = this.templates.render(template, { view: withLogo(view, client), form, state });
     this.layout.send(reply, realm.consent.theme, {
       language,
       direction,

@@ -1,7 +1,6 @@
-import { Entity } from 'typeorm';
-import { Column, Index, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import type { Client } from '../../clients/client.js';
 import { visible } from '../../presentation/wording/text.js';
-import type { Realm } from '../../realms/realm.js';
 import type { Summary } from '../grants/summary.js';
 
 /**
@@ -26,5 +25,5 @@ export interface Connection extends ConnectionRow, Summary {
 }
 
 /** The name that the person agreed to, though the client may have another by now. */
-export const clientNameOf = (realm: Realm, { client_id, wording }: Connection): string =>
-  wording.client_name ?? realm.clients.get(client_id)?.document.client_name ?? visible(client_id);
+export const clientNameOf = ({ client_id, wording }: Connection, client?: Client): string =>
+  wording.client_name ?? client?.document.client_name ?? visible(client_id);

@@ -1,6 +1,8 @@
 import { Controller, Delete, Get, HttpCode, Query, Req } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
+import type { Client } from '../../clients/client.js';
+import { Clients } from '../../clients/clients.js';
 import { canonicalJson } from '../../platform/canonical-json.js';
 import { Access } from '../../platform/http/access.js';
 import { isEmptyBody } from '../../platform/http/body-parsers.js';
@@ -14,13 +16,13 @@ import { Consents } from '../consents.js';
 import { clientNameOf, type Connection } from './connection.entity.js';
 import { ConnectionItem, ConnectionQuery, WithdrawQuery } from './connections.dto.js';
 
-function present(realm: Realm, connection: Connection): ConnectionItem {
+function present(connection: Connection, client?: Client): ConnectionItem {
   const { id, client_id, scopes, claims, remembered, first_granted_at, last_granted_at } = connection;
   const details = connection.details.flatMap(({ authorization_details }) => authorization_details);
   return {
     id,
     client_id,
-    client_name: clientNameOf(realm, connection),
+    client_name: clientNameOf(connection, client),
     scopes,
     claims,
     authorization_details: [...new Map(details.map((detail) => [canonicalJson(detail), detail])).values()],
@@ -34,7 +36,10 @@ function present(realm: Realm, connection: Connection): ConnectionItem {
 @Controller('v1/realms/:realm/connections')
 @ApiTags('Consent')
 export class ConnectionsController {
-  constructor(private readonly consents: Consents) {}
+  constructor(
+    private readonly clients: Clients,
+    private readonly consents: Consents,
+  ) {}
 
   /** List what a person has granted, client by client */
   @Get()
@@ -44,10 +49,12 @@ export class ConnectionsController {
     @CurrentRealm() realm: Realm,
     @Query() { subject, limit, cursor }: ConnectionQuery,
   ): Promise<Page<ConnectionItem>> {
+    const page = await this.consents.connectionsOf(realm.id, subject, limit, ...keyAfter(cursor, 1));
+    const clients = await this.clients.findEach(realm, page.rows);
     return pageOf(
-      await this.consents.connectionsOf(realm.id, subject, limit, ...keyAfter(cursor, 1)),
+      page,
       ({ client_id }) => [client_id],
-      (connection) => present(realm, connection),
+      (connection) => present(connection, clients.get(connection.client_id)),
     );
   }
 

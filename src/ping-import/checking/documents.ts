@@ -1,8 +1,10 @@
+import { ClientDocument } from '../../clients/client.document.js';
+import { lintClient } from '../../clients/lint-client.js';
 import { StartupError } from '../../platform/startup-error.js';
 import { readDto } from '../../platform/validation/read-dto.js';
-import { ClientDocument } from '../../realms/documents/client.document.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
-import { unserviceableIn, unserviceableInClient } from '../../realms/documents/unserviceable.js';
+import { formatWarnings } from '../../realms/lint/diagnostic.js';
+import { lintRealm } from '../../realms/lint/lint-realm.js';
 import type { Draft } from '../draft.js';
 import { type Remarks, Unimportable } from '../findings.js';
 import { withoutTokens } from '../variables.js';
@@ -25,7 +27,7 @@ const UNUSED_DEFAULT = /^request_object_signing_alg RS256 needs /;
 
 function judgeRealm(trial: Draft) {
   const { dto, faults } = readDto(RealmDocument, trial, { fromText: true });
-  return { dto, faults: faults.length > 0 ? faults : unserviceableIn(dto) };
+  return { dto, faults: faults.length > 0 ? faults : formatWarnings(lintRealm(dto)) };
 }
 
 export const findIssuerFault = (issuer: string): string | undefined =>
@@ -58,7 +60,7 @@ export function acceptAgent(realm: Draft, agent: Draft, remarks: Remarks): { age
 export function acceptClient(realm: RealmDocument, draft: Draft, remarks: Remarks): Pruned<ClientDocument> {
   const judge = (trial: Draft) => {
     const { dto, faults } = readDto(ClientDocument, trial, { fromText: true });
-    const all = faults.length > 0 ? faults : unserviceableInClient(realm, dto);
+    const all = faults.length > 0 ? faults : formatWarnings(lintClient(realm, dto));
     return { dto, faults: all.filter((fault) => !UNUSED_DEFAULT.test(fault)) };
   };
   const client = prune(draft, judge, DISPENSABLE_IN_CLIENT);

@@ -1,8 +1,8 @@
+import type { ClientDocument } from '../../clients/client.document.js';
+import { toClientKeySource } from '../../clients/client.js';
 import { HMAC_ALGS, usesSecret } from '../../keys/algorithms.js';
 import { mayVerify } from '../../keys/peer/declared-keys.js';
 import { ifAny } from '../../platform/if-any.js';
-import { clientKeysOf } from '../../realms/client.js';
-import type { ClientDocument } from '../../realms/documents/client.document.js';
 import { type Draft, ifOn } from '../draft.js';
 import { Unimportable } from '../findings.js';
 import type { Attributes } from './attributes.js';
@@ -56,7 +56,7 @@ export function mapCredentials(client: Attributes, provider: ProviderRules): Dra
 /** The default is kept even where no key fits it. Without it, unsigned request objects would pass, which Ping refuses. */
 export function checkDefaultAlg(client: Attributes, document: ClientDocument, provider: ProviderRules): void {
   if (document.request_object_signing_alg !== DEFAULT_ALG) return;
-  if (mayVerify(clientKeysOf(document), [DEFAULT_ALG]))
+  if (mayVerify(toClientKeySource(document), [DEFAULT_ALG]))
     readAllowedAlg(client, 'requestParameterSignedAlg', provider.requestObjectAlgs);
   else
     client.remarks.changed.add(

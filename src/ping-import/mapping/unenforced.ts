@@ -1,7 +1,7 @@
+import type { ClientDocument } from '../../clients/client.document.js';
+import { toClientKeySource } from '../../clients/client.js';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, SIGNING_ALGS } from '../../keys/algorithms.js';
 import { mayVerify } from '../../keys/peer/declared-keys.js';
-import { clientKeysOf } from '../../realms/client.js';
-import type { ClientDocument } from '../../realms/documents/client.document.js';
 import type { Draft, DraftValue } from '../draft.js';
 import type { Findings } from '../findings.js';
 import type { Attributes } from './attributes.js';
@@ -55,7 +55,7 @@ export function noteUnenforcedOfClient(
 
   const noteOtherAlgs = (name: string, allowed?: string[]) => {
     const extra = SIGNING_ALGS.filter(
-      (alg) => allowed && !allowed.includes(alg) && mayVerify(clientKeysOf(document), [alg]),
+      (alg) => allowed && !allowed.includes(alg) && mayVerify(toClientKeySource(document), [alg]),
     );
     if (extra.length > 0)
       client.remarks.unenforced.add(

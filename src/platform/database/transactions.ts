@@ -29,9 +29,9 @@ export function afterCommit(tx: EntityManager, callback: () => void): void {
 }
 
 /** For an administrative transaction: waits, for however long, until no other has the turn of this name. */
-export async function takeTurn(tx: EntityManager, name: string): Promise<void> {
+export async function takeTurn(tx: EntityManager, name: string, mode?: 'shared'): Promise<void> {
   await tx.query('SET LOCAL lock_timeout = 0');
-  await tx.query('SELECT pg_advisory_xact_lock(hashtext($1))', [name]);
+  await tx.query(`SELECT pg_advisory_xact_lock${mode ? '_shared' : ''}(hashtext($1))`, [name]);
   await tx.query(`SET LOCAL lock_timeout = ${OF_ADMINISTRATION.lockMs}`);
 }
 

@@ -41,8 +41,3 @@ export class AgentDocument extends ConsentPeerDocument {
     return this.conflictsWith([this.request.signing_alg, this.request.encryption_alg]);
   }
 }
-
-export const agentIn = (owner?: {
-  remote_consent_agent?: AgentDocument | false;
-}): AgentDocument | undefined =>
-  owner?.remote_consent_agent === false ? undefined : owner?.remote_consent_agent;

@@ -26,7 +26,7 @@ export abstract class ConsentPeerDocument {
   }
 }
 
-export const consentKeysOf = ({ jwks_uri, jwks, shared_secret }: ConsentPeerDocument): PeerKeySource => ({
+export const toKeySource = ({ jwks_uri, jwks, shared_secret }: ConsentPeerDocument): PeerKeySource => ({
   owner: 'operator',
   jwks_uri,
   jwks,

@@ -7,7 +7,7 @@ import { Secret } from './secrets.js';
 export class LookupDocument {
   @IsHttpUrl() url!: string;
   /** Required, but a PUT that leaves it out keeps the stored one. */
-  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs: 'lookup_secret' }) secret?: string;
+  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs: 'lookup_secret', base64: true }) secret?: string;
 
   /** It is called for a request that has any of these claims, scopes or types of details. */
   @IsArray() @IsIdentifier({ each: true }) claims: string[] = [];

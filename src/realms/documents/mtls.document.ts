@@ -6,13 +6,13 @@ import { type Complaints, notText } from '../../platform/validation/complaints.j
 import { Passes } from '../../platform/validation/decorators.js';
 
 /** A bundle from a certificate authority often has a line about each certificate before it. */
-export const authoritiesIn = (pem: string): Certificate[] =>
+export const parseAuthorities = (pem: string): Certificate[] =>
   certificatesIn(pem.match(/-----BEGIN [^-]+-----[^-]*-----END [^-]+-----/g)?.join('') ?? pem);
 
 const authorities: Complaints = (pem) => {
   if (typeof pem !== 'string') return [notText(pem)];
   try {
-    return authoritiesIn(pem).flatMap((each) => {
+    return parseAuthorities(pem).flatMap((each) => {
       const fault = each.x509.ca ? !each.hasStrongKey && WEAK_KEY : "is not an authority's";
       return fault ? ` has a certificate that ${fault}: ${each.toString()}` : [];
     });

@@ -17,7 +17,6 @@ import {
 import { Dictionary, Nested, NestedList, NestedMap } from '../../platform/validation/nested.js';
 import { PROFILE_NAMES, type ProfileName } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
-import { ClientDocument } from './client.document.js';
 import { ConsentDocument } from './consent.document.js';
 import { IsPkceDemand, IsShortId, type PkceDemand } from './decorators.js';
 import { DetailTypeDocument } from './detail-type.document.js';
@@ -92,7 +91,6 @@ export class RealmDocument {
   @Nested(ConsentDocument) consent: ConsentDocument = new ConsentDocument();
   @IsOptional() @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
   @ArrayMaxSize(MOST_WEBHOOKS) @NestedList(WebhookDocument) webhooks: WebhookDocument[] = [];
-  @IsOptional() @NestedList(ClientDocument) clients?: ClientDocument[];
 
   conflicts(): string[] {
     return [
@@ -101,7 +99,6 @@ export class RealmDocument {
         ? ['key_rotation_seconds must be 0, or a day or more']
         : []),
       ...repeats('webhooks', this.webhooks, 'id', ({ id }) => id),
-      ...repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id),
     ];
   }
 }

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
+import { ClientDocument } from '../../clients/client.document.js';
 import { buildDto } from '../../platform/validation/build-dto.js';
 import { Nested, NestedMap } from '../../platform/validation/nested.js';
-import { ClientDocument } from './client.document.js';
 import { RealmDocument } from './realm.document.js';
 import { hideSecrets, keepSecrets, restoreSecrets, Secret, splitSecrets } from './secrets.js';
 

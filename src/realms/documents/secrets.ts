@@ -16,6 +16,8 @@ export interface SecretOptions {
   replacedBy?: string;
   /** The property with the URL that gets this secret as it is. Whoever changes that URL must know the secret. */
   sentTo?: string;
+  /** Its receiver decodes it from base64. */
+  base64?: boolean;
 }
 
 const SECRET = Symbol('secret');
@@ -37,14 +39,14 @@ interface SecretField extends SecretOptions {
 
 /** Takes the secrets out of an instance of a document's class. It leaves out a realm's clients, which have their own. */
 export function splitSecrets(document: object): { visible: JsonObject; secrets: Secrets } {
-  const { visible, fields } = extract(document);
+  const { visible, fields } = extractSecrets(document);
   const secrets = Object.fromEntries(
     [...fields].map(([name, { owner, property }]) => [name, owner[property]]),
   );
   return { visible, secrets };
 }
 
-export const hideSecrets = (document: object): JsonObject => extract(document).visible;
+export const hideSecrets = (document: object): JsonObject => extractSecrets(document).visible;
 
 export const restoreSecrets = (type: Type<object>, visible: JsonObject, secrets: Secrets): JsonObject =>
   mapSecrets(type, visible, ({ name }) => secrets[name]);
@@ -52,7 +54,7 @@ export const restoreSecrets = (type: Type<object>, visible: JsonObject, secrets:
 /** Adds to a PUT's body the stored secrets that it leaves out. One that it gives as null stays null. */
 export function keepSecrets(body: JsonObject, stored?: object): JsonObject {
   if (!stored) return body;
-  const { fields } = extract(stored);
+  const { fields } = extractSecrets(stored);
   return mapSecrets(stored.constructor as Type<object>, body, (field) => {
     const { owner, property, path, name, replacedBy, sentTo } = field;
     const before = fields.get(name)?.owner;
@@ -60,12 +62,12 @@ export function keepSecrets(body: JsonObject, stored?: object): JsonObject {
 
     const changes = (other: string) => other in owner && owner[other] !== before[other];
     if (sentTo && changes(sentTo))
-      throw invalid([`${path.slice(1)} must be given again, or be null, when ${sentTo} changes`]);
+      throw invalid([`${path} must be given again, or be null, when ${sentTo} changes`]);
     return replacedBy && changes(replacedBy) ? undefined : before[property];
   });
 }
 
-function extract(document: object): { visible: JsonObject; fields: Map<string, SecretField> } {
+export function extractSecrets(document: object): { visible: JsonObject; fields: Map<string, SecretField> } {
   const json = JSON.parse(JSON.stringify({ ...document, clients: undefined })) as JsonObject;
   const fields = new Map<string, SecretField>();
   const visible = mapSecrets(document.constructor as Type<object>, json, (field) => {
@@ -84,7 +86,7 @@ function mapSecrets(type: Type<object>, owner: JsonObject, replace: Replace, at 
   for (const [property, { nesting }] of fieldsOf(type)) {
     const options = Reflect.getMetadata(SECRET, type.prototype as object, property) as
       SecretOptions | undefined;
-    const path = `${at}.${property}`;
+    const path = at ? `${at}.${property}` : property;
     if (options) {
       const { sealedAs = property } = options;
       const name = typeof sealedAs === 'string' ? sealedAs : sealedAs(owner, property);

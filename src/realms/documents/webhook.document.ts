@@ -17,9 +17,12 @@ export class WebhookDocument {
   @IsShortId() id!: string;
   @IsHttpUrl() url!: string;
   /** Required, but a PUT that leaves it out keeps the stored one. */
-  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs }) secret?: string;
+  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs, base64: true }) secret?: string;
   /** Signs each delivery too, while the receiver changes over to `secret`. */
-  @IsOptional() @IsWebhookSecret() @Secret({ sealedAs, replacedBy: 'secret' }) previous_secret?: string;
+  @IsOptional()
+  @IsWebhookSecret()
+  @Secret({ sealedAs, base64: true, replacedBy: 'secret' })
+  previous_secret?: string;
   /** Sent with each delivery, such as `Authorization`. A PUT that leaves them out keeps them, but then cannot change `url`. */
   @IsOptional() @AreRequestHeaders() @Secret({ sealedAs, sentTo: 'url' }) headers?: Record<string, string>;
 

@@ -1,4 +1,4 @@
-import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
 
 /** Who wrote a document: the settings at start, or an administrator. A realm that left the settings is retired. */
 export type Source = 'config' | 'api' | 'retired';
@@ -15,21 +15,10 @@ export abstract class DocumentRow {
 @Entity('realms')
 export class RealmRow extends DocumentRow {
   @PrimaryColumn('text') id!: string;
-  /** Higher than the revision of any of its clients, and different after each change to them. */
+  /** The revision of the last change to its clients. */
   @Column('bigint') last_client_revision!: string;
   /** Of the file's realm, clients and secrets, so that a start with the same file changes nothing. */
   @Column('text', { nullable: true }) config_fingerprint!: string | null;
-}
-
-@Entity('clients')
-@Index('clients_by_revision', ['realm_id', 'revision'])
-export class ClientRow extends DocumentRow {
-  @PrimaryColumn('text') realm_id!: string;
-  @PrimaryColumn('text') client_id!: string;
-
-  @ManyToOne(() => RealmRow, { onDelete: 'CASCADE' })
-  @JoinColumn({ name: 'realm_id', foreignKeyConstraintName: 'clients_realm_id_fkey' })
-  realm?: RealmRow;
 }
 
 export interface Stored<Document> {

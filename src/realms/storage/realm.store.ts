@@ -1,13 +1,16 @@
 import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
 import { MONITOR } from '../../platform/database/connection.js';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { Lifecycles } from '../../platform/database/lifecycles.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
 import { takeTurn, Transactions } from '../../platform/database/transactions.js';
 import { Serial } from '../../platform/serial.js';
-import type { RealmDocument } from '../documents/realm.document.js';
+import { RealmDocument } from '../documents/realm.document.js';
 import { DocumentCodec } from './document-codec.js';
+import { FollowsRealms, type RealmFollower } from './realm-followers.js';
 import { nextRevision, RealmRow, type Source, type Stored } from './realm.entity.js';
 
 export type Revisions = Pick<RealmRow, 'id' | 'source' | 'revision' | 'last_client_revision'>;
@@ -23,6 +26,8 @@ export class RealmStore {
     @InjectRepository(RealmRow, MONITOR) private readonly monitored: Repository<RealmRow>,
     private readonly transactions: Transactions,
     private readonly codec: DocumentCodec,
+    private readonly lifecycles: Lifecycles,
+    private readonly discovery: DiscoveryService,
   ) {
     this.lifecycle = {
       table: realms,
@@ -34,16 +39,29 @@ export class RealmStore {
     };
   }
 
-  /** Every change to documents is made in here. Writers take turns, so revisions commit in order, and "all after revision N" misses none. */
+  /** For a change to realms, which no other change to documents runs beside. */
   write<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
-    const inTurn = async (tx: EntityManager) => {
+    return this.transactions.administer(async (tx) => {
       await takeTurn(tx, 'consentry realms');
       return work(tx);
-    };
-    return this.transactions.administer(inTurn, this.writes);
+    }, this.writes);
   }
 
-  revisions(): Promise<Revisions[]> {
+  /** For a change to one client. Changes to other clients run beside it, if they are in another queue or instance. */
+  writeClient<T>(
+    realmId: string,
+    clientId: string,
+    work: (tx: EntityManager) => Promise<T>,
+    queue = this.writes,
+  ): Promise<T> {
+    return this.transactions.administer(async (tx) => {
+      await takeTurn(tx, 'consentry realms', 'shared');
+      await takeTurn(tx, `consentry client ${realmId} ${clientId}`);
+      return work(tx);
+    }, queue);
+  }
+
+  listRevisions(): Promise<Revisions[]> {
     return this.monitored.find({
       select: { id: true, source: true, revision: true, last_client_revision: true },
       order: { id: 'ASC' },
@@ -52,11 +70,7 @@ export class RealmStore {
 
   async find(id: string, manager = this.realms.manager): Promise<Stored<RealmDocument> | undefined> {
     const row = await manager.findOneBy(RealmRow, { id });
-    return row ? { source: row.source, document: await this.codec.decodeRealm(row) } : undefined;
-  }
-
-  exists(tx: EntityManager, id: string): Promise<boolean> {
-    return tx.existsBy(RealmRow, { id });
+    return row ? { source: row.source, document: await this.decode(row) } : undefined;
   }
 
   /** Whether the realm is still at this revision. If so, it stays there until the transaction ends. */
@@ -77,21 +91,25 @@ export class RealmStore {
       .where({ id: MoreThan(after), source: Not('retired') })
       .orderBy('realm.id');
     const { rows, more } = await takeBoundedPage(later, limit, ['realm.document']);
-    return { rows: await Promise.all(rows.map((row) => this.codec.decodeRealm(row))), more };
+    return { rows: await Promise.all(rows.map((row) => this.decode(row))), more };
   }
 
-  /** Returns the new revision. */
-  async put(tx: EntityManager, realm: RealmDocument, source: Source): Promise<string> {
-    const stored = await this.codec.encodeRealm(realm);
+  /** Stores a realm's own document, and not its clients. */
+  async put(tx: EntityManager, document: RealmDocument, source: Source): Promise<void> {
+    const { id } = document;
+    // An instance that had not yet seen an earlier realm of this id go may have written for it since.
+    if (!(await tx.existsBy(RealmRow, { id }))) await this.lifecycles.removeRealm(tx, id);
+    const stored = await this.codec.encode(document, `realm ${id}`);
     const { raw } = (await tx
       .createQueryBuilder()
       .insert()
       .into(RealmRow)
-      .values({ id: realm.id, source, ...stored, revision: nextRevision, last_client_revision: nextRevision })
+      .values({ id, source, ...stored, revision: nextRevision, last_client_revision: nextRevision })
       .orUpdate(['source', 'document', 'sealed_secrets', 'revision'], ['id'])
       .returning(['revision'])
       .execute()) as { raw: [Pick<RealmRow, 'revision'>] };
-    return raw[0].revision;
+    for (const { instance } of this.discovery.getProviders({ metadataKey: FollowsRealms.KEY }))
+      await (instance as RealmFollower).onRealmStored(tx, { document, source, revision: raw[0].revision });
   }
 
   /** Has every instance load the realm again. False if there is no such realm. */
@@ -99,9 +117,18 @@ export class RealmStore {
     return (await tx.update(RealmRow, { id }, { revision: nextRevision })).affected === 1;
   }
 
-  /** Has every instance look for changes to the realm's clients. */
-  async touchClients(tx: EntityManager, id: string): Promise<void> {
-    await tx.update(RealmRow, { id }, { last_client_revision: nextRevision });
+  /**
+   * The revision for a change to the realm's clients. The realm's row stays locked until the transaction ends, so these
+   * revisions commit in order, and "all after revision N" misses none.
+   */
+  async advanceClientRevision(tx: EntityManager, id: string): Promise<string> {
+    const { raw } = (await tx.update(
+      RealmRow,
+      { id },
+      { last_client_revision: nextRevision },
+      { returning: ['last_client_revision'] },
+    )) as { raw: [Revisions] };
+    return raw[0].last_client_revision;
   }
 
   /** Whether the realm is stored from the settings, with one of these fingerprints. */
@@ -122,5 +149,9 @@ export class RealmStore {
       { returning: ['id'] },
     )) as { raw: Pick<RealmRow, 'id'>[] };
     return raw.map(({ id }) => id);
+  }
+
+  private decode(row: RealmRow): Promise<RealmDocument> {
+    return this.codec.decode(RealmDocument, row, `realm ${row.id}`);
   }
 }

@@ -19,7 +19,7 @@ export function readContent(
   scopePolicy: ScopePolicy,
   realm: Realm,
   claims: JsonObject,
-): Omit<ConsentRequest, 'exp' | 'encrypted' | 'ui_locales'> {
+): Omit<ConsentRequest, 'revision' | 'exp' | 'encrypted' | 'ui_locales'> {
   const optional = <T extends Json>(name: string, expected: string, is: (value: Json) => value is T) =>
     (claims[name] ?? null) === null ? undefined : required(name, expected, is);
   const required = <T extends Json>(name: string, expected: string, is: (value: Json) => value is T): T => {
@@ -32,7 +32,6 @@ export function readContent(
   return {
     subject,
     client_id,
-    revision: realm.revisionFor(client_id),
     client_name: checkLength(
       'client_name',
       optional('client_name', 'a string', isString),

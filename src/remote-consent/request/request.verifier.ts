@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Clients } from '../../clients/clients.js';
 import { newPrompt, type Prompt } from '../../consent-prompt/prompt.js';
 import { certainReturnHost } from '../../consent-prompt/return-host.js';
 import { PING_SIGNING_ALGS } from '../../keys/algorithms.js';
@@ -27,6 +28,7 @@ const LONGEST_LIFE_SECONDS = 86_400;
 @Injectable()
 export class RequestVerifier {
   constructor(
+    private readonly clients: Clients,
     private readonly peerKeys: PeerKeyProvider,
     private readonly scopePolicy: ScopePolicy,
     private readonly clock: Clock,
@@ -50,10 +52,11 @@ export class RequestVerifier {
     const request: ConsentRequest = {
       ...content,
       encrypted,
+      revision: this.clients.getRevision(realm),
       iat,
       exp,
       resource: sent.resource,
-      return_host: certainReturnHost(realm.clients.get(content.client_id), sent.redirectUri),
+      return_host: certainReturnHost(await this.clients.find(realm, content.client_id), sent.redirectUri),
       ui_locales: sent.uiLocales,
       hints: sent.hints,
       may_remember: content.may_remember && !sent.hasDetails,

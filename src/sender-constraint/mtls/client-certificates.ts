@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { Client } from '../../clients/client.js';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import type { Key } from '../../keys/key.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
@@ -8,7 +9,6 @@ import { Refusal } from '../../oauth/refusal.js';
 import type { RuleId } from '../../oauth/rules/catalogue.js';
 import { Clock } from '../../platform/clock.js';
 import { quote } from '../../platform/quote.js';
-import { Client } from '../../realms/client.js';
 import { Realm } from '../../realms/realm.js';
 import { type Chain, type Forwarded, readChain } from './forwarded-certificate.js';
 import { checkName } from './names.js';

@@ -6,13 +6,13 @@ import {
   SubjectAlternativeName,
 } from '@peculiar/asn1-x509';
 import ipaddr from 'ipaddr.js';
+import { ClientDocument } from '../../clients/client.document.js';
 import { oidOf } from '../../keys/x509/attribute-types.js';
 import { Certificate } from '../../keys/x509/certificate.js';
 import { isSameName, isWithin, nameFrom } from '../../keys/x509/distinguished-name.js';
 import { parseName } from '../../keys/x509/name-parser.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { quote } from '../../platform/quote.js';
-import { ClientDocument } from '../../realms/documents/client.document.js';
 
 /** The kinds of alternative name that can identify a client. */
 interface Kind {

@@ -1,5 +1,5 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { LEAD_SECONDS } from '../../keys/own/database-key.provider.js';
 import { isLasting } from '../../keys/own/key-schedule.js';
@@ -9,9 +9,8 @@ import { Lifecycles } from '../../platform/database/lifecycles.js';
 import { Swept } from '../../platform/database/sweeper.js';
 import { forEachDespiteFailures } from '../../platform/for-each.js';
 import { notFound } from '../../platform/http/problem.js';
-import { LOGGER, type Logger } from '../../platform/logger.js';
+import { type Logger, LOGGER } from '../../platform/logger.js';
 import { quote } from '../../platform/quote.js';
-import { needsOf } from '../realm-loader.js';
 import type { Realm } from '../realm.js';
 import { RealmRegistry } from '../realm.registry.js';
 import { RealmStore } from '../storage/realm.store.js';
@@ -46,7 +45,7 @@ export class KeyRotation {
 
   /** Resolves once the new encryption key is the published one. */
   async rotate(realm: Realm): Promise<KeyItem[]> {
-    await this.change(realm, 'keys rotated', (tx) => this.ownKeys.rotate(tx, realm.id, needsOf(realm)));
+    await this.change(realm, 'keys rotated', (tx) => this.ownKeys.rotate(tx, realm.id, realm.keyNeeds));
     await sleep(LEAD_SECONDS.enc * 1000);
     return this.list(await this.registry.current(realm.id));
   }
@@ -55,7 +54,7 @@ export class KeyRotation {
     await this.change(realm, 'compromised keys replaced', async (tx) => {
       // First, so that a receipt key that is being published is either seen below, or not published at all.
       await this.store.touch(tx, realm.id);
-      const destroyed = await this.ownKeys.replace(tx, realm.id, needsOf(realm), kid);
+      const destroyed = await this.ownKeys.replace(tx, realm.id, realm.keyNeeds, kid);
       // A key that was retired long ago is left only among those that verify receipts.
       const withdrawn = await this.lifecycles.distrustKeys(tx, realm.id, kid ? [kid] : destroyed);
       if (destroyed.length + withdrawn === 0) throw notFound(`key ${quote(kid)}`);
@@ -76,7 +75,7 @@ export class KeyRotation {
           .some((key) => isLasting(key) && key.created_at && key.created_at <= madeBefore);
       if (due)
         await this.change(realm, 'keys rotated on schedule', (tx) =>
-          this.ownKeys.rotate(tx, realm.id, needsOf(realm), madeBefore),
+          this.ownKeys.rotate(tx, realm.id, realm.keyNeeds, madeBefore),
         );
     });
     return 0;

@@ -1,10 +1,10 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import type { JwkSet } from '../keys/jwk-set.dto.js';
-import { Access } from '../platform/http/access.js';
-import { OpenPreflight, OpenToAnyOrigin } from '../platform/http/cors.js';
-import { CurrentRealm } from './current-realm.js';
-import { Realm } from './realm.js';
+import type { JwkSet } from '../../keys/jwk-set.dto.js';
+import { Access } from '../../platform/http/access.js';
+import { OpenPreflight, OpenToAnyOrigin } from '../../platform/http/cors.js';
+import { CurrentRealm } from '../current-realm.js';
+import { Realm } from '../realm.js';
 
 @Controller('realms/:realm/jwks')
 @ApiTags('Public')

@@ -6,16 +6,16 @@ import { buildDto } from '../platform/validation/build-dto.js';
 import { repeats } from '../platform/validation/conflicts.js';
 import { NestedList } from '../platform/validation/nested.js';
 import { readDto } from '../platform/validation/read-dto.js';
-import { RealmDocument } from './documents/realm.document.js';
-import { splitSecrets } from './documents/secrets.js';
+import { splitSecrets } from '../realms/documents/secrets.js';
+import { RealmWithClients } from './realm-with-clients.document.js';
 
 /** The realms that the settings define, or null if the settings leave realms to the database. */
-export type ConfiguredRealms = RealmDocument[] | null;
+export type ConfiguredRealms = RealmWithClients[] | null;
 
 const SHORTCUT_ID = 'default';
 
 class ConfigDocument {
-  @NestedList(RealmDocument) realms!: RealmDocument[];
+  @NestedList(RealmWithClients) realms!: RealmWithClients[];
 
   conflicts(): string[] {
     return repeats('realms', this.realms, 'id', ({ id }) => id);
@@ -52,12 +52,12 @@ export const listSecrets = (realms: ConfiguredRealms): string[] =>
     .filter((secret) => typeof secret === 'string');
 
 /** The variables have been checked as settings, and are reported there under their own names. */
-function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: Settings): RealmDocument | undefined {
+function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: Settings): RealmWithClients | undefined {
   if (!AS_ISSUER) return undefined;
   const realm = {
     id: SHORTCUT_ID,
     issuer: AS_ISSUER,
     consent: { name: AS_AGENT_ID ?? null, jwks_uri: AS_JWKS_URI ?? null },
   };
-  return buildDto(RealmDocument, realm);
+  return buildDto(RealmWithClients, realm);
 }

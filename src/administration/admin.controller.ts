@@ -12,20 +12,20 @@ import {
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiBody, ApiCreatedResponse, ApiOkResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Access } from '../../platform/http/access.js';
-import { JsonBody } from '../../platform/http/dto.pipe.js';
-import { IdentifierParam } from '../../platform/http/identifier-param.js';
-import { type Page, PageQuery } from '../../platform/http/paging.dto.js';
-import { keyAfter, pageOf } from '../../platform/http/paging.js';
-import type { JsonObject } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
-import { AnswersPageOf } from '../../platform/openapi/decorators.js';
-import { ClientDocument } from '../documents/client.document.js';
-import { RealmDocument } from '../documents/realm.document.js';
-import { hideSecrets } from '../documents/secrets.js';
-import { ClientStore } from '../storage/client.store.js';
-import { RealmStore } from '../storage/realm.store.js';
+import { ClientDocument } from '../clients/client.document.js';
+import { ClientStore } from '../clients/storage/client.store.js';
+import { Access } from '../platform/http/access.js';
+import { JsonBody } from '../platform/http/dto.pipe.js';
+import { IdentifierParam } from '../platform/http/identifier-param.js';
+import { type Page, PageQuery } from '../platform/http/paging.dto.js';
+import { keyAfter, pageOf } from '../platform/http/paging.js';
+import type { JsonObject } from '../platform/json.js';
+import { LIMITS } from '../platform/limits.js';
+import { AnswersPageOf } from '../platform/openapi/decorators.js';
+import { hideSecrets } from '../realms/documents/secrets.js';
+import { RealmStore } from '../realms/storage/realm.store.js';
 import { Administration } from './administration.js';
+import { RealmWithClients } from './realm-with-clients.document.js';
 
 const RealmId = () => IdentifierParam('realm');
 const ClientId = () => IdentifierParam('client_id');
@@ -51,7 +51,7 @@ export class AdminController {
 
   /** List realms */
   @Get()
-  @AnswersPageOf(RealmDocument)
+  @AnswersPageOf(RealmWithClients)
   @Access('admin')
   async realms(@Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     const [after = ''] = keyAfter(cursor, 1);
@@ -60,15 +60,15 @@ export class AdminController {
 
   /** Get a realm */
   @Get(':realm')
-  @ApiOkResponse({ type: RealmDocument })
+  @ApiOkResponse({ type: RealmWithClients })
   @Access('admin')
   async realm(@RealmId() id: string): Promise<object> {
-    return hideSecrets((await this.administration.realm(id)).document);
+    return hideSecrets((await this.administration.getRealm(id)).document);
   }
 
   /** Create or replace a realm */
   @Put(':realm')
-  @Replaces(RealmDocument)
+  @Replaces(RealmWithClients)
   @Access('admin')
   async putRealm(
     @RealmId() id: string,
@@ -92,7 +92,7 @@ export class AdminController {
   @AnswersPageOf(ClientDocument)
   @Access('admin')
   async clients(@RealmId() realmId: string, @Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
-    await this.administration.realm(realmId);
+    await this.administration.getRealm(realmId);
     const [after = ''] = keyAfter(cursor, 1);
     return pageOf(
       await this.clientStore.list(realmId, after, limit),
@@ -106,7 +106,7 @@ export class AdminController {
   @ApiOkResponse({ type: ClientDocument })
   @Access('admin')
   async client(@RealmId() realmId: string, @ClientId() id: string): Promise<object> {
-    return hideSecrets((await this.administration.client(realmId, id)).document);
+    return hideSecrets((await this.administration.getClient(realmId, id)).document);
   }
 
   /** Create or replace a client */

@@ -1,16 +1,18 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
+import { Clients } from '../clients/clients.js';
+import { lintClient } from '../clients/lint-client.js';
+import { ClientWriter } from '../clients/storage/client-writer.js';
 import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
-import { LOGGER, type Logger } from '../platform/logger.js';
+import { SecretBox } from '../keys/secret-box.js';
+import { type Logger, LOGGER } from '../platform/logger.js';
+import { type Diagnostic, formatWarnings } from '../realms/lint/diagnostic.js';
+import { lintRealm } from '../realms/lint/lint-realm.js';
+import { Realm } from '../realms/realm.js';
+import { RealmRegistry } from '../realms/realm.registry.js';
+import { RealmStore } from '../realms/storage/realm.store.js';
 import type { ConfiguredRealms } from './configured-realms.js';
-import type { RealmDocument } from './documents/realm.document.js';
-import { unserviceableIn, unserviceableInClient } from './documents/unserviceable.js';
-import { Realm } from './realm.js';
-import { RealmRegistry } from './realm.registry.js';
-import { DocumentCodec } from './storage/document-codec.js';
-import { DocumentWriter } from './storage/document-writer.js';
-import { RealmStore } from './storage/realm.store.js';
-import { Resealer } from './storage/resealer.js';
+import type { RealmWithClients } from './realm-with-clients.document.js';
+import { Resealer } from './resealer.js';
 
 /** What a starting instance does about realms. What it stores holds for every instance, so it first checks all that it can. */
 @Injectable()
@@ -18,8 +20,9 @@ export class RealmStartup {
   constructor(
     private readonly resealer: Resealer,
     private readonly realms: RealmStore,
-    private readonly writer: DocumentWriter,
-    private readonly codec: DocumentCodec,
+    private readonly writer: ClientWriter,
+    private readonly clients: Clients,
+    private readonly box: SecretBox,
     private readonly ownKeys: OwnKeyProvider,
     private readonly registry: RealmRegistry,
     @Inject(LOGGER) private readonly logger: Logger,
@@ -32,16 +35,16 @@ export class RealmStartup {
     await this.resealer.reseal();
     if (configured) await this.store(configured.splice(0));
     await this.registry.start();
-    for (const realm of this.registry.all()) this.warnIfUnworkable(realm);
+    for (const realm of this.registry.all()) this.logWarnings(realm);
   }
 
-  private warnIfUnworkable({ id, document, clients }: Realm): void {
-    const warn = (faults: string[], client_id?: string) => {
-      for (const fault of faults)
-        this.logger.warn({ realm: id, client_id, fault }, 'a setting can never work');
+  private logWarnings(realm: Realm): void {
+    const warn = (diagnostics: Diagnostic[], client_id?: string) => {
+      for (const fault of formatWarnings(diagnostics))
+        this.logger.warn({ realm: realm.id, client_id, fault }, 'a setting can never work');
     };
-    warn(unserviceableIn(document));
-    for (const client of clients.values()) warn(unserviceableInClient(document, client.document), client.id);
+    warn(lintRealm(realm.document));
+    for (const { id, document } of this.clients.list(realm)) warn(lintClient(realm.document, document), id);
   }
 
   private async check(configuredIds: string[]): Promise<void> {
@@ -54,11 +57,14 @@ export class RealmStartup {
    * Makes the configured realms and clients the stored ones. One that has left the settings stops being served, but
    * all that it has stays, so that a slip in a file loses nothing.
    */
-  private store(configured: RealmDocument[]): Promise<void> {
+  private store(configured: RealmWithClients[]): Promise<void> {
     return this.realms.write(async (tx) => {
       for (const realm of configured) {
-        const fingerprints = this.codec.fingerprints(realm);
-        if (!(await this.realms.isConfiguredAs(tx, realm.id, fingerprints))) await this.replace(tx, realm);
+        const fingerprints = this.box.fingerprints(JSON.stringify(realm));
+        if (!(await this.realms.isConfiguredAs(tx, realm.id, fingerprints))) {
+          await this.realms.put(tx, realm, 'config');
+          await this.writer.change(tx, realm.id, { source: 'config', put: realm.clients });
+        }
         await this.realms.setFingerprint(tx, realm.id, fingerprints[0]);
       }
       const kept = configured.map(({ id }) => id);
@@ -69,12 +75,5 @@ export class RealmStartup {
           'realm is being retired, since the settings no longer have it; its data is kept',
         );
     });
-  }
-
-  private async replace(tx: EntityManager, realm: RealmDocument): Promise<void> {
-    const { id, clients = [] } = realm;
-    await this.writer.putRealm(tx, realm, 'config');
-    await this.writer.keepConfiguredClients(tx, id, clients);
-    await this.writer.changeClients(tx, id, { source: 'config', put: clients });
   }
 }

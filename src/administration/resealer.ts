@@ -1,12 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { InjectRepository } from '@nestjs/typeorm';
-import { type ObjectLiteral, Raw, Repository } from 'typeorm';
-import { RealmKeyRow } from '../../keys/own/realm-key.entity.js';
-import { SecretBox, wrongSecret } from '../../keys/secret-box.js';
-import { Transactions } from '../../platform/database/transactions.js';
-import { ClientRow, RealmRow } from './realm.entity.js';
+import { DataSource, type ObjectLiteral, Raw, Repository } from 'typeorm';
+import { ClientRow } from '../clients/storage/client.entity.js';
+import { RealmKeyRow } from '../keys/own/realm-key.entity.js';
+import { SecretBox, wrongSecret } from '../keys/secret-box.js';
+import { Transactions } from '../platform/database/transactions.js';
+import { RealmRow } from '../realms/storage/realm.entity.js';
 
 const BATCH = 500;
+
+const SEALED_COLUMNS = [
+  [RealmKeyRow, 'sealed_jwk'],
+  [RealmRow, 'sealed_secrets'],
+  [ClientRow, 'sealed_secrets'],
+] as const;
 
 /** A sealed value begins with the id of its key, and a colon. */
 const sealedByNoneOf = (keyIds: string[]) =>
@@ -15,25 +21,16 @@ const sealedByNoneOf = (keyIds: string[]) =>
 /** Keeps all that is stored encrypted under the first KEY_ENCRYPTION_SECRET, so that the others can be dropped. */
 @Injectable()
 export class Resealer {
-  private readonly sealedColumns: [Repository<ObjectLiteral>, string][];
-
   constructor(
-    @InjectRepository(RealmKeyRow) keys: Repository<RealmKeyRow>,
-    @InjectRepository(RealmRow) realms: Repository<RealmRow>,
-    @InjectRepository(ClientRow) clients: Repository<ClientRow>,
+    private readonly dataSource: DataSource,
     private readonly transactions: Transactions,
     private readonly box: SecretBox,
-  ) {
-    this.sealedColumns = [
-      [keys, 'sealed_jwk'],
-      [realms, 'sealed_secrets'],
-      [clients, 'sealed_secrets'],
-    ];
-  }
+  ) {}
 
   /** A wrong secret must stop a start before anything is written under it. */
   async checkSecret(): Promise<void> {
-    for (const [table, column] of this.sealedColumns) {
+    for (const [entity, column] of SEALED_COLUMNS) {
+      const table = this.dataSource.getRepository<ObjectLiteral>(entity);
       if (await table.existsBy({ [column]: sealedByNoneOf(this.box.keyIds) }))
         throw wrongSecret(`values in ${table.metadata.tableName}`);
     }
@@ -43,7 +40,8 @@ export class Resealer {
   async reseal(): Promise<number> {
     await this.checkSecret();
     let count = 0;
-    for (const [table, column] of this.sealedColumns) {
+    for (const [entity, column] of SEALED_COLUMNS) {
+      const table = this.dataSource.getRepository<ObjectLiteral>(entity);
       for (let batch = Infinity; batch > 0; count += batch) batch = await this.resealBatch(table, column);
     }
     return count;

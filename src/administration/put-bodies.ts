@@ -1,10 +1,11 @@
-import { KEY_PAIR_METHODS } from '../../oauth/auth-methods.js';
-import { invalid } from '../../platform/http/problem.js';
-import { isObject, type Json, type JsonObject } from '../../platform/json.js';
-import { validDto } from '../../platform/validation/read-dto.js';
-import { ClientDocument } from '../documents/client.document.js';
-import { RealmDocument } from '../documents/realm.document.js';
-import { keepSecrets } from '../documents/secrets.js';
+import { ClientDocument } from '../clients/client.document.js';
+import { KEY_PAIR_METHODS } from '../oauth/auth-methods.js';
+import { invalid } from '../platform/http/problem.js';
+import { isObject, type Json, type JsonObject } from '../platform/json.js';
+import { validDto } from '../platform/validation/read-dto.js';
+import { RealmDocument } from '../realms/documents/realm.document.js';
+import { keepSecrets } from '../realms/documents/secrets.js';
+import { RealmWithClients } from './realm-with-clients.document.js';
 
 // Secrets are write-only, so a document that was just read has none. One that is left out is kept, and null removes it.
 
@@ -13,23 +14,23 @@ export function readRealmBody(
   body: JsonObject,
   stored?: RealmDocument,
   storedClients: ClientDocument[] = [],
-): RealmDocument {
-  const { clients = null, consent, ...rest } = named(body, 'id', id);
+): RealmWithClients {
+  const { clients = null, consent, ...rest } = withId(body, 'id', id);
   const realm = keepSecrets({ ...rest, consent: consent ?? {} }, stored);
   const byId = new Map<Json | undefined, ClientDocument>(storedClients.map((each) => [each.client_id, each]));
   realm.clients = Array.isArray(clients)
     ? clients.map((each) => (isObject(each) ? keepClientSecrets(each, byId.get(each.client_id)) : each))
     : clients;
-  return validDto(RealmDocument, realm, { fromText: true });
+  return validDto(RealmWithClients, realm, { fromText: true });
 }
 
 export function readClientBody(id: string, body: JsonObject, stored?: ClientDocument): ClientDocument {
-  return validDto(ClientDocument, keepClientSecrets(named(body, 'client_id', id), stored), {
+  return validDto(ClientDocument, keepClientSecrets(withId(body, 'client_id', id), stored), {
     fromText: true,
   });
 }
 
-function named(body: JsonObject, key: string, id: string): JsonObject {
+function withId(body: JsonObject, key: string, id: string): JsonObject {
   if ((body[key] ?? id) !== id) throw invalid([`${key} must be the one in the path, or be left out`]);
   return { ...body, [key]: id };
 }

@@ -1,12 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
+import { Any, type EntityManager, type FindOptionsWhere, MoreThan, Not, Repository } from 'typeorm';
 import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
 import { slicesOf } from '../../platform/slices.js';
-import type { ClientDocument } from '../documents/client.document.js';
-import { DocumentCodec } from './document-codec.js';
-import { ClientRow, nextRevision, type Source, type Stored } from './realm.entity.js';
+import { DocumentCodec } from '../../realms/storage/document-codec.js';
+import type { Source, Stored } from '../../realms/storage/realm.entity.js';
+import { ClientDocument } from '../client.document.js';
+import { ClientRow } from './client.entity.js';
+
+const nameOwner = (realmId: string, clientId: string) => `client ${clientId} of realm ${realmId}`;
 
 @Injectable()
 @OwnsTable()
@@ -33,7 +36,7 @@ export class ClientStore {
     manager = this.clients.manager,
   ): Promise<Stored<ClientDocument> | undefined> {
     const row = await manager.findOneBy(ClientRow, { realm_id, client_id });
-    return row ? { source: row.source, document: await this.codec.decodeClient(row) } : undefined;
+    return row ? { source: row.source, document: await this.decode(row) } : undefined;
   }
 
   /** In the order of their ids. */
@@ -43,38 +46,31 @@ export class ClientStore {
       .where({ realm_id, client_id: MoreThan(after) })
       .orderBy('client.client_id');
     const { rows, more } = await takeBoundedPage(later, limit, ['client.document']);
-    return { rows: await this.decode(rows), more };
+    return { rows: await this.decodeAll(rows), more };
   }
 
-  /** All of a realm's clients, or those from one source. */
-  async all(realm_id: string, source?: Source): Promise<ClientDocument[]> {
-    return this.decode(await this.clients.findBy({ realm_id, ...(source && { source }) }));
-  }
-
-  async changedSince(
-    realm_id: string,
-    revision: string,
+  async findAll(
+    where: FindOptionsWhere<ClientRow>,
     manager = this.clients.manager,
   ): Promise<ClientDocument[]> {
-    return this.decode(await manager.findBy(ClientRow, { realm_id, revision: MoreThan(revision) }));
+    return this.decodeAll(await manager.findBy(ClientRow, where));
   }
 
-  /** The ids of a realm's clients, unless there are just as many as expected. */
-  async idsUnless(realm_id: string, expected: number): Promise<Set<string> | undefined> {
-    if ((await this.clients.countBy({ realm_id })) === expected) return undefined;
-    const rows = await this.clients.find({ select: { client_id: true }, where: { realm_id } });
-    return new Set(rows.map(({ client_id }) => client_id));
-  }
-
-  async put(tx: EntityManager, realm_id: string, documents: ClientDocument[], source: Source): Promise<void> {
+  async put(
+    tx: EntityManager,
+    realm_id: string,
+    documents: ClientDocument[],
+    source: Source,
+    revision: string,
+  ): Promise<void> {
     for (const slice of slicesOf(documents)) {
       const rows = await Promise.all(
         slice.map(async (document) => ({
           realm_id,
           client_id: document.client_id,
           source,
-          ...(await this.codec.encodeClient(realm_id, document)),
-          revision: nextRevision,
+          ...(await this.codec.encode(document, nameOwner(realm_id, document.client_id))),
+          revision,
         })),
       );
       await tx
@@ -90,13 +86,14 @@ export class ClientStore {
 
   /** Deletes the documents that came from the settings, but for those kept. Returns the ids of those that it deleted. */
   async deleteConfiguredExcept(tx: EntityManager, realm_id: string, kept: string[]): Promise<string[]> {
-    const left = await tx.find(ClientRow, {
-      select: { client_id: true },
-      where: { realm_id, source: 'config', client_id: Not(Any(kept)) },
-    });
-    const ids = left.map(({ client_id }) => client_id);
-    await tx.delete(ClientRow, { realm_id, client_id: Any(ids) });
-    return ids;
+    const { raw } = (await tx
+      .createQueryBuilder()
+      .delete()
+      .from(ClientRow)
+      .where({ realm_id, source: 'config', client_id: Not(Any(kept)) })
+      .returning(['client_id'])
+      .execute()) as { raw: Pick<ClientRow, 'client_id'>[] };
+    return raw.map(({ client_id }) => client_id);
   }
 
   /** For a retired realm that is taken over by REST. */
@@ -104,10 +101,14 @@ export class ClientStore {
     await tx.update(ClientRow, { realm_id }, { source: 'api' });
   }
 
-  private async decode(rows: ClientRow[]): Promise<ClientDocument[]> {
+  private decode(row: ClientRow): Promise<ClientDocument> {
+    return this.codec.decode(ClientDocument, row, nameOwner(row.realm_id, row.client_id));
+  }
+
+  private async decodeAll(rows: ClientRow[]): Promise<ClientDocument[]> {
     const documents: ClientDocument[] = [];
     for (const slice of slicesOf(rows))
-      documents.push(...(await Promise.all(slice.map((row) => this.codec.decodeClient(row)))));
+      documents.push(...(await Promise.all(slice.map((row) => this.decode(row)))));
     return documents;
   }
 }
