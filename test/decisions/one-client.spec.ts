@@ -3,7 +3,7 @@ import { Clients } from '../../src/clients/clients.js';
 import { RealmRegistry } from '../../src/realms/realm.registry.js';
 import { basic } from '../support/clients.js';
 import { consentAt } from '../support/consent.js';
-import { holding, lockNamed, untilLockWait } from '../support/database.js';
+import { holding, untilLockWait } from '../support/database.js';
 import { startPing } from '../support/ping.js';
 import { startService, stopServices } from '../support/service.js';
 
@@ -37,7 +37,7 @@ it('is written while the deletion of another is unfinished, and each instance ge
     CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
       AS $$ BEGIN PERFORM pg_advisory_xact_lock(hashtext('pause')); RETURN OLD; END $$;
     CREATE TRIGGER pause BEFORE DELETE ON clients FOR EACH ROW WHEN (OLD.client_id = 'slow') EXECUTE FUNCTION pause()`);
-  const lock = await lockNamed(one.databaseUrl, 'pause');
+  const lock = await holding(one.databaseUrl, `SELECT pg_advisory_xact_lock(hashtext('pause'))`);
   const deleting = one.admin('DELETE', '/alpha/clients/slow');
   await untilLockWait(one.databaseUrl);
 
@@ -59,7 +59,7 @@ it("holds back no other client's decision while its deletion commits", async () 
     CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
       AS $$ BEGIN PERFORM pg_advisory_xact_lock(hashtext('pause')); RETURN OLD; END $$;
     CREATE CONSTRAINT TRIGGER pause AFTER DELETE ON clients INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION pause()`);
-  const lock = await lockNamed(service.databaseUrl, 'pause');
+  const lock = await holding(service.databaseUrl, `SELECT pg_advisory_xact_lock(hashtext('pause'))`);
   const deleting = service.admin('DELETE', '/alpha/clients/slow');
   await untilLockWait(service.databaseUrl);
 
