@@ -1,5 +1,4 @@
 import { IsArray, IsBoolean, IsIn, IsOptional } from 'class-validator';
-import ipaddr from 'ipaddr.js';
 import { SIGNING_ALGS, usesSecret } from '../keys/algorithms.js';
 import { IsPublicPem } from '../keys/key-checks.js';
 import { mayEncryptTo, mayHaveCertificate, mayVerify } from '../keys/peer/declared-keys.js';

@@ -27,7 +27,7 @@ const KINDS: Partial<Record<RuleId, ErrorKind>> = {
   'connections_page.prefetch': 'unavailable',
 };
 
-function kindOf(error: unknown, method: string): ErrorKind | undefined {
+function classify(error: unknown, method: string): ErrorKind | undefined {
   const kind = error instanceof Refusal ? KINDS[error.rule] : undefined;
   return kind === 'closed' && method === 'POST' ? 'unsent' : kind;
 }
@@ -48,7 +48,7 @@ export class ErrorPageFilter implements ExceptionFilter {
     if (error instanceof Refusal) reportRefusal(error, reply);
     else reportProblem(error, reply);
 
-    const kind = kindOf(error, method) ?? (reply.statusCode >= 500 ? 'unavailable' : 'invalid');
+    const kind = classify(error, method) ?? (reply.statusCode >= 500 ? 'unavailable' : 'invalid');
     const { consent, languages } = this.realms.find((params as { realm: string }).realm) ?? WITHOUT_REALM;
     const reader = languages.readerFor(
       [portal?.locale ?? [], acceptedLanguages(headers['accept-language'])].flat(),

@@ -15,7 +15,7 @@ export interface Pattern {
 export function linearPattern(source: string): Pattern | undefined {
   try {
     const { alternatives } = new RegExpParser().parsePattern(source, 0, source.length, { unicode: true });
-    const choices = alternatives.map(({ elements }) => conditionsOf(elements));
+    const choices = alternatives.map(({ elements }) => compileConditions(elements));
     return {
       test: (text) => choices.some((conditions) => conditions.every((holds) => holds(text))),
       toString: () => `/${source}/u`,
@@ -33,14 +33,14 @@ const LONGEST_PROGRAM = 256;
 type Condition = (text: string) => boolean;
 
 /** RE2 has no lookahead, but `^(?=a)(?!b)c` says the same as three patterns: `^a`, not `^b`, and `^c`. */
-function conditionsOf(elements: AST.Element[]): Condition[] {
+function compileConditions(elements: AST.Element[]): Condition[] {
   const [first, second, ...rest] = elements;
   const anchored = first?.type === 'Assertion' && first.kind === 'start';
   if (!anchored || second?.type !== 'Assertion' || second.kind !== 'lookahead')
     return [matcher(re2Sequence(elements))];
 
   const ahead = matcher(`\\A${re2Choice(second.alternatives)}`);
-  return [(text) => ahead(text) !== second.negate, ...conditionsOf([first, ...rest])];
+  return [(text) => ahead(text) !== second.negate, ...compileConditions([first, ...rest])];
 }
 
 function matcher(re2Source: string): Condition {

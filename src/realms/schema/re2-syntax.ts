@@ -22,7 +22,7 @@ function re2Element(node: AST.Element): string {
     case 'Character':
     case 'CharacterSet':
     case 'CharacterClass':
-      return re2Class(rangesOf(node));
+      return re2Class(listRanges(node));
     case 'Group':
     case 'CapturingGroup':
       if (node.type === 'Group' && node.modifiers) break;
@@ -47,7 +47,7 @@ function re2Class(ranges: Range[]): string {
   return ranges.length > 0 ? `[${ranges.map(spelt).join('')}]` : `[^${spelt([0, LAST_CODE_POINT])}]`;
 }
 
-function rangesOf(node: AST.CharacterClassElement | AST.CharacterClass | AST.CharacterSet): Range[] {
+function listRanges(node: AST.CharacterClassElement | AST.CharacterClass | AST.CharacterSet): Range[] {
   switch (node.type) {
     case 'Character':
       return [[node.value, node.value]];
@@ -56,15 +56,15 @@ function rangesOf(node: AST.CharacterClassElement | AST.CharacterClass | AST.Cha
     case 'CharacterSet':
       return namedSets.memo(node.raw);
     case 'CharacterClass': {
-      const ranges = node.elements.flatMap(rangesOf);
-      return node.negate ? complementOf(ranges) : ranges;
+      const ranges = node.elements.flatMap(listRanges);
+      return node.negate ? invertRanges(ranges) : ranges;
     }
     default:
       throw new BeyondRe2();
   }
 }
 
-function complementOf(ranges: Range[]): Range[] {
+function invertRanges(ranges: Range[]): Range[] {
   const gaps: Range[] = [];
   let next = 0;
   for (const [first, last] of ranges.toSorted(([a], [b]) => a - b)) {
