@@ -4,6 +4,8 @@ import { Allowed } from '../oauth/evaluation.dto.js';
 import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
 import { EXAMPLE_SESSION, Session } from '../oauth/session.dto.js';
 import { Example } from '../platform/openapi/example.js';
+import { faultIf } from '../platform/validation/conflicts.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { Nested } from '../platform/validation/nested.js';
 
 @Example<AcrBody>({ client_id: 'myClient', params: { acr_values: 'otp' }, session: EXAMPLE_SESSION })
@@ -14,8 +16,12 @@ export class AcrBody {
   /** The person signed in for this very request. */
   @IsBoolean() just_authenticated: boolean = false;
 
-  conflicts(): string[] {
-    return this.just_authenticated && !this.session ? ['session is required with just_authenticated'] : [];
+  conflicts(): Fault[] {
+    return faultIf(
+      this.just_authenticated && !this.session,
+      'session',
+      'is required with just_authenticated',
+    );
   }
 }
 

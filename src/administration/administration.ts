@@ -12,8 +12,9 @@ import { invalid, notFound, Problem } from '../platform/http/problem.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
 import { Serial } from '../platform/serial.js';
+import { type Fault, under } from '../platform/validation/fault.js';
 import type { RealmDocument } from '../realms/documents/realm.document.js';
-import { formatDiagnostic, nestUnder, selectErrors } from '../realms/lint/diagnostic.js';
+import { selectErrors } from '../realms/lint/diagnostic.js';
 import { lintRealm } from '../realms/lint/lint-realm.js';
 import { listKeyNeeds } from '../realms/own-keys/key-needs.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
@@ -65,7 +66,7 @@ export class Administration {
       const continuing = row?.source === 'retired' && Array.isArray(body.clients) ? [] : storedClients;
       const document = readRealmBody(id, body, stored, continuing);
       refuse([
-        ...selectErrors(lintRealm(document), stored && lintRealm(stored)).map(formatDiagnostic),
+        ...selectErrors(lintRealm(document), stored && lintRealm(stored)),
         ...findClientErrors(document, stored ?? document, storedClients),
       ]);
       this.checkKeys(document, document.clients ?? storedClients);
@@ -90,9 +91,7 @@ export class Administration {
       const { document: realm } = await this.getRealm(realmId, tx);
       const stored = requireWritable(await this.clients.find(realmId, id, tx), 'client');
       const document = readClientBody(id, body, stored);
-      refuse(
-        selectErrors(lintClient(realm, document), stored && lintClient(realm, stored)).map(formatDiagnostic),
-      );
+      refuse(selectErrors(lintClient(realm, document), stored && lintClient(realm, stored)));
       this.checkKeys(realm, [document]);
       await this.writer.change(tx, realmId, { source: 'api', put: [document] });
       return { document, created: !stored };
@@ -130,23 +129,23 @@ function findClientErrors(
   realm: RealmWithClients,
   before: RealmDocument,
   stored: ClientDocument[],
-): string[] {
+): (Fault | string)[] {
   const byId = new Map(stored.map((client) => [client.client_id, client]));
   if (realm.clients)
     return realm.clients.flatMap((client, index) => {
       const replaced = byId.get(client.client_id);
       const errors = selectErrors(lintClient(realm, client), replaced && lintClient(before, replaced));
-      return nestUnder(`clients[${index}]`, errors).map(formatDiagnostic);
+      return under(['clients', index], errors);
     });
   return stored.flatMap((client) =>
     selectErrors(lintClient(realm, client))
-      .map(formatDiagnostic)
-      .filter((fault) => !lintClient(before, client).map(formatDiagnostic).includes(fault))
+      .map(String)
+      .filter((fault) => !lintClient(before, client).map(String).includes(fault))
       .map((fault) => `in the client ${quote(client.client_id)}, ${fault}`),
   );
 }
 
-function refuse(faults: string[]): void {
+function refuse(faults: (Fault | string)[]): void {
   if (faults.length > 0) throw invalid(faults);
 }
 

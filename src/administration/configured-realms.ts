@@ -3,7 +3,9 @@ import type { Environment } from '../platform/config/env-file.js';
 import type { Settings } from '../platform/config/settings.js';
 import { isObject } from '../platform/json.js';
 import { buildDto } from '../platform/validation/build-dto.js';
+import { wrong } from '../platform/validation/checks.js';
 import { repeats } from '../platform/validation/conflicts.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { NestedList } from '../platform/validation/nested.js';
 import { readDto } from '../platform/validation/read-dto.js';
 import { splitSecrets } from '../realms/documents/secrets.js';
@@ -17,8 +19,8 @@ const SHORTCUT_ID = 'default';
 class ConfigDocument {
   @NestedList(RealmWithClients) realms!: RealmWithClients[];
 
-  conflicts(): string[] {
-    return repeats('realms', this.realms, 'id', ({ id }) => id);
+  conflicts(): Fault[] {
+    return repeats('realms', this.realms, 'id');
   }
 }
 
@@ -33,11 +35,11 @@ export function readConfiguredRealms(
   const file = readConfigFile(path, environment);
   const { dto: document, faults } = readDto(ConfigDocument, file.content ?? {}, { fromText: true });
   if (faults.length === 0 && shortcut && document.realms.some(({ id }) => id === SHORTCUT_ID)) {
-    faults.push(`the realm ${SHORTCUT_ID} is also defined by AS_ISSUER; keep one of the two`);
+    faults.push(...wrong(`the realm ${SHORTCUT_ID} is also defined by AS_ISSUER; keep one of the two`));
   }
   const allFaults = [
     ...file.faults,
-    ...withoutReported(faults, file.content).map((fault) => `${path}: ${fault}`),
+    ...withoutReported(faults, file.content).map((fault) => `${path}: ${String(fault)}`),
   ];
   if (allFaults.length > 0) return { realms: null, faults: allFaults };
   return { realms: shortcut ? [...document.realms, shortcut] : document.realms, faults: [] };

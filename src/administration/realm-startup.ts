@@ -5,7 +5,7 @@ import { ClientWriter } from '../clients/storage/client-writer.js';
 import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
 import { SecretBox } from '../keys/secret-box.js';
 import { type Logger, LOGGER } from '../platform/logger.js';
-import { type Diagnostic, formatWarnings } from '../realms/lint/diagnostic.js';
+import { type Diagnostic, selectWarnings } from '../realms/lint/diagnostic.js';
 import { lintRealm } from '../realms/lint/lint-realm.js';
 import { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
@@ -40,7 +40,7 @@ export class RealmStartup {
 
   private logWarnings(realm: Realm): void {
     const warn = (diagnostics: Diagnostic[], client_id?: string) => {
-      for (const fault of formatWarnings(diagnostics))
+      for (const fault of selectWarnings(diagnostics).map(String))
         this.logger.warn({ realm: realm.id, client_id, fault }, 'a setting can never work');
     };
     warn(lintRealm(realm.document));

@@ -2,6 +2,7 @@ import { ApiSchema } from '@nestjs/swagger';
 import { IsOptional } from 'class-validator';
 import { ClientDocument } from '../clients/client.document.js';
 import { repeats } from '../platform/validation/conflicts.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { NestedList } from '../platform/validation/nested.js';
 import { RealmDocument } from '../realms/documents/realm.document.js';
 
@@ -10,10 +11,7 @@ import { RealmDocument } from '../realms/documents/realm.document.js';
 export class RealmWithClients extends RealmDocument {
   @IsOptional() @NestedList(ClientDocument) clients?: ClientDocument[];
 
-  override conflicts(): string[] {
-    return [
-      ...super.conflicts(),
-      ...repeats('clients', this.clients ?? [], 'client_id', (client) => client.client_id),
-    ];
+  override conflicts(): Fault[] {
+    return [...super.conflicts(), ...repeats('clients', this.clients ?? [], 'client_id')];
   }
 }

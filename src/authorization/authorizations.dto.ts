@@ -6,7 +6,10 @@ import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
 import { EXAMPLE_SESSION, Session } from '../oauth/session.dto.js';
 import { LIMITS } from '../platform/limits.js';
 import { Example } from '../platform/openapi/example.js';
+import { wrong } from '../platform/validation/checks.js';
+import { faultIf } from '../platform/validation/conflicts.js';
 import { IsFilledText, IsSeconds, Passes } from '../platform/validation/decorators.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { Nested } from '../platform/validation/nested.js';
 
 @Example<StartBody>({ params: 'client_id=myClient&response_type=code&scope=openid' })
@@ -23,7 +26,7 @@ export class AuthenticatedBody {
 const IsFormValue = () =>
   applyDecorators(
     Passes('isFormValue', (value) =>
-      typeof value === 'string' || typeof value === 'boolean' ? [] : [' must be text or a boolean'],
+      typeof value === 'string' || typeof value === 'boolean' ? [] : wrong('must be text or a boolean'),
     ),
     ApiProperty({ oneOf: [{ type: 'string' }, { type: 'boolean' }] }),
   );
@@ -41,10 +44,9 @@ export class ConsentBody extends SelectionBody {
   /** The ticked ones, if the form lets a person untick any. Without this member, all are granted. */
   @IsOptional() @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes?: string[];
 
-  conflicts(): string[] {
-    return (this.consent_response === undefined) === (this.decision === undefined)
-      ? ['consent_response or decision is required, and not both']
-      : [];
+  conflicts(): Fault[] {
+    const bothOrNeither = (this.consent_response === undefined) === (this.decision === undefined);
+    return faultIf(bothOrNeither, 'consent_response', 'or decision is required, and not both');
   }
 }
 

@@ -18,6 +18,7 @@ import { readSettings, type Settings } from '../platform/config/settings.js';
 import { findGuessableSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { listKeyNeeds } from '../realms/own-keys/key-needs.js';
 
 export interface Configuration {
@@ -35,7 +36,7 @@ export function envFileOf({ ENV_FILE }: Environment): string | undefined {
 
 /** Reads the settings and every file that they name, and throws all their faults at once. */
 export async function readConfiguration(variables: Environment, envFile?: string): Promise<Configuration> {
-  const faults: string[] = [];
+  const faults: (Fault | string)[] = [];
   const attempt = async <T extends { faults: string[] }>(
     read: () => T | Promise<T>,
   ): Promise<T | undefined> => {

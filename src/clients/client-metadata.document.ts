@@ -8,7 +8,7 @@ import { AUTH_METHODS, type AuthMethod } from '../oauth/auth-methods.js';
 import { TOKEN_GRANT_TYPES } from '../oauth/grant-types.js';
 import { normalResponseType, RESPONSE_TYPES } from '../oauth/response-types.js';
 import { parseHttpUrl } from '../platform/http-url.js';
-import { atMostOne } from '../platform/validation/conflicts.js';
+import { atMostOne, faultIf } from '../platform/validation/conflicts.js';
 import {
   IsFilledText,
   IsHttpUrl,
@@ -16,6 +16,7 @@ import {
   IsSeconds,
   IsTextThat,
 } from '../platform/validation/decorators.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { IsDistinguishedName } from '../realms/documents/mtls.document.js';
 
 /** RFC 8705 §2.1.2. */
@@ -87,16 +88,21 @@ export class ClientMetadata {
   @IsOptional() @IsIn(ENCRYPTION_ALGS) authorization_encrypted_response_alg?: string;
   @IsOptional() @IsIn(CONTENT_ENCRYPTIONS) authorization_encrypted_response_enc?: string;
 
-  conflicts(): string[] {
-    const faults = [...atMostOne(this, ['jwks', 'jwks_uri']), ...atMostOne(this, [...CERTIFICATE_NAMES])];
-    if (this.dpop_bound_access_tokens && this.tls_client_certificate_bound_access_tokens)
-      faults.push(
-        'dpop_bound_access_tokens cannot be set together with tls_client_certificate_bound_access_tokens',
-      );
-    if (this.authorization_encrypted_response_enc && !this.authorization_encrypted_response_alg)
-      faults.push(
-        'authorization_encrypted_response_alg is required with authorization_encrypted_response_enc',
-      );
-    return faults;
+  conflicts(): Fault[] {
+    const { authorization_encrypted_response_alg: alg, authorization_encrypted_response_enc: enc } = this;
+    return [
+      ...atMostOne(this, ['jwks', 'jwks_uri']),
+      ...atMostOne(this, [...CERTIFICATE_NAMES]),
+      ...faultIf(
+        this.dpop_bound_access_tokens && this.tls_client_certificate_bound_access_tokens,
+        'dpop_bound_access_tokens',
+        'cannot be set together with tls_client_certificate_bound_access_tokens',
+      ),
+      ...faultIf(
+        enc && !alg,
+        'authorization_encrypted_response_alg',
+        'is required with authorization_encrypted_response_enc',
+      ),
+    ];
   }
 }

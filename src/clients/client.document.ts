@@ -7,6 +7,7 @@ import type { ListedEntry } from '../oauth/display-list.js';
 import { Example } from '../platform/openapi/example.js';
 import { atMostOne } from '../platform/validation/conflicts.js';
 import { IsEpochSeconds, IsFilledText, IsIdentifier, IsSeconds } from '../platform/validation/decorators.js';
+import { Fault } from '../platform/validation/fault.js';
 import { NestedOrFalse } from '../platform/validation/nested.js';
 import { IsLogo } from '../presentation/page/theme.document.js';
 import { AgentDocument } from '../realms/documents/agent.document.js';
@@ -44,7 +45,7 @@ export class ClientDocument extends ClientMetadata {
   @IsOptional() @IsSeconds() saved_lifetime_seconds?: number;
   @IsOptional() @NestedOrFalse(AgentDocument) remote_consent_agent?: AgentDocument | false;
 
-  override conflicts(): string[] {
+  override conflicts(): Fault[] {
     const {
       token_endpoint_auth_method: method,
       authorization_signed_response_alg: signing = '',
@@ -64,33 +65,33 @@ export class ClientDocument extends ClientMetadata {
     ];
   }
 
-  private missingBesidePreviousSecret(): string[] {
+  private missingBesidePreviousSecret(): Fault[] {
     if (this.previous_client_secret === undefined) return [];
     return (['client_secret', 'previous_client_secret_expires_at'] as const)
       .filter((key) => this[key] === undefined)
-      .map((key) => `${key} is required with previous_client_secret`);
+      .map((key) => new Fault(key, 'is required with previous_client_secret'));
   }
 
-  private missingEncryptionKey(): string[] {
+  private missingEncryptionKey(): Fault[] {
     const alg = this.authorization_encrypted_response_alg;
     return !alg || usesSecret(alg) || mayEncryptTo(this, alg)
       ? []
-      : [`jwks with an encryption key, or jwks_uri, is required for ${alg}`];
+      : [new Fault('jwks', `with an encryption key, or jwks_uri, is required for ${alg}`)];
   }
 
   /** The default method needs no secret here, since a document may exist for its texts alone. */
-  private missingCredential(): string[] {
+  private missingCredential(): Fault[] {
     const method = this.token_endpoint_auth_method;
-    if (method === 'client_secret_post' && !this.client_secret)
-      return [`client_secret is required for ${method}`];
+    const required = `is required for ${method}`;
+    if (method === 'client_secret_post' && !this.client_secret) return [new Fault('client_secret', required)];
     if (method === 'tls_client_auth' && CERTIFICATE_NAMES.every((key) => this[key] === undefined))
-      return [`${CERTIFICATE_NAMES.join(' or ')} is required for ${method}`];
+      return [new Fault(CERTIFICATE_NAMES[0], `or ${CERTIFICATE_NAMES.slice(1).join(' or ')} ${required}`)];
     if (method === 'self_signed_tls_client_auth' && !mayHaveCertificate(this))
       return [
-        `jwks with a certificate in x5c, jwks_uri, or a certificate as public_key is required for ${method}`,
+        new Fault('jwks', `with a certificate in x5c, jwks_uri, or a certificate as public_key ${required}`),
       ];
     if (method !== 'private_key_jwt' || mayVerify({ ...this, secret: this.client_secret }, SIGNING_ALGS))
       return [];
-    return [`jwks with a signing key, jwks_uri or public_key is required for ${method}`];
+    return [new Fault('jwks', `with a signing key, jwks_uri or public_key ${required}`)];
   }
 }

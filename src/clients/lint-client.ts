@@ -6,7 +6,7 @@ import { grantTypesFor, normalResponseType } from '../oauth/response-types.js';
 import { words } from '../oauth/words.js';
 import { quote } from '../platform/quote.js';
 import type { RealmDocument } from '../realms/documents/realm.document.js';
-import { type Diagnostic, error, nestUnder, warning } from '../realms/lint/diagnostic.js';
+import { Diagnostic, error, nestUnder, warning } from '../realms/lint/diagnostic.js';
 import { describeVerifyingKeys, lintAgent } from '../realms/lint/lint-realm.js';
 import { lintValues } from '../realms/lint/lint-values.js';
 import { allowsRedirectTo, getProfile, type Profile } from '../realms/profiles.js';
@@ -111,10 +111,5 @@ function* lintConformance(profile: Profile, client: ClientDocument): Generator<D
       profile.fapi === 1 && client.dpop_bound_access_tokens,
   };
   for (const [reason, applies] of Object.entries(reasons))
-    if (applies)
-      yield {
-        severity: 'conformance',
-        path: '',
-        message: `it does not fit ${profile.name}, since ${reason}`,
-      };
+    if (applies) yield new Diagnostic('conformance', [], `it does not fit ${profile.name}, since ${reason}`);
 }

@@ -5,16 +5,17 @@ import type { JsonObject } from '../platform/json.js';
 import { LIMITS } from '../platform/limits.js';
 import { Always, AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
-import { type Complaints, notText } from '../platform/validation/complaints.js';
+import { type Check, notText, wrong } from '../platform/validation/checks.js';
 import { IsIdentifier, Passes } from '../platform/validation/decorators.js';
+import { under } from '../platform/validation/fault.js';
 import { ConsentView } from '../presentation/consent-view.dto.js';
 import { SelectionBody } from './selection.dto.js';
 
-const wordsOrList: Complaints = (value) => {
+const wordsOrList: Check = (value) => {
   if (typeof value === 'string') return [];
-  if (!Array.isArray(value)) return [' must be a list'];
+  if (!Array.isArray(value)) return wrong('must be a list');
   return value.flatMap((item: unknown, index) =>
-    typeof item === 'string' ? [] : `[${index}]${notText(item)}`,
+    typeof item === 'string' ? [] : under([index], notText(item)),
   );
 };
 

@@ -42,7 +42,7 @@ export function decide(
   const unticked = view.scopes.filter(({ name, required }) => !required && !answer.scopes.includes(name));
   const granted = requested.filter((scope) => !unticked.some(({ name }) => name === scope));
   const selection = selectDetails(prompt, view, answer, (detail) =>
-    scopePolicy.checkDetails(realm, [detail]),
+    scopePolicy.checkDetails(realm, [detail], () => 'it'),
   );
   if (granted.length === 0 && selection.declined && selection.details?.length === 0) return DENIAL;
   const save = answer.save && view.save_consent_enabled && mayRemember(realm, prompt.request, prompt.lookup);

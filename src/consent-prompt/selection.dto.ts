@@ -1,11 +1,11 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { ArrayMaxSize, IsArray, IsOptional } from 'class-validator';
+import { ArrayMaxSize, IsArray, IsInt, IsOptional } from 'class-validator';
 import { isStringList } from '../platform/json.js';
 import { LIMITS } from '../platform/limits.js';
-import { type Complaints, mapOf } from '../platform/validation/complaints.js';
+import { type Check, mapOf, wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
 
-const optionIds: Complaints = (ids) => (isStringList(ids) ? [] : [' must be a list of option ids']);
+const optionIds: Check = (ids) => (isStringList(ids) ? [] : wrong('must be a list of option ids'));
 
 /** What the person chose. A denial needs neither. */
 export class SelectionBody {
@@ -23,6 +23,6 @@ export class SelectionBody {
   @IsOptional()
   @IsArray()
   @ArrayMaxSize(LIMITS.authorizationDetails)
-  @Passes('isIndex', (index) => (Number.isInteger(index) ? [] : [' must be a whole number']), { each: true })
+  @IsInt({ each: true })
   declined_details?: number[];
 }

@@ -1,33 +1,35 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { isObject } from '../platform/json.js';
-import { type Complaints, notText } from '../platform/validation/complaints.js';
+import { isObject, type Json } from '../platform/json.js';
+import { notText, wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
+import { type Fault, under } from '../platform/validation/fault.js';
 import { importJwk, importPem, UnusableKey } from './key.js';
 
-export function complaintsOf(importing: () => unknown): string[] {
+/** A key is sound if it can be imported. */
+export function checkImport(importing: () => unknown): Fault[] {
   try {
     importing();
     return [];
   } catch (error) {
-    if (error instanceof UnusableKey) return [` ${error.message}`];
+    if (error instanceof UnusableKey) return wrong(error.message);
     throw error;
   }
 }
 
-export const jwkSetOf =
-  (key: Complaints): Complaints =>
-  (value) =>
-    isObject(value) && Array.isArray(value.keys) && value.keys.length > 0
-      ? value.keys.flatMap((jwk, index) => key(jwk).map((complaint) => `.keys[${index}]${complaint}`))
-      : [' must be a JWK Set with at least one key: {"keys": [...]}'];
+export const checkJwkSet = (value: unknown, importKey: (jwk: Json) => unknown): Fault[] =>
+  isObject(value) && Array.isArray(value.keys) && value.keys.length > 0
+    ? value.keys.flatMap((jwk, index) =>
+        under(
+          ['keys', index],
+          checkImport(() => importKey(jwk)),
+        ),
+      )
+    : wrong('must be a JWK Set with at least one key: {"keys": [...]}');
 
 export const IsPublicJwkSet = (): PropertyDecorator =>
   applyDecorators(
-    Passes(
-      'isPublicJwkSet',
-      jwkSetOf((jwk) => complaintsOf(() => importJwk(jwk, 'public'))),
-    ),
+    Passes('isPublicJwkSet', (set) => checkJwkSet(set, (jwk) => importJwk(jwk, 'public'))),
     ApiProperty({
       type: 'object',
       required: ['keys'],
@@ -40,7 +42,7 @@ export const IsPublicJwkSet = (): PropertyDecorator =>
 export const IsPublicPem = (): PropertyDecorator =>
   applyDecorators(
     Passes('isPublicPem', (pem) =>
-      typeof pem === 'string' ? complaintsOf(() => importPem(pem)) : [notText(pem)],
+      typeof pem === 'string' ? checkImport(() => importPem(pem)) : notText(pem),
     ),
     ApiProperty({ description: 'A PEM certificate or public key.' }),
   );

@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { faultIf } from '../platform/validation/conflicts.js';
+import type { Fault } from '../platform/validation/fault.js';
 import { CONTENT_KEY_BYTES, KEY_WRAP_BYTES } from './algorithms.js';
 
 /** OpenID Connect Core §16.19. A shorter secret can be guessed from one captured JWT. */
@@ -17,13 +19,12 @@ export function aesKey(secret: string, alg: string, enc: string): Uint8Array {
   return createHash(hash).update(secret).digest().subarray(0, bytes);
 }
 
-/** The complaint about a document's secret that is too short for `neededBy`, the algorithm or method that makes a key of it. */
+/** The fault of a document's secret that is too short for `neededBy`, the algorithm or method that makes a key of it. */
 export function missingKeySecret(
   key: string,
   secret: string | undefined,
   neededBy: string | undefined,
-): string[] {
-  return neededBy && !isKeyStrength(secret)
-    ? [`${key} of at least ${SHORTEST_KEY_SECRET} octets is required for ${neededBy}`]
-    : [];
+): Fault[] {
+  const message = `of at least ${SHORTEST_KEY_SECRET} octets is required for ${neededBy ?? ''}`;
+  return faultIf(neededBy && !isKeyStrength(secret), key, message);
 }

@@ -9,6 +9,7 @@ import {
   parseJson,
 } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
+import { wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
 import { Refusal } from './refusal.js';
 import type { RuleId } from './rules/catalogue.js';
@@ -20,7 +21,9 @@ export type RawParameters = string | JsonObject;
 export const AreRawParameters = (): PropertyDecorator =>
   applyDecorators(
     Passes('areRawParameters', (value) =>
-      typeof value === 'string' || isObject(value) ? [] : [' must be an object, or a query or form string'],
+      typeof value === 'string' || isObject(value)
+        ? []
+        : wrong('must be an object, or a query or form string'),
     ),
     ApiProperty({
       oneOf: [{ type: 'object' }, { type: 'string' }],

@@ -1,4 +1,4 @@
-import { step } from '../platform/validation/complaints.js';
+import type { Path } from '../platform/validation/fault.js';
 
 /** A document in the making: JSON in which a member may be undefined, and a text may hold variables. */
 export type DraftValue = string | number | boolean | undefined | DraftValue[] | Draft;
@@ -6,29 +6,26 @@ export interface Draft {
   [key: string]: DraftValue;
 }
 
-/**
- * A copy in which `change` has had its say about every value, outer ones first. What it makes undefined is gone.
- * Paths are written as in the validators' faults.
- */
-export function rewrite(draft: Draft, change: (value: DraftValue, path: string) => DraftValue): Draft {
-  const visit = (given: DraftValue, path: string): DraftValue => {
+/** A copy in which `change` has had its say about every value, outer ones first. What it makes undefined is gone. */
+export function rewrite(draft: Draft, change: (value: DraftValue, path: Path) => DraftValue): Draft {
+  const visit = (given: DraftValue, path: Path): DraftValue => {
     const value = given === undefined ? undefined : change(given, path);
     if (typeof value !== 'object') return value;
-    if (!Array.isArray(value)) return members(value, (key) => path + step(key));
-    return value.map((item, index) => visit(item, `${path}[${index}]`)).filter((item) => item !== undefined);
+    if (!Array.isArray(value)) return members(value, path);
+    return value.map((item, index) => visit(item, [...path, index])).filter((item) => item !== undefined);
   };
-  const members = (object: Draft, toPath: (key: string) => string): Draft =>
+  const members = (object: Draft, path: Path): Draft =>
     Object.fromEntries(
       Object.entries(object)
-        .map(([key, member]) => [key, visit(member, toPath(key))] as const)
+        .map(([key, member]) => [key, visit(member, [...path, key])] as const)
         .filter(([, member]) => member !== undefined),
     );
-  return members(draft, (key) => key);
+  return members(draft, []);
 }
 
 /** Every text in a draft, with its path. The keys of an object count as one text, at the path of the object. */
-export function listTexts(draft: Draft): [text: string, path: string][] {
-  const texts: [string, string][] = [];
+export function listTexts(draft: Draft): [text: string, path: Path][] {
+  const texts: [string, Path][] = [];
   rewrite(draft, (value, path) => {
     if (typeof value === 'string') texts.push([value, path]);
     else if (typeof value === 'object') texts.push([Object.keys(value).join(' '), path]);

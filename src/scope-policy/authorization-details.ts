@@ -5,19 +5,27 @@ import { hasInexactNumber, isObject, isStringList, type Json } from '../platform
 import { LIMITS } from '../platform/limits.js';
 import { quote } from '../platform/quote.js';
 import { OutOfTime, withinTime } from '../platform/time-limit.js';
+import { formatPath } from '../platform/validation/fault.js';
 import { limitPassedBy } from '../presentation/wording/limits.js';
 import type { Realm } from '../realms/realm.js';
 
 /** RFC 9396 §2.2. */
 const COMMON_LISTS = ['locations', 'actions', 'datatypes', 'privileges'];
 
+/** What a refusal calls the list, or the detail at an index. */
+export type DetailNamer = (...index: number[]) => string;
+
 /** A realm with no types takes any well-formed detail. Once it has some, it takes those alone. */
-export function checkAuthorizationDetails(realm: Realm, details: Json): AuthorizationDetail[] {
-  if (!Array.isArray(details)) throw malformed('authorization_details is not a list');
-  checkSize(details);
-  return withinSchemaTime(realm, details, () =>
+export function checkAuthorizationDetails(
+  realm: Realm,
+  details: Json,
+  name: DetailNamer = (...index) => formatPath(['authorization_details', ...index]),
+): AuthorizationDetail[] {
+  if (!Array.isArray(details)) throw malformed(`${name()} is not a list`);
+  checkSize(details, name());
+  return withinSchemaTime(realm, details, name(), () =>
     details.map((item, index) => {
-      const at = `authorization_details[${index}]`;
+      const at = name(index);
       const detail = checkShape(item, at);
       if (realm.detailTypes.size > 0) checkType(realm, detail, at);
       return detail;
@@ -27,22 +35,23 @@ export function checkAuthorizationDetails(realm: Realm, details: Json): Authoriz
 
 const malformed = (detail: string) => new Refusal('authorization_details.malformed', detail);
 
-function over(limit: string): Refusal {
-  const detail = `authorization_details is over the limit of ${limit}`;
+function over(list: string, limit: string): Refusal {
+  const detail = `${list} is over the limit of ${limit}`;
   return new Refusal('authorization_details.limit', detail, detail);
 }
 
-function checkSize(details: Json[]): void {
-  if (details.length > LIMITS.authorizationDetails) throw over(`${LIMITS.authorizationDetails} details`);
+function checkSize(details: Json[], list: string): void {
+  if (details.length > LIMITS.authorizationDetails)
+    throw over(list, `${LIMITS.authorizationDetails} details`);
   const limit = limitPassedBy(details);
-  if (limit) throw over(limit);
+  if (limit) throw over(list, limit);
 }
 
 /** A time limit starts a thread, which costs more than checking this much against a schema that cannot run away. */
 const UNTIMED_KIB = 2;
 
 /** All the details of a request share one limit, so a hundred of them cannot take a hundred times as long. */
-function withinSchemaTime<T>({ detailTypes }: Realm, details: Json[], check: () => T): T {
+function withinSchemaTime<T>({ detailTypes }: Realm, details: Json[], list: string, check: () => T): T {
   const schemas = details.flatMap((detail) =>
     isObject(detail) && typeof detail.type === 'string' ? (detailTypes.get(detail.type)?.schema ?? []) : [],
   );
@@ -54,7 +63,7 @@ function withinSchemaTime<T>({ detailTypes }: Realm, details: Json[], check: () 
   try {
     return withinTime(limitMs, check);
   } catch (error) {
-    throw error instanceof OutOfTime ? over(`${limitMs} ms for checking against schemas`) : error;
+    throw error instanceof OutOfTime ? over(list, `${limitMs} ms for checking against schemas`) : error;
   }
 }
 

@@ -8,7 +8,7 @@ import { isIdentifier } from '../platform/identifier.js';
 import type { Json } from '../platform/json.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
-import { checkAuthorizationDetails } from './authorization-details.js';
+import { checkAuthorizationDetails, type DetailNamer } from './authorization-details.js';
 import { checkIntrospection } from './introspection.js';
 import { claimsAskedIn, isForOpenId } from './openid.js';
 import { checkRegistration } from './registration.js';
@@ -47,9 +47,9 @@ export class ScopePolicy {
     );
   }
 
-  checkDetails(realm: Realm, details: Json): AuthorizationDetail[] {
+  checkDetails(realm: Realm, details: Json, name?: DetailNamer): AuthorizationDetail[] {
     try {
-      return checkAuthorizationDetails(realm, details);
+      return checkAuthorizationDetails(realm, details, name);
     } catch (error) {
       throw withErrorUri(realm, error);
     }

@@ -4,6 +4,7 @@ import type { JsonObject } from '../platform/json.js';
 import { AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
 import { IsTextThat } from '../platform/validation/decorators.js';
+import { Fault } from '../platform/validation/fault.js';
 
 /** A call to an API, as the API or its gateway received it. */
 @Example<BindingBody>({
@@ -27,11 +28,11 @@ export class BindingBody {
   @IsTextThat('be the whole http or https URL', (url) => /^https?:\/\//i.test(url))
   endpoint?: string;
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     const lacking = (['access_token', 'method', 'endpoint'] as const).filter(
       (key) => this[key] === undefined,
     );
-    return this.dpop ? lacking.map((key) => `${key} is required with dpop`) : [];
+    return this.dpop ? lacking.map((key) => new Fault(key, 'is required with dpop')) : [];
   }
 }
 

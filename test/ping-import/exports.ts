@@ -5,7 +5,7 @@ import { readConfiguredRealms } from '../../src/administration/configured-realms
 import { lintClient } from '../../src/clients/lint-client.js';
 import { convert } from '../../src/ping-import/convert.js';
 import { readConfigFile } from '../../src/platform/config/config-file.js';
-import { formatWarnings } from '../../src/realms/lint/diagnostic.js';
+import { selectWarnings } from '../../src/realms/lint/diagnostic.js';
 import { lintRealm } from '../../src/realms/lint/lint-realm.js';
 import { tempFile, tempFolder } from '../support/files.js';
 
@@ -81,8 +81,8 @@ export function importFolder(folder, { values = {}, ...request } = {}) {
   const { realms, faults } = readConfiguredRealms({ CONFIG_FILE }, environment);
   expect(faults).toEqual([]);
   const [started] = realms;
-  const ofClients = (started.clients ?? []).flatMap((each) => formatWarnings(lintClient(started, each)));
-  const warnings = [...formatWarnings(lintRealm(started)), ...ofClients];
+  const ofClients = (started.clients ?? []).flatMap((each) => selectWarnings(lintClient(started, each)));
+  const warnings = [...selectWarnings(lintRealm(started)), ...ofClients];
   expect(warnings.filter((each) => !each.startsWith('request_object_signing_alg RS256 needs'))).toEqual([]);
 
   const [realm] = readConfigFile(CONFIG_FILE, environment).content.realms;

@@ -16,7 +16,6 @@ import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
 import { parseAuthorities } from '../../realms/documents/mtls.document.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
-import { formatDiagnostic } from '../../realms/lint/diagnostic.js';
 import { lintRealm } from '../../realms/lint/lint-realm.js';
 import { getProfile } from '../../realms/profiles.js';
 import { Report } from './report.js';
@@ -42,7 +41,7 @@ export function checkDocuments(
   clients: ClientDocument[],
 ): void {
   const faults = [
-    ...lintRealm(realm).map(formatDiagnostic),
+    ...lintRealm(realm).map(String),
     ...clients.flatMap((client) => findClientFaults(realm, client)),
   ];
   for (const fault of faults) report.fault(fault);
@@ -95,7 +94,5 @@ export function checkDocuments(
 }
 
 function findClientFaults(realm: RealmDocument, client: ClientDocument): string[] {
-  return lintClient(realm, client).map(
-    (each) => `Client ${quote(client.client_id)}: ${formatDiagnostic(each)}`,
-  );
+  return lintClient(realm, client).map((each) => `Client ${quote(client.client_id)}: ${String(each)}`);
 }

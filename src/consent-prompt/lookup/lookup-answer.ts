@@ -3,8 +3,10 @@ import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { isIdentifier } from '../../platform/identifier.js';
 import { hasInexactNumber, isObject, type Json } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
-import { repeats } from '../../platform/validation/conflicts.js';
+import { wrong } from '../../platform/validation/checks.js';
+import { faultIf, repeats } from '../../platform/validation/conflicts.js';
 import { IsIdentifier, IsTextThat, Passes } from '../../platform/validation/decorators.js';
+import type { Fault } from '../../platform/validation/fault.js';
 import { NestedList } from '../../platform/validation/nested.js';
 import { isBlank } from '../../presentation/wording/text.js';
 import { canWriteAt, isMemberPath, overlap } from './member-path.js';
@@ -19,7 +21,7 @@ export class Option {
   @IsOptional() @IsString() description?: string;
   @IsOptional()
   @Passes('isExact', (value) =>
-    hasInexactNumber(value as Json) ? [' has a number too long to be read exactly'] : [],
+    hasInexactNumber(value as Json) ? wrong('has a number too long to be read exactly') : [],
   )
   value?: Json;
   @IsBoolean() selected = false;
@@ -40,15 +42,15 @@ export class OfferedChoice {
   /** Empty for a person who has nothing to choose from. */
   @NestedList(Option) options: Option[] = [];
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     const { detail, path, options } = this;
     const lacksValue = ({ value, unavailable }: Option) =>
       path !== undefined && value === undefined && unavailable === undefined;
     return [
-      ...repeats('options', options, 'id', ({ id }) => id),
-      ...((detail === undefined) === (path === undefined) ? [] : ['detail and path go together']),
+      ...repeats('options', options, 'id'),
+      ...faultIf((detail === undefined) !== (path === undefined), 'detail', 'and path go together'),
       ...options.flatMap((option, index) =>
-        lacksValue(option) ? `options[${index}].value is required with path` : [],
+        faultIf(lacksValue(option), ['options', index, 'value'], 'is required with path'),
       ),
     ];
   }
@@ -59,8 +61,8 @@ export class LookupAnswer {
   @IsArray() resolved_details: AuthorizationDetail[] = [];
   @NestedList(OfferedChoice) choices: OfferedChoice[] = [];
 
-  conflicts(): string[] {
-    return repeats('choices', this.choices, 'id', ({ id }) => id);
+  conflicts(): Fault[] {
+    return repeats('choices', this.choices, 'id');
   }
 }
 

@@ -6,6 +6,7 @@ import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { type Json, JsonError, parseJson } from '../../platform/json.js';
 import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
+import { type Fault, formatPath } from '../../platform/validation/fault.js';
 import { readDto } from '../../platform/validation/read-dto.js';
 import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
@@ -93,11 +94,10 @@ export class Lookups {
     const ofPlaces = misplaced(choices, details);
     if (ofPlaces.length > 0) throw invalidAnswer(ofPlaces);
     try {
-      return { resolved_details: this.scopePolicy.checkDetails(realm, resolved_details), choices };
+      const name = (...index: number[]) => formatPath(['resolved_details', ...index]);
+      return { resolved_details: this.scopePolicy.checkDetails(realm, resolved_details, name), choices };
     } catch (error) {
-      throw error instanceof Refusal
-        ? invalidAnswer([error.detail.replace('authorization_details', 'resolved_details')])
-        : error;
+      throw error instanceof Refusal ? invalidAnswer([error.detail]) : error;
     }
   }
 }
@@ -110,7 +110,7 @@ function parsed(text: string): Json {
   }
 }
 
-const invalidAnswer = (faults: string[]) =>
+const invalidAnswer = (faults: (Fault | string)[]) =>
   new Refusal(
     'consent_lookup.invalid',
     `the answer is not valid: ${faults.slice(0, MOST_FAULTS_LOGGED).join('; ')}`,

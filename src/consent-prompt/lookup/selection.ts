@@ -116,10 +116,10 @@ function enriched(
     return whole;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    const fault = error.detail.replace('authorization_details[0]', 'it');
+
     throw new UnmadeChoices(
       'consent_decision.schema',
-      `with what was chosen, the detail ${quote(detail.type)} is not valid: ${fault}`,
+      `with what was chosen, the detail ${quote(detail.type)} is not valid: ${error.detail}`,
       marked(choices, 'choice_unusable'),
     );
   }

@@ -4,7 +4,9 @@ import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
 import { PageQuery } from '../../platform/http/paging.dto.js';
 import { LIMITS } from '../../platform/limits.js';
 import { Example } from '../../platform/openapi/example.js';
+import { faultIf } from '../../platform/validation/conflicts.js';
 import { IsIdentifier } from '../../platform/validation/decorators.js';
+import type { Fault } from '../../platform/validation/fault.js';
 
 export class ListQuery extends PageQuery {
   @IsOptional() @IsIdentifier() subject?: string;
@@ -15,8 +17,8 @@ export class RevokeQuery {
   @IsOptional() @IsIdentifier() subject?: string;
   @IsOptional() @IsIdentifier() client_id?: string;
 
-  conflicts(): string[] {
-    return (this.subject ?? this.client_id) ? [] : ['subject or client_id is required'];
+  conflicts(): Fault[] {
+    return faultIf(!(this.subject ?? this.client_id), 'subject', 'or client_id is required');
   }
 }
 

@@ -5,8 +5,9 @@ import { Problem } from '../../platform/http/problem.js';
 import { JsonError, parseJson } from '../../platform/json.js';
 import { StartupError } from '../../platform/startup-error.js';
 import { repeats } from '../../platform/validation/conflicts.js';
+import type { Fault } from '../../platform/validation/fault.js';
 import type { JwkSet } from '../jwk-set.dto.js';
-import { complaintsOf, jwkSetOf } from '../key-checks.js';
+import { checkJwkSet } from '../key-checks.js';
 import { importJwk, type Key, UnusableKey, type Use } from '../key.js';
 import { type KeyNeeds, type OwnKey, unmetNeeds } from './key-ring.js';
 import { KeySchedule } from './key-schedule.js';
@@ -28,8 +29,7 @@ export class FileKeyProvider extends OwnKeyProvider {
         .keys.map(importOwnKey)
         .map(async (key) => ({ ...key, kid: key.kid ?? (await calculateJwkThumbprint(key.object)) })),
     );
-    const faults = repeats('keys', keys, 'kid', ({ kid }) => kid);
-    if (faults.length > 0) throw new StartupError(...faults.map((fault) => `${path}: ${fault}`));
+    refuseFile(path, repeats('keys', keys, 'kid'));
     return new FileKeyProvider(path, keys, clock);
   }
 
@@ -63,11 +63,13 @@ function readJwkSet(path: string): JwkSet {
   } catch (error) {
     throw error instanceof JsonError ? new StartupError(`${path} ${error.message}`) : error;
   }
-  const complaints = jwkSetOf((jwk) => complaintsOf(() => importOwnKey(jwk)))(content);
-  if (complaints.length > 0) {
-    throw new StartupError(...complaints.map((complaint) => path + complaint.replace(/^\./, ': ')));
-  }
+  refuseFile(path, checkJwkSet(content, importOwnKey));
   return content as JwkSet;
+}
+
+function refuseFile(file: string, faults: Fault[]): void {
+  const texts = faults.map((fault) => `${file}${fault.path.length > 0 ? ':' : ''} ${String(fault)}`);
+  if (texts.length > 0) throw new StartupError(...texts);
 }
 
 function importOwnKey(jwk: unknown): Key & { use: Use } {

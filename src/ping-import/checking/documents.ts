@@ -1,10 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ClientDocument } from '../../clients/client.document.js';
 import { lintClient } from '../../clients/lint-client.js';
 import { StartupError } from '../../platform/startup-error.js';
+import { type Fault, formatPath } from '../../platform/validation/fault.js';
 import { readDto } from '../../platform/validation/read-dto.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
-import { formatWarnings } from '../../realms/lint/diagnostic.js';
+import { selectWarnings } from '../../realms/lint/diagnostic.js';
 import { lintRealm } from '../../realms/lint/lint-realm.js';
+import { getProfile } from '../../realms/profiles.js';
 import type { Draft } from '../draft.js';
 import { type Remarks, Unimportable } from '../findings.js';
 import { withoutTokens } from '../variables.js';
@@ -19,28 +22,32 @@ const DISPENSABLE_IN_AGENT = /^remote_consent_agent\.jwks(?:_uri|\.keys\[\d+])?$
 const DISPENSABLE_IN_REALM = /^(?!(?:id|issuer)$)/;
 
 /** The loss of one of these makes a realm no more lenient. */
-const HARMLESS_IN_REALM =
-  /^(?:an entry of )?(?:supported_|additional_|amr_|par\.lifetime|consent\.|path|jwks_uri)/;
+const HARMLESS_IN_REALM = /^(?:supported_|additional_|amr_|par\.lifetime|consent\.|path|jwks_uri)/;
 
 /** Ping's default algorithm without a key only means that the client sends no request objects. */
-const UNUSED_DEFAULT = /^request_object_signing_alg RS256 needs /;
+const hasUnusedDefault = (realm: RealmDocument, { request_object_signing_alg: alg }: ClientDocument) =>
+  alg === 'RS256' && getProfile(realm).signingAlgs.includes(alg);
 
 function judgeRealm(trial: Draft) {
   const { dto, faults } = readDto(RealmDocument, trial, { fromText: true });
-  return { dto, faults: faults.length > 0 ? faults : formatWarnings(lintRealm(dto)) };
+  return { dto, faults: faults.length > 0 ? faults : selectWarnings(lintRealm(dto)) };
 }
 
 export const findIssuerFault = (issuer: string): string | undefined =>
-  judgeRealm({ id: 'any', issuer }).faults[0];
+  judgeRealm({ id: 'any', issuer }).faults[0]?.toString();
 
 export function acceptRealm(draft: Draft, remarks: Remarks): Pruned<RealmDocument> {
   const realm = prune(draft, judgeRealm, DISPENSABLE_IN_REALM);
-  if (realm.faults.length > 0) throw new StartupError(...realm.faults.map((fault) => `the realm's ${fault}`));
+  if (realm.faults.length > 0)
+    throw new StartupError(...realm.faults.map((fault) => `the realm's ${String(fault)}`));
   for (const fault of realm.dropped) {
-    const advice = fault.startsWith('consent.')
-      ? " Change Ping's agent to what `consentry doctor` prints."
-      : '';
-    remarks[HARMLESS_IN_REALM.test(fault) ? 'changed' : 'unenforced'].add(leftOut(fault) + advice);
+    const advice =
+      fault.path.length > 1 && fault.isWithin(['consent'])
+        ? " Change Ping's agent to what `consentry doctor` prints."
+        : '';
+    remarks[HARMLESS_IN_REALM.test(formatPath(fault.path)) ? 'changed' : 'unenforced'].add(
+      leftOut(fault) + advice,
+    );
   }
   // The file gets a variable for the authorities if any client turns out to need them.
   realm.document.mtls.trusted_cas = ['to be given'];
@@ -60,15 +67,24 @@ export function acceptAgent(realm: Draft, agent: Draft, remarks: Remarks): { age
 export function acceptClient(realm: RealmDocument, draft: Draft, remarks: Remarks): Pruned<ClientDocument> {
   const judge = (trial: Draft) => {
     const { dto, faults } = readDto(ClientDocument, trial, { fromText: true });
-    const all = faults.length > 0 ? faults : formatWarnings(lintClient(realm, dto));
-    return { dto, faults: all.filter((fault) => !UNUSED_DEFAULT.test(fault)) };
+    if (faults.length > 0) return { dto, faults };
+    const isUnused = (fault: Fault) =>
+      fault.isWithin(['request_object_signing_alg']) && hasUnusedDefault(realm, dto);
+    return { dto, faults: selectWarnings(lintClient(realm, dto)).filter((fault) => !isUnused(fault)) };
   };
   const client = prune(draft, judge, DISPENSABLE_IN_CLIENT);
-  for (const fault of client.dropped) if (!client.faults.includes(fault)) remarks.changed.add(leftOut(fault));
+  for (const fault of client.dropped)
+    if (!client.faults.some((left) => isDeepStrictEqual(left, fault))) remarks.changed.add(leftOut(fault));
   if (client.faults.length === 0) return client;
   // A key that was left out is the likeliest cause of one that is missing.
   const causes = [...remarks.changed].filter((sentence) => /jwk|key|Cert/i.test(sentence));
   throw new Unimportable([`${client.faults.join('; ')}.`, ...causes].join(' '));
 }
 
-const leftOut = (fault: string) => `Left out: ${withoutTokens(fault)}.`;
+/** An index would mislead, since the list is no longer the export's. */
+function leftOut(fault: Fault): string {
+  const index = fault.path.findIndex((step) => typeof step === 'number');
+  const text =
+    index < 0 ? String(fault) : `an entry of ${formatPath(fault.path.slice(0, index))} ${fault.message}`;
+  return `Left out: ${withoutTokens(text)}.`;
+}

@@ -1,3 +1,4 @@
+import { type Fault, formatPath } from '../../platform/validation/fault.js';
 import { type Draft, rewrite } from '../draft.js';
 import { withStandIns } from './stand-ins.js';
 import { findUnwritable } from './unwritable.js';
@@ -7,29 +8,31 @@ export interface Pruned<Document> {
   /** With stand-ins for its variables. */
   document: Document;
   /** The faults of the values that were taken out. */
-  dropped: string[];
+  dropped: Fault[];
   /** The faults that no value could be taken out for. */
-  faults: string[];
+  faults: Fault[];
 }
 
 /** Judges a draft, and takes out each faulty value that it can do without, until nothing more can be mended. */
 export function prune<Document>(
   draft: Draft,
-  judge: (trial: Draft) => { dto: Document; faults: string[] },
+  judge: (trial: Draft) => { dto: Document; faults: Fault[] },
   dispensable: RegExp,
 ): Pruned<Document> {
   const { dto, faults: invalid } = judge(withStandIns(draft));
   const faults = [...findUnwritable(draft), ...invalid];
   if (faults.length === 0) return { draft, document: dto, dropped: [], faults };
 
-  const dropped: string[] = [];
+  const dropped: Fault[] = [];
   const rest = rewrite(draft, (value, path) => {
-    const isAbout = (fault: string) =>
-      fault.startsWith(`${path} `) || (path.endsWith(']') && fault.startsWith(`${path}.`));
-    const fault = dispensable.test(path) ? faults.find(isAbout) : undefined;
+    // An entry of a list goes for a fault anywhere inside it.
+    const isAbout = (fault: Fault) =>
+      fault.isWithin(path) &&
+      (fault.path.length === path.length ||
+        (typeof path.at(-1) === 'number' && typeof fault.path[path.length] === 'string'));
+    const fault = dispensable.test(formatPath(path)) ? faults.find(isAbout) : undefined;
     if (fault === undefined) return value;
-    // An index would mislead, since the list is no longer the export's.
-    dropped.push(fault.replace(/^(\S+?)\[\d+]\S*/, 'an entry of $1'));
+    dropped.push(fault);
     return undefined;
   });
   if (dropped.length === 0) return { draft, document: dto, dropped, faults };

@@ -1,3 +1,4 @@
+import { formatPath } from '../../platform/validation/fault.js';
 import { type Draft, rewrite } from '../draft.js';
 import { hasVariable, replaceVariables, type Variable } from '../variables.js';
 
@@ -12,7 +13,9 @@ export function withStandIns(draft: Draft): Draft {
     isKeyUnknown ? { ...draft, public_key: undefined, jwks_uri: SOME_URL } : draft,
     (value, path) =>
       typeof value === 'string' && hasVariable(value)
-        ? replaceVariables(value, (variable, before, after) => standIn(variable, path, before, after))
+        ? replaceVariables(value, (variable, before, after) =>
+            standIn(variable, formatPath(path), before, after),
+          )
         : value,
   );
 }

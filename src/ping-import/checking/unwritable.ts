@@ -1,3 +1,4 @@
+import { Fault } from '../../platform/validation/fault.js';
 import { type Draft, listTexts } from '../draft.js';
 
 /** What a validator lets pass in some setting, but must not be in the file. */
@@ -8,8 +9,7 @@ const UNWRITABLE: [RegExp, string][] = [
   [/[\0\uE000\p{Cs}]/u, 'has a character that a config file cannot hold'],
 ];
 
-/** Faults in the validators' form: a path, and what is wrong there. */
-export const findUnwritable = (draft: Draft): string[] =>
+export const findUnwritable = (draft: Draft): Fault[] =>
   listTexts(draft).flatMap(([text, path]) =>
-    UNWRITABLE.filter(([pattern]) => pattern.test(text)).map(([, complaint]) => `${path} ${complaint}`),
+    UNWRITABLE.filter(([pattern]) => pattern.test(text)).map(([, message]) => new Fault(path, message)),
   );

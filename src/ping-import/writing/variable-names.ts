@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { Settings } from '../../platform/config/settings.js';
 import { quote } from '../../platform/quote.js';
+import { formatPath } from '../../platform/validation/fault.js';
 import { type Draft, listTexts } from '../draft.js';
-import { replaceVariables, type Variable, findVariables } from '../variables.js';
+import { findVariables, replaceVariables, type Variable } from '../variables.js';
 
 export interface NamedVariable extends Variable {
   name: string;
@@ -56,7 +57,7 @@ function collect(draft: Draft, owner: string, found: Map<string, NamedVariable>)
       if (variable.kind === 'secret' && known.kind !== 'secret')
         Object.assign(known, { hint: undefined }, variable);
       if (variable.kind === known.kind) known.hint ??= variable.hint;
-      known.uses.add(path.replace(/\[.*/s, '') + owner);
+      known.uses.add(formatPath(path).replace(/\[.*/s, '') + owner);
       found.set(variable.identity, known);
     }
 }

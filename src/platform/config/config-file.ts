@@ -1,7 +1,7 @@
-import { isDeeperThan, isObject } from '../json.js';
+import { isDeeperThan } from '../json.js';
 import { LIMITS } from '../limits.js';
 import { StartupError } from '../startup-error.js';
-import { step } from '../validation/complaints.js';
+import type { Fault } from '../validation/fault.js';
 import type { Environment } from './env-file.js';
 import { readFaultlessJson } from './faultless-json.js';
 import { markReferences } from './references.js';
@@ -28,17 +28,9 @@ export function readConfigFile(
 }
 
 /** Leaves out what validation says of the values that reading the file has already found fault with. */
-export function withoutReported(faults: string[], content: unknown): string[] {
-  if (faults.length === 0) return faults;
-  const reported = findReported(content, '');
-  return faults.filter(
-    (fault) => !fault.includes(REPORTED) && !reported.some((path) => `.${fault}`.startsWith(`${path} `)),
-  );
-}
-
-function findReported(value: unknown, path: string): string[] {
-  if (Array.isArray(value)) return value.flatMap((item, index) => findReported(item, `${path}[${index}]`));
-  if (isObject(value))
-    return Object.entries(value).flatMap(([key, item]) => findReported(item, path + step(key)));
-  return value === REPORTED ? [path] : [];
+export function withoutReported(faults: Fault[], content: unknown): Fault[] {
+  const isReported = ({ path }: Fault) =>
+    path.includes(REPORTED) ||
+    path.reduce((value, step) => Reflect.get(Object(value) as object, step) as unknown, content) === REPORTED;
+  return faults.filter((fault) => !isReported(fault));
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { own } from '../json.js';
+import { Fault } from '../validation/fault.js';
 import { type Assignment, type Environment, tidy } from './env-file.js';
 import { expand, Unexpandable } from './expansion.js';
 import { SECRET_VARIABLES } from './secret-file.js';
@@ -81,8 +82,13 @@ function interpret(
 }
 
 /** Puts the doubts first, since one is often the cause of a fault. An unset reference stands for all that it spoils. */
-export function explainFaults(faults: string[], doubts: Doubt[]): string[] {
-  const isExplained = (fault: string) =>
-    doubts.some(({ name, unset }) => unset && fault.startsWith(`${name} must`));
-  return [...new Set([...doubts.map(({ text }) => text), ...faults.filter((fault) => !isExplained(fault))])];
+export function explainFaults(faults: (Fault | string)[], doubts: Doubt[]): string[] {
+  const isExplained = (fault: Fault | string) =>
+    fault instanceof Fault && doubts.some(({ name, unset }) => unset && fault.isWithin([name]));
+  return [
+    ...new Set([
+      ...doubts.map(({ text }) => text),
+      ...faults.filter((fault) => !isExplained(fault)).map(String),
+    ]),
+  ];
 }

@@ -1,6 +1,7 @@
-import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import { isIP } from 'node:net';
+import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import { LOG_LEVELS, type LogLevel } from '../logger.js';
+import { wrong } from '../validation/checks.js';
 import {
   IsBaseUrl,
   IsFilledText,
@@ -10,6 +11,7 @@ import {
   IsTextThat,
   Passes,
 } from '../validation/decorators.js';
+import type { Fault } from '../validation/fault.js';
 import { readDto } from '../validation/read-dto.js';
 import type { Environment } from './env-file.js';
 import { isPostgresUrl } from './postgres/postgres-url.js';
@@ -24,7 +26,7 @@ const isHost = (host: string) => isIP(host) !== 0 || /^[a-z\d]([\w.-]*[a-z\d])?$
 /** A list that was written with commas. A fault is reported for the whole of it, as the operator sees it. */
 const IsCommaSeparated = (expectation: string, holds: (item: string) => boolean) =>
   Passes('isCommaSeparated', (items) =>
-    (items as string[]).every(holds) ? [] : [` must be ${expectation}, separated by commas`],
+    (items as string[]).every(holds) ? [] : wrong(`must be ${expectation}, separated by commas`),
   );
 
 const AreSecrets = () =>
@@ -89,7 +91,7 @@ export class Settings {
 
 export const splitList = (text: string): string[] => text.split(',').flatMap((item) => item.trim() || []);
 
-export function readSettings(environment: Environment): { settings: Settings; faults: string[] } {
+export function readSettings(environment: Environment): { settings: Settings; faults: (Fault | string)[] } {
   const given = Object.entries(new Settings()).map(([name, byDefault]) => {
     const text = WORDS.includes(name) ? environment[name]?.toLowerCase() : environment[name];
     return [name, text && Array.isArray(byDefault) ? splitList(text) : (text ?? null)];

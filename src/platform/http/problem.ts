@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import type { Fault } from '../validation/fault.js';
 import type { ProblemDocument } from './problem.dto.js';
 
 /** Stable names for programs to match. */
@@ -65,7 +66,7 @@ export const OVERLOADED = new Problem(503, 'overloaded', 'The service has too mu
 
 const MOST_FAULTS_LISTED = 50;
 
-export function invalid(faults: string[]): Problem {
-  const errors = faults.slice(0, MOST_FAULTS_LISTED);
+export function invalid(faults: (Fault | string)[]): Problem {
+  const errors = faults.slice(0, MOST_FAULTS_LISTED).map(String);
   return new Problem(400, 'invalid_request', errors.join('; '), { errors });
 }

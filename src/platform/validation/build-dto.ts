@@ -18,31 +18,22 @@ export interface Field {
   nesting?: Nesting;
 }
 
-/** Stands in for a nested value of the wrong shape, which ValidateNested then reports without looking inside it. */
-const MISSHAPEN = 0;
-
 const fieldsByType = new Map<Type<object>, ReadonlyMap<string, Field>>();
-const unknownKeys = new WeakMap<object, string[]>();
+/** For each DTO, the keys of its input that the class has no field for. */
+export const unknownKeys = new WeakMap<object, string[]>();
 
 /** Makes an instance of a DTO class from JSON, without judging it. A null or absent value leaves the field's default. */
 export function buildDto<T extends object>(type: Type<T>, input: JsonObject, options: BuildOptions = {}): T {
   const dto = new type();
   const fields = fieldsOf(type);
+  const unknown: string[] = [];
   for (const [key, value] of Object.entries(input)) {
     const field = fields.get(key);
-    if (!field) noteUnknownKey(dto, key);
+    if (!field) unknown.push(key);
     else if (value !== null) Reflect.set(dto, key, buildField(field, value, options));
   }
+  if (unknown.length > 0) unknownKeys.set(dto, unknown);
   return dto;
-}
-
-/** The keys of the input that the class has no field for. */
-export const unknownKeysOf = (dto: object): string[] => unknownKeys.get(dto) ?? [];
-
-function noteUnknownKey(dto: object, key: string): void {
-  const keys = unknownKeysOf(dto);
-  keys.push(key);
-  unknownKeys.set(dto, keys);
 }
 
 /** A class's fields in the order written, each with its decorators. */
@@ -63,14 +54,14 @@ export function fieldsOf(type: Type<object>): ReadonlyMap<string, Field> {
 function buildField({ constraints, nesting }: Field, value: Json, options: BuildOptions): unknown {
   if (!nesting) return options.fromText && typeof value === 'string' ? fromText(constraints, value) : value;
 
-  const child = (input: Json) => (isObject(input) ? buildDto(nesting.type, input, options) : MISSHAPEN);
+  const child = (input: Json) => (isObject(input) ? buildDto(nesting.type, input, options) : input);
   if (nesting.shape === 'one') return child(value);
   if (nesting.shape === 'one or false')
     return value === false || (options.fromText && flagIn(value) === false) ? false : child(value);
-  if (nesting.shape === 'list') return Array.isArray(value) ? value.map(child) : MISSHAPEN;
+  if (nesting.shape === 'list') return Array.isArray(value) ? value.map(child) : value;
   return isObject(value)
     ? new Dictionary(Object.entries(value).map(([name, item]) => [name, child(item ?? {})]))
-    : MISSHAPEN;
+    : value;
 }
 
 function fromText(constraints: Constraint[], text: string): unknown {

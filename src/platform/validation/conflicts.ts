@@ -1,17 +1,23 @@
-// Rules that span fields, for the `conflicts` of DTOs.
+import { Fault, formatPath } from './fault.js';
 
-export function atMostOne<T extends object>(dto: T, keys: (keyof T & string)[]): string[] {
+// Checks that span fields, for the `conflicts` of DTOs.
+
+export const faultIf = (isWrong: unknown, ...fault: ConstructorParameters<typeof Fault>): Fault[] =>
+  isWrong ? [new Fault(...fault)] : [];
+
+export function atMostOne<T extends object>(dto: T, keys: (keyof T & string)[]): Fault[] {
   const [first, ...others] = keys.filter((key) => dto[key] !== undefined);
-  return others.map((key) => `${key} cannot be set together with ${first ?? ''}`);
+  return others.map((key) => new Fault(key, `cannot be set together with ${first ?? ''}`));
 }
 
-/** Complaints about the items of a list that repeat an earlier item's key. */
-export function repeats<T>(list: string, items: T[], key: string, valueOf: (item: T) => string): string[] {
-  const firstSeen = new Map<string, number>();
+/** Finds the items of a list that repeat an earlier item's key. */
+export function repeats<T>(list: string, items: T[], key: keyof T & string): Fault[] {
+  const firstSeen = new Map<unknown, number>();
   return items.flatMap((item, index) => {
-    const first = firstSeen.get(valueOf(item));
-    if (first !== undefined) return [`${list}[${index}].${key} repeats ${list}[${first}].${key}`];
-    firstSeen.set(valueOf(item), index);
+    const first = firstSeen.get(item[key]);
+    if (first !== undefined)
+      return new Fault([list, index, key], `repeats ${formatPath([list, first, key])}`);
+    firstSeen.set(item[key], index);
     return [];
   });
 }

@@ -3,14 +3,14 @@ import { ApiProperty } from '@nestjs/swagger';
 import { IsInt, Max, Min, ValidateBy, type ValidationOptions } from 'class-validator';
 import { parseHttpUrl } from '../http-url.js';
 import { IDENTIFIER, isIdentifier } from '../identifier.js';
-import { type Complaints, filledText, identifierText, mapOf, textThat } from './complaints.js';
+import { type Check, filledText, identifierText, mapOf, textThat, wrong } from './checks.js';
 
 // Constraints that class-validator does not have. Each also tells the OpenAPI document what it allows.
 
 /** A constraint that can find several faults in one value, each with a path of its own. */
-export function Passes(name: string, complaints: Complaints, options?: ValidationOptions): PropertyDecorator {
-  const validator = { validate: (value: unknown) => complaints(value).length === 0 };
-  return ValidateBy({ name, constraints: [complaints], validator }, options);
+export function Passes(name: string, check: Check, options?: ValidationOptions): PropertyDecorator {
+  const validator = { validate: (value: unknown) => check(value).length === 0 };
+  return ValidateBy({ name, validator }, { ...options, context: { check } });
 }
 
 /** `expectation` completes the sentence "It must ...". */
@@ -31,7 +31,7 @@ export const IsIdentifier = (options?: ValidationOptions): PropertyDecorator =>
   IsTextThat(`be ${IDENTIFIER}`, isIdentifier, options);
 
 /** An object of identifiers, under keys that the operator chooses. */
-export const IsIdentifierMap = (key?: Complaints): PropertyDecorator =>
+export const IsIdentifierMap = (key?: Check): PropertyDecorator =>
   applyDecorators(
     Passes('isIdentifierMap', mapOf(identifierText, key)),
     ApiProperty({ type: 'object', additionalProperties: { type: 'string' } }),
@@ -45,7 +45,7 @@ export const IsSeconds = (minimum = 1, maximum = CENTURY_SECONDS): PropertyDecor
 /** A time in milliseconds would pass for one far in the future, so it is refused. */
 export const IsEpochSeconds = (): PropertyDecorator =>
   Passes('isEpochSeconds', (time) =>
-    typeof time === 'number' && time >= 0 && time < 1e11 ? [] : [' must be in seconds since 1970'],
+    typeof time === 'number' && time >= 0 && time < 1e11 ? [] : wrong('must be in seconds since 1970'),
   );
 
 const urlThat = (holds: (url: URL, written: string) => boolean) => (written: string) => {

@@ -1,6 +1,6 @@
 import { applyDecorators, type Type } from '@nestjs/common';
 import { ApiProperty, getSchemaPath } from '@nestjs/swagger';
-import { IsArray, ValidateIf, ValidateNested } from 'class-validator';
+import { Allow, IsArray } from 'class-validator';
 
 export interface Nesting {
   type: Type<object>;
@@ -9,11 +9,9 @@ export interface Nesting {
 
 const NESTING = Symbol('nesting');
 
+/** `Allow` makes the field known to class-validator. `readDto` has it judge each nested DTO in turn. */
 const nesting = (type: Type<object>, shape: Nesting['shape']) =>
-  applyDecorators(
-    ValidateNested({ each: !shape.startsWith('one') }),
-    Reflect.metadata(NESTING, { type, shape }),
-  );
+  applyDecorators(Allow(), Reflect.metadata(NESTING, { type, shape }));
 
 /** The field holds another DTO. */
 export const Nested = (type: Type<object>): PropertyDecorator => nesting(type, 'one');
@@ -21,7 +19,6 @@ export const Nested = (type: Type<object>): PropertyDecorator => nesting(type, '
 /** The field holds another DTO, or `false` to say that there is to be none. */
 export const NestedOrFalse = (type: Type<object>): PropertyDecorator =>
   applyDecorators(
-    ValidateIf((_dto, value) => value !== false),
     nesting(type, 'one or false'),
     ApiProperty({ oneOf: [{ $ref: getSchemaPath(type) }, { type: 'boolean', enum: [false] }] }),
   );
@@ -39,7 +36,7 @@ export const NestedMap = (type: Type<object>): PropertyDecorator =>
 export const nestingOf = (type: Type<object>, field: string): Nesting | undefined =>
   Reflect.getMetadata(NESTING, type.prototype as object, field) as Nesting | undefined;
 
-/** A JSON object whose keys are names. It is a Map because class-validator looks inside those, and not inside plain objects. */
+/** A JSON object whose keys are names. It is a Map, so that a name such as `constructor` finds nothing. */
 export class Dictionary<Value> extends Map<string, Value> {
   toJSON(): Record<string, Value> {
     return Object.fromEntries(this);

@@ -1,37 +1,32 @@
 import type { Type } from '@nestjs/common';
-import { validateSync, type ValidationError } from 'class-validator';
+import { validateSync } from 'class-validator';
 import { invalid } from '../http/problem.js';
 import { isObject } from '../json.js';
-import { buildDto, type BuildOptions, fieldsOf, unknownKeysOf } from './build-dto.js';
-import { step } from './complaints.js';
-import { complaintsAbout } from './wording.js';
+import { buildDto, type BuildOptions, fieldsOf, unknownKeys } from './build-dto.js';
+import { wrong } from './checks.js';
+import { Fault, under } from './fault.js';
+import type { Nesting } from './nested.js';
+import { explainError } from './wording.js';
 
-/**
- * A DTO may have rules that span its fields. They run only once each field is valid, and return complaints that begin
- * with a field's name.
- */
+/** A DTO may have checks that span its fields. They run only once each field is valid. */
 interface Dto {
-  conflicts?(): string[];
+  conflicts?(): Fault[];
 }
 
 export interface ReadOptions extends BuildOptions {
-  /** Where the input stands in a larger one. */
+  /** The key that the input has in a larger one. */
   path?: string;
 }
 
-/** class-validator's own messages have no paths, and can quote the value. */
-const VALIDATION = { dismissDefaultMessages: true };
-
-/** Builds a DTO, has class-validator judge it, and lists every fault in it, each with its path. */
+/** Builds a DTO, has class-validator judge it, and lists every fault in it. */
 export function readDto<T extends object>(
   type: Type<T>,
   input: unknown,
   options: ReadOptions = {},
-): { dto: T; faults: string[] } {
-  if (!isObject(input)) return { dto: new type(), faults: ['the document must be an object'] };
+): { dto: T; faults: Fault[] } {
+  if (!isObject(input)) return { dto: new type(), faults: wrong('the document must be an object') };
   const dto = buildDto(type, input, options);
-  const faults = faultsIn(dto, validateSync(dto, VALIDATION), options.path ?? '');
-  return { dto, faults: faults.map((fault) => fault.replace(/^\./, '')) };
+  return { dto, faults: under(options.path ?? [], checkDto(type, dto)) };
 }
 
 /** For input that came with a call: its faults are a 400. */
@@ -41,29 +36,22 @@ export function validDto<T extends object>(type: Type<T>, input: unknown, option
   return dto;
 }
 
-function faultsIn(dto: Dto, errors: ValidationError[], path: string): string[] {
-  let faults = unknownKeysOf(dto).map((key) => `${path}${step(key)} is not a known key`);
-  for (const [name, field] of fieldsOf(dto.constructor as Type<object>)) {
+function checkDto(type: Type<Dto>, dto: unknown): Fault[] {
+  if (!(dto instanceof type)) return wrong('must be an object');
+  const errors = validateSync(dto);
+  let faults = (unknownKeys.get(dto) ?? []).map((key) => new Fault(key, 'is not a known key'));
+  for (const [name, { constraints, nesting }] of fieldsOf(type)) {
     const error = errors.find(({ property }) => property === name);
-    const value: unknown = Reflect.get(dto, name);
-    if (error?.constraints)
-      faults = faults.concat(complaintsAbout(error, field).map((complaint) => `${path}.${name}${complaint}`));
-    else if (field.nesting && value)
-      faults = faults.concat(nestedFaults(value, error?.children ?? [], `${path}.${name}`));
+    if (error) faults = faults.concat(under(name, explainError(error, constraints)));
+    else if (nesting) faults = faults.concat(under(name, checkNested(nesting, Reflect.get(dto, name))));
   }
-  return faults.length > 0 ? faults : (dto.conflicts?.() ?? []).map((complaint) => `${path}.${complaint}`);
+  return faults.length > 0 ? faults : (dto.conflicts?.() ?? []);
 }
 
-function nestedFaults(
-  nested: Dto | Dto[] | Map<string, Dto>,
-  errors: ValidationError[],
-  path: string,
-): string[] {
-  if (!(Array.isArray(nested) || nested instanceof Map)) return faultsIn(nested, errors, path);
-  const errorsByItem = new Map(errors.map((error) => [error.property, error]));
-  return [...nested.entries()].flatMap(([key, item]) => {
-    const at = path + (typeof key === 'number' ? `[${key}]` : step(key));
-    const error = errorsByItem.get(String(key));
-    return error?.constraints ? [`${at} must be an object`] : faultsIn(item, error?.children ?? [], at);
-  });
+function checkNested({ type, shape }: Nesting, value: unknown): Fault[] {
+  if (value === undefined || (shape === 'one or false' && value === false)) return [];
+  if (shape === 'one' || shape === 'one or false') return checkDto(type, value);
+  if (shape === 'map' && !(value instanceof Map)) return wrong('must be an object');
+  const items = value as unknown[] | Map<string, unknown>;
+  return [...items.entries()].flatMap(([key, item]) => under([key], checkDto(type, item)));
 }

@@ -1,62 +1,74 @@
 import { getMetadataStorage, type ValidationError } from 'class-validator';
-import type { Constraint, Field } from './build-dto.js';
-import { type Complaints, notText } from './complaints.js';
+import type { Constraint } from './build-dto.js';
+import { type Check, notText, wrong } from './checks.js';
+import { type Fault, under } from './fault.js';
 
-type Wording = (value: unknown, argumentOf: (constraint: string) => unknown) => string;
+/** Our words for some of class-validator's constraints. Any other keeps the words that class-validator has for it. */
+const WORDINGS: Record<string, ((argument: unknown) => string) | undefined> = {
+  isArray: () => 'must be a list',
+  arrayMaxSize: (most) => `has more than the limit of ${String(most)} items`,
+  isObject: () => 'must be an object',
+  maxLength: (most) => `must have at most ${String(most)} characters`,
+  isBoolean: () => 'must be true or false',
+  isInt: () => 'must be a whole number',
+  isIn: (values) => `must be one of ${(values as string[]).join(', ')}`,
+};
 
-const wholeNumber: Wording = (_, argumentOf) =>
-  ` must be a whole number from ${String(argumentOf('min'))} to ${String(argumentOf('max'))}`;
-
-/** Our words for class-validator's constraints. Where several fail for one value, the first here is reported. */
-const WORDINGS = new Map<string | undefined, Wording>([
-  ['isArray', () => ' must be a list'],
-  [
-    'arrayMaxSize',
-    (_, argumentOf) => ` has more than the limit of ${String(argumentOf('arrayMaxSize'))} items`,
-  ],
-  ['isObject', () => ' must be an object'],
-  ['isString', notText],
-  ['maxLength', (_, argumentOf) => ` must have at most ${String(argumentOf('maxLength'))} characters`],
-  ['isBoolean', () => ' must be true or false'],
-  ['isInt', wholeNumber],
-  ['min', wholeNumber],
-  ['max', wholeNumber],
-  ['isIn', (_, argumentOf) => ` must be one of ${(argumentOf('isIn') as string[]).join(', ')}`],
-]);
-
-const ORDER = [...WORDINGS.keys()];
-const rankOf = ({ name }: Constraint) => (WORDINGS.has(name) ? ORDER.indexOf(name) : ORDER.length);
+/** Where several constraints fail for one value, these come first, since a wrong type explains the other failures. */
+const TYPES = ['isArray', 'isObject', 'isString', 'isBoolean', 'isInt'];
+const WHOLE_NUMBER = ['isInt', 'min', 'max'];
 
 /** Puts a field's failed constraints into words. class-validator fails a list as a whole; this names each item at fault. */
-export function complaintsAbout(
-  { value, constraints: failures = {} }: ValidationError,
-  { constraints }: Field,
-): string[] {
-  if (value === undefined) return [' is required'];
-  const failed = constraints
-    .filter(({ name = '' }) => name in failures)
-    .sort((a, b) => rankOf(a) - rankOf(b));
-  const ofWhole = failed.find(({ each }) => !each);
-  if (ofWhole) return word(ofWhole, value, constraints);
-  // What is left is ValidateNested, which has no name.
-  if (failed.length === 0 || !Array.isArray(value)) return [' must be an object'];
+export function explainError(error: ValidationError, constraints: Constraint[]): Fault[] {
+  const { target = {}, constraints: texts = {} } = error;
+  const value: unknown = error.value;
+  if (value === undefined) return wrong('is required');
 
-  return value.flatMap((item: unknown, index) => {
-    const broken = failed.find((constraint) => !holds(constraint, item));
-    return broken ? word(broken, item, constraints).map((complaint) => `[${index}]${complaint}`) : [];
+  const rank = ({ name = '' }: Constraint) => (TYPES.includes(name) ? 0 : name in WORDINGS ? 1 : 2);
+  const failed = constraints.filter(({ name = '' }) => name in texts).sort((a, b) => rank(a) - rank(b));
+  const explain = (constraint: Constraint, item: unknown) =>
+    explainFailure(constraint, item, constraints, texts[constraint.name ?? ''] ?? '');
+
+  const ofWhole = failed.find(({ each }) => !each || !Array.isArray(value));
+  if (ofWhole) return explain(ofWhole, value);
+  const ofItems = (Array.isArray(value) ? value : []).flatMap((item: unknown, index) => {
+    const broken = failed.find((constraint) => !holds(constraint, item, target));
+    return broken ? under([index], explain(broken, item)) : [];
   });
+  return ofItems.length > 0 ? ofItems : wrong('is not valid');
 }
 
-function word({ name, message, constraints }: Constraint, value: unknown, siblings: Constraint[]): string[] {
-  const wording = WORDINGS.get(name);
-  if (wording)
-    return [wording(value, (other): unknown => siblings.find((each) => each.name === other)?.constraints[0])];
-  if (name === 'matches') return [typeof value === 'string' ? ` ${String(message)}` : notText(value)];
-  return (constraints[0] as Complaints)(value);
+function explainFailure(
+  constraint: Constraint,
+  value: unknown,
+  siblings: Constraint[],
+  text: string,
+): Fault[] {
+  const { name = '', message, propertyName } = constraint;
+  const argumentOf = (other: string): unknown =>
+    (siblings.find((each) => each.name === other)?.constraints as unknown[] | undefined)?.[0];
+  const { check } = (constraint.context ?? {}) as { check?: Check };
+  if (check) return check(value);
+  if ((name === 'isString' || name === 'matches') && typeof value !== 'string') return notText(value);
+
+  const [min, max] = [argumentOf('min'), argumentOf('max')];
+  const isRange = WHOLE_NUMBER.every((part) => siblings.some((each) => each.name === part));
+  if (isRange && WHOLE_NUMBER.includes(name))
+    return wrong(`must be a whole number from ${String(min)} to ${String(max)}`);
+  const ours = message ? undefined : WORDINGS[name]?.(argumentOf(name));
+  if (ours) return wrong(ours);
+
+  // Most of class-validator's own messages begin with the field's name, which the path has already.
+  const start = [`${propertyName} `, `each value in ${propertyName} `].find((each) => text.startsWith(each));
+  return wrong(start || message ? text.slice(start?.length) : `is not valid: ${text}`);
 }
 
-function holds({ constraintCls, constraints, propertyName }: Constraint, value: unknown): boolean {
-  const details = { value, constraints, property: propertyName, targetName: '', object: {} };
+function holds(
+  { constraintCls, constraints, propertyName }: Constraint,
+  value: unknown,
+  object: object,
+): boolean {
+  const details = { value, constraints, property: propertyName, targetName: '', object };
   return getMetadataStorage()
     .getTargetValidatorConstraints(constraintCls)
     .every(({ instance }) => instance.validate(value, details) === true);

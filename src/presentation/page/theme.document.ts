@@ -1,8 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { IsOptional, Matches } from 'class-validator';
 import { isObject, own } from '../../platform/json.js';
-import { type Complaints, filledText, mapOf, step } from '../../platform/validation/complaints.js';
+import { type Check, filledText, mapOf, wrong } from '../../platform/validation/checks.js';
 import { IsFilledText, IsHttpUrl, IsTextThat, Passes } from '../../platform/validation/decorators.js';
+import { type Fault, under } from '../../platform/validation/fault.js';
 import { Nested } from '../../platform/validation/nested.js';
 import { ENGLISH, type Texts } from '../texts/en.js';
 import { localeText } from '../texts/localized-text.js';
@@ -21,19 +22,17 @@ export const IsLogo = (): PropertyDecorator =>
     (uri) => uri.length <= LARGEST_LOGO && IMAGE.test(uri),
   );
 
-const overrides: Complaints = (texts) =>
+const overrides: Check = (texts) =>
   isObject(texts)
-    ? Object.entries(texts).flatMap(([key, value]) =>
-        override(key, value).map((complaint) => step(key) + complaint),
-      )
-    : [' must be an object'];
+    ? Object.entries(texts).flatMap(([key, value]) => under(key, override(key, value)))
+    : wrong('must be an object');
 
-function override(key: string, value: unknown): string[] {
+function override(key: string, value: unknown): Fault[] {
   const original = own<string>(ENGLISH, key);
-  if (original === undefined) return [' is not a known text'];
+  if (original === undefined) return wrong('is not a known text');
   if (typeof value !== 'string' || value.trim() === '') return filledText(value);
   const unknown = placeholdersOf(value).filter((name) => !placeholdersOf(original).includes(name));
-  return unknown.map((name) => ` cannot use the placeholder {${name}}`);
+  return unknown.flatMap((name) => wrong(`cannot use the placeholder {${name}}`));
 }
 
 export class ColorsDocument {

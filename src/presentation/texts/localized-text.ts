@@ -1,7 +1,7 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { isLocale } from '../../oauth/locales.js';
-import { type Complaints, filledText, mapOf, textThat } from '../../platform/validation/complaints.js';
+import { type Check, filledText, mapOf, textThat } from '../../platform/validation/checks.js';
 import { Passes } from '../../platform/validation/decorators.js';
 
 /** One text for every reader, or one for each locale. */
@@ -9,7 +9,7 @@ export type LocalizedText = string | Record<string, string>;
 
 export const localeText = textThat('be a locale, such as en or en-GB', isLocale);
 
-const localizedText: Complaints = (value) =>
+const localizedText: Check = (value) =>
   (typeof value === 'object' ? mapOf(filledText, localeText) : filledText)(value);
 
 const SCHEMA = {

@@ -1,6 +1,7 @@
 import { IsIn, IsOptional, Matches } from 'class-validator';
 import { localized } from '../../oauth/locales.js';
 import { atMostOne, repeats } from '../../platform/validation/conflicts.js';
+import { Fault } from '../../platform/validation/fault.js';
 import { NestedList } from '../../platform/validation/nested.js';
 import { IsLocalizedText, IsLocalizedTextMap, type LocalizedText } from '../texts/localized-text.js';
 import { placeholdersOf } from '../texts/placeholders.js';
@@ -28,10 +29,10 @@ export class DetailFieldDocument {
   /** What to show for each of a set of known values. */
   @IsLocalizedTextMap() values: Record<string, LocalizedText> = {};
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     const needless = this.format !== 'amount' && (this.currency ?? this.currency_field) !== undefined;
     return needless
-      ? ['format must be amount where a currency is set']
+      ? [new Fault('format', 'must be amount where a currency is set')]
       : atMostOne(this, ['currency', 'currency_field']);
   }
 }
@@ -43,12 +44,14 @@ export class DetailWordingDocument {
   @IsOptional() @IsLocalizedText() summary?: LocalizedText;
   @NestedList(DetailFieldDocument) fields: DetailFieldDocument[] = [];
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     const used = new Set([...localized(this.summary).values()].flatMap(placeholdersOf));
     const unknown = [...used].filter((name) => !this.fields.some(({ path }) => path === name));
     return [
-      ...repeats('fields', this.fields, 'path', ({ path }) => path),
-      ...unknown.map((name) => `summary uses {${name}}, which is not the path of one of the fields`),
+      ...repeats('fields', this.fields, 'path'),
+      ...unknown.map(
+        (name) => new Fault('summary', `uses {${name}}, which is not the path of one of the fields`),
+      ),
     ];
   }
 }

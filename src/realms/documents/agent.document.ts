@@ -6,6 +6,7 @@ import {
   IsIdentifierMap,
   IsSeconds,
 } from '../../platform/validation/decorators.js';
+import { Fault } from '../../platform/validation/fault.js';
 import { Nested } from '../../platform/validation/nested.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
 import { Secret } from './secrets.js';
@@ -35,9 +36,9 @@ export class AgentDocument extends ConsentPeerDocument {
   @Nested(AgentResponseDocument) response: AgentResponseDocument = new AgentResponseDocument();
   @IsIdentifierMap() session_properties: Record<string, string> = {};
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     if (!(this.jwks_uri ?? this.jwks ?? this.shared_secret))
-      return ['jwks_uri, jwks or shared_secret is required, to verify its responses'];
+      return [new Fault('jwks_uri', ', jwks or shared_secret is required, to verify its responses')];
     return this.conflictsWith([this.request.signing_alg, this.request.encryption_alg]);
   }
 }

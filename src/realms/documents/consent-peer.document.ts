@@ -4,8 +4,9 @@ import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet } from '../../keys/key-checks.js';
 import type { PeerKeySource } from '../../keys/peer/peer-key.provider.js';
 import { missingKeySecret } from '../../keys/shared-secret.js';
-import { atMostOne } from '../../platform/validation/conflicts.js';
+import { atMostOne, faultIf } from '../../platform/validation/conflicts.js';
 import { IsFilledText, IsHttpUrl } from '../../platform/validation/decorators.js';
+import type { Fault } from '../../platform/validation/fault.js';
 import { Secret } from './secrets.js';
 
 /** What one side of remote consent knows about the other. */
@@ -15,14 +16,16 @@ export abstract class ConsentPeerDocument {
   @IsOptional() @IsFilledText() @Secret() shared_secret?: string;
   @IsIn(['none', 'basic']) push_authentication: 'none' | 'basic' = 'none';
 
-  protected conflictsWith(algs: string[]): string[] {
-    const complaints = [
+  protected conflictsWith(algs: string[]): Fault[] {
+    return [
       ...atMostOne(this, ['jwks_uri', 'jwks']),
       ...missingKeySecret('shared_secret', this.shared_secret, algs.find(usesSecret)),
+      ...faultIf(
+        this.push_authentication === 'basic' && !this.shared_secret,
+        'shared_secret',
+        'is required for push_authentication: basic',
+      ),
     ];
-    if (this.push_authentication === 'basic' && !this.shared_secret)
-      complaints.push('shared_secret is required for push_authentication: basic');
-    return complaints;
   }
 }
 

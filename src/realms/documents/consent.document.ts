@@ -3,6 +3,7 @@ import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, PING_SIGNING_ALGS } from '../../k
 import { isErrorUri } from '../../oauth/refusal.js';
 import { parseHttpUrl } from '../../platform/http-url.js';
 import { IsIdentifier, IsOrigin, IsSeconds, IsTextThat } from '../../platform/validation/decorators.js';
+import type { Fault } from '../../platform/validation/fault.js';
 import { Nested } from '../../platform/validation/nested.js';
 import { ThemeDocument } from '../../presentation/page/theme.document.js';
 import { ConsentPeerDocument } from './consent-peer.document.js';
@@ -47,7 +48,7 @@ export class ConsentDocument extends ConsentPeerDocument {
   @IsOptional() @IsSeconds() saved_lifetime_seconds?: number;
   @IsSeconds() history_retention_seconds: number = 7 * 366 * DAY_SECONDS;
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     const { signing_alg, encryption_alg } = this.response;
     return this.conflictsWith([this.request_encryption_alg, signing_alg, encryption_alg]);
   }

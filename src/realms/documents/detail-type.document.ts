@@ -2,18 +2,18 @@ import { IsBoolean, IsOptional } from 'class-validator';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { AnyObject } from '../../platform/openapi/decorators.js';
 import { messageOf } from '../../platform/quote.js';
-import type { Complaints } from '../../platform/validation/complaints.js';
+import { type Check, wrong } from '../../platform/validation/checks.js';
 import { Passes } from '../../platform/validation/decorators.js';
 import { DetailWordingDocument } from '../../presentation/wording/detail-wording.document.js';
 import { compileSchema } from '../json-schema.js';
 
-const jsonSchema: Complaints = (schema) => {
-  if (!isObject(schema)) return [' must be an object'];
+const jsonSchema: Check = (schema) => {
+  if (!isObject(schema)) return wrong('must be an object');
   try {
     compileSchema(schema);
     return [];
   } catch (error) {
-    return [` is not a usable JSON Schema: ${messageOf(error)}`];
+    return wrong(`is not a usable JSON Schema: ${messageOf(error)}`);
   }
 };
 

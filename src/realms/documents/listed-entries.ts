@@ -4,8 +4,9 @@ import { IsArray } from 'class-validator';
 import { isScopeToken, parseDisplayEntry } from '../../oauth/display-entry.js';
 import { isIdentifier } from '../../platform/identifier.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
-import { mapOf, step, textThat } from '../../platform/validation/complaints.js';
+import { mapOf, textThat, wrong } from '../../platform/validation/checks.js';
 import { Passes } from '../../platform/validation/decorators.js';
+import { Fault, under } from '../../platform/validation/fault.js';
 import { localeText } from '../../presentation/texts/localized-text.js';
 import { placeholdersOf } from '../../presentation/texts/placeholders.js';
 import { isBlank } from '../../presentation/wording/text.js';
@@ -28,17 +29,17 @@ const textOfPrefix = textThat(
   (text) => !isBlank(text) && placeholdersOf(text).every((name) => name === 'value'),
 );
 
-function objectForm(entry: JsonObject, keys: string[]): string[] {
+function objectForm(entry: JsonObject, keys: string[]): Fault[] {
   const unknown = Object.keys(entry).filter((key) => ![...keys, 'text'].includes(key));
-  if (unknown.length > 0) return unknown.map((key) => `${step(key)} is not a known key`);
+  if (unknown.length > 0) return unknown.map((key) => new Fault(key, 'is not a known key'));
   const [key, ...others] = keys.filter((each) => each in entry);
-  if (key === undefined || others.length > 0) return [` must have ${keys.join(' or else ')}`];
+  if (key === undefined || others.length > 0) return wrong(`must have ${keys.join(' or else ')}`);
 
   const oneText = key === 'name' ? textOfName : textOfPrefix;
   const text = entry.text ?? {};
   return [
-    ...scopeName(entry[key]).map((complaint) => `.${key}${complaint}`),
-    ...(isObject(text) ? mapOf(oneText, localeText) : oneText)(text).map((complaint) => `.text${complaint}`),
+    ...under(key, scopeName(entry[key])),
+    ...under('text', (isObject(text) ? mapOf(oneText, localeText) : oneText)(text)),
   ];
 }
 

@@ -1,5 +1,7 @@
 import { IsArray, IsOptional } from 'class-validator';
+import { faultIf } from '../../platform/validation/conflicts.js';
 import { IsHttpUrl, IsIdentifier } from '../../platform/validation/decorators.js';
+import { Fault } from '../../platform/validation/fault.js';
 import { AreScopeNames, IsWebhookSecret } from './decorators.js';
 import { Secret } from './secrets.js';
 
@@ -14,11 +16,11 @@ export class LookupDocument {
   @AreScopeNames() scope_prefixes: string[] = [];
   @IsArray() @IsIdentifier({ each: true }) types: string[] = [];
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     const isNeverCalled = this.claims.length + this.scope_prefixes.length + this.types.length === 0;
     return [
-      ...(this.secret === undefined ? ['secret is required'] : []),
-      ...(isNeverCalled ? ['claims, scope_prefixes or types is required, or it is never called'] : []),
+      ...faultIf(this.secret === undefined, 'secret', 'is required'),
+      ...faultIf(isNeverCalled, 'claims', ', scope_prefixes or types is required, or it is never called'),
     ];
   }
 }

@@ -2,22 +2,22 @@ import { IsArray } from 'class-validator';
 import { Certificate, certificatesIn, UnusableCertificate, WEAK_KEY } from '../../keys/x509/certificate.js';
 import { MalformedName, parseName } from '../../keys/x509/name-parser.js';
 import { LIMITS } from '../../platform/limits.js';
-import { type Complaints, notText } from '../../platform/validation/complaints.js';
+import { type Check, notText, wrong } from '../../platform/validation/checks.js';
 import { Passes } from '../../platform/validation/decorators.js';
 
 /** A bundle from a certificate authority often has a line about each certificate before it. */
 export const parseAuthorities = (pem: string): Certificate[] =>
   certificatesIn(pem.match(/-----BEGIN [^-]+-----[^-]*-----END [^-]+-----/g)?.join('') ?? pem);
 
-const authorities: Complaints = (pem) => {
-  if (typeof pem !== 'string') return [notText(pem)];
+const authorities: Check = (pem) => {
+  if (typeof pem !== 'string') return notText(pem);
   try {
     return parseAuthorities(pem).flatMap((each) => {
       const fault = each.x509.ca ? !each.hasStrongKey && WEAK_KEY : "is not an authority's";
-      return fault ? ` has a certificate that ${fault}: ${each.toString()}` : [];
+      return fault ? wrong(`has a certificate that ${fault}: ${each.toString()}`) : [];
     });
   } catch (error) {
-    if (error instanceof UnusableCertificate) return [` ${error.message}`];
+    if (error instanceof UnusableCertificate) return wrong(`${error.message}`);
     throw error;
   }
 };
@@ -29,14 +29,14 @@ export class MtlsDocument {
 
 export const IsDistinguishedName = (): PropertyDecorator =>
   Passes('isDistinguishedName', (name) => {
-    if (typeof name !== 'string') return [notText(name)];
+    if (typeof name !== 'string') return notText(name);
     if (name.length > LIMITS.subjectNameCharacters)
-      return [` is over the limit of ${LIMITS.subjectNameCharacters} characters`];
+      return wrong(`is over the limit of ${LIMITS.subjectNameCharacters} characters`);
     try {
       parseName(name);
       return [];
     } catch (error) {
-      if (error instanceof MalformedName) return [` ${error.message}`];
+      if (error instanceof MalformedName) return wrong(`${error.message}`);
       throw error;
     }
   });

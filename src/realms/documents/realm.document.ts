@@ -4,8 +4,8 @@ import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet } from '../../keys/key-checks.js';
 import type { ListedEntry } from '../../oauth/display-list.js';
 import { Example } from '../../platform/openapi/example.js';
-import { textThat } from '../../platform/validation/complaints.js';
-import { atMostOne, repeats } from '../../platform/validation/conflicts.js';
+import { textThat } from '../../platform/validation/checks.js';
+import { atMostOne, faultIf, repeats } from '../../platform/validation/conflicts.js';
 import {
   IsBaseUrl,
   IsEndpointUrl,
@@ -14,6 +14,7 @@ import {
   IsIdentifierMap,
   IsSeconds,
 } from '../../platform/validation/decorators.js';
+import { Fault } from '../../platform/validation/fault.js';
 import { Dictionary, Nested, NestedList, NestedMap } from '../../platform/validation/nested.js';
 import { PROFILE_NAMES, type ProfileName } from '../profiles.js';
 import { AgentDocument } from './agent.document.js';
@@ -92,13 +93,15 @@ export class RealmDocument {
   @IsOptional() @Nested(AgentDocument) remote_consent_agent?: AgentDocument;
   @ArrayMaxSize(MOST_WEBHOOKS) @NestedList(WebhookDocument) webhooks: WebhookDocument[] = [];
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     return [
       ...atMostOne(this, ['jwks_uri', 'jwks']),
-      ...(this.key_rotation_seconds > 0 && this.key_rotation_seconds < 86_400
-        ? ['key_rotation_seconds must be 0, or a day or more']
-        : []),
-      ...repeats('webhooks', this.webhooks, 'id', ({ id }) => id),
+      ...faultIf(
+        this.key_rotation_seconds > 0 && this.key_rotation_seconds < 86_400,
+        'key_rotation_seconds',
+        'must be 0, or a day or more',
+      ),
+      ...repeats('webhooks', this.webhooks, 'id'),
     ];
   }
 }

@@ -1,8 +1,9 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { isObject } from '../../platform/json.js';
-import { type Complaints, step, textThat } from '../../platform/validation/complaints.js';
+import { type Check, textThat, wrong } from '../../platform/validation/checks.js';
 import { Passes } from '../../platform/validation/decorators.js';
+import { Fault, under } from '../../platform/validation/fault.js';
 
 /** Most servers refuse a request whose headers are much larger. */
 const MOST_CHARACTERS = 8192;
@@ -18,27 +19,27 @@ const headerValue = textThat('be printable ASCII on one line, with no space at e
   /^(?! )[ -~]+(?<! )$/.test(text),
 );
 
-const requestHeaders: Complaints = (headers) => {
-  if (!isObject(headers)) return [' must be an object'];
+const requestHeaders: Check = (headers) => {
+  if (!isObject(headers)) return wrong('must be an object');
   const entries = Object.entries(headers);
-  if (entries.length > MOST_HEADERS) return [` has more than the limit of ${MOST_HEADERS} headers`];
+  if (entries.length > MOST_HEADERS) return wrong(`has more than the limit of ${MOST_HEADERS} headers`);
   if (
     entries
       .flat()
       .filter((part) => typeof part === 'string')
       .join('').length > MOST_CHARACTERS
   )
-    return [` is over the limit of ${MOST_CHARACTERS} characters`];
+    return wrong(`is over the limit of ${MOST_CHARACTERS} characters`);
   // Such a name is not quoted, since it may be a whole header line with the credential in it.
   if (entries.some(([name]) => !NAME.test(name)))
-    return [' has a name that is not letters, digits, -, _ or ., starting with a letter or digit'];
+    return wrong('has a name that is not letters, digits, -, _ or ., starting with a letter or digit');
 
   const names = entries.map(([name]) => name.toLowerCase());
   return entries.flatMap(([name, value], index) => {
-    if (OURS.test(name)) return `${step(name)} is set by Consentry`;
-    if (OF_TRANSPORT.test(name)) return `${step(name)} belongs to the HTTP transport, and cannot be set`;
-    if (names.indexOf(name.toLowerCase()) < index) return `${step(name)} repeats a name in another case`;
-    return headerValue(value).map((complaint) => step(name) + complaint);
+    if (OURS.test(name)) return new Fault(name, 'is set by Consentry');
+    if (OF_TRANSPORT.test(name)) return new Fault(name, 'belongs to the HTTP transport, and cannot be set');
+    if (names.indexOf(name.toLowerCase()) < index) return new Fault(name, 'repeats a name in another case');
+    return under(name, headerValue(value));
   });
 };
 

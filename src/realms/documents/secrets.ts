@@ -3,7 +3,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { invalid } from '../../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../../platform/json.js';
 import { fieldsOf } from '../../platform/validation/build-dto.js';
-import { step } from '../../platform/validation/complaints.js';
+import { Fault, type Path } from '../../platform/validation/fault.js';
 import type { Nesting } from '../../platform/validation/nested.js';
 
 export interface SecretOptions {
@@ -33,7 +33,7 @@ export type Secrets = Record<string, Json | undefined>;
 interface SecretField extends SecretOptions {
   owner: JsonObject;
   property: string;
-  path: string;
+  path: Path;
   name: string;
 }
 
@@ -62,7 +62,7 @@ export function keepSecrets(body: JsonObject, stored?: object): JsonObject {
 
     const changes = (other: string) => other in owner && owner[other] !== before[other];
     if (sentTo && changes(sentTo))
-      throw invalid([`${path} must be given again, or be null, when ${sentTo} changes`]);
+      throw invalid([new Fault(path, `must be given again, or be null, when ${sentTo} changes`)]);
     return replacedBy && changes(replacedBy) ? undefined : before[property];
   });
 }
@@ -81,12 +81,12 @@ export function extractSecrets(document: object): { visible: JsonObject; fields:
 type Replace = (field: SecretField) => Json | undefined;
 
 /** Copies a document's JSON with each secret, at any depth, replaced. The JSON need not be valid yet. */
-function mapSecrets(type: Type<object>, owner: JsonObject, replace: Replace, at = ''): JsonObject {
+function mapSecrets(type: Type<object>, owner: JsonObject, replace: Replace, at: Path = []): JsonObject {
   const copy = { ...owner };
   for (const [property, { nesting }] of fieldsOf(type)) {
     const options = Reflect.getMetadata(SECRET, type.prototype as object, property) as
       SecretOptions | undefined;
-    const path = at ? `${at}.${property}` : property;
+    const path = [...at, property];
     if (options) {
       const { sealedAs = property } = options;
       const name = typeof sealedAs === 'string' ? sealedAs : sealedAs(owner, property);
@@ -100,11 +100,11 @@ function mapSecrets(type: Type<object>, owner: JsonObject, replace: Replace, at 
   return copy;
 }
 
-function mapNested({ type, shape }: Nesting, value: Json, replace: Replace, path: string): Json {
-  const map = (item: Json, at: string) => (isObject(item) ? mapSecrets(type, item, replace, at) : item);
+function mapNested({ type, shape }: Nesting, value: Json, replace: Replace, path: Path): Json {
+  const map = (item: Json, at: Path) => (isObject(item) ? mapSecrets(type, item, replace, at) : item);
   if (shape === 'list' && Array.isArray(value))
-    return value.map((item, index) => map(item, `${path}[${index}]`));
+    return value.map((item, index) => map(item, [...path, index]));
   if (shape === 'map' && isObject(value))
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, map(item, path + step(key))]));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, map(item, [...path, key])]));
   return map(value, path);
 }

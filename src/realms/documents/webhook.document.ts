@@ -1,7 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { IsArray, IsIn, IsOptional } from 'class-validator';
 import type { JsonObject } from '../../platform/json.js';
+import { faultIf } from '../../platform/validation/conflicts.js';
 import { IsHttpUrl } from '../../platform/validation/decorators.js';
+import { Fault } from '../../platform/validation/fault.js';
 import { IsShortId, IsWebhookSecret } from './decorators.js';
 import { AreRequestHeaders } from './request-headers.js';
 import { Secret } from './secrets.js';
@@ -31,10 +33,10 @@ export class WebhookDocument {
   @ApiProperty({ type: 'array', items: { type: 'string', enum: [...EVENT_TYPES] } })
   events: (typeof EVENT_TYPES)[number][] = [...EVENT_TYPES];
 
-  conflicts(): string[] {
+  conflicts(): Fault[] {
     return [
-      ...(this.secret === undefined ? ['secret is required'] : []),
-      ...(this.events.length === 0 ? ['events must name a type, or be left out for all types'] : []),
+      ...faultIf(this.secret === undefined, 'secret', 'is required'),
+      ...faultIf(this.events.length === 0, 'events', 'must name a type, or be left out for all types'),
     ];
   }
 }

@@ -36,12 +36,15 @@ function* lintSettings(realm: RealmDocument): Generator<Diagnostic> {
   if (realm.jwks && !mayVerify(realm, SIGNING_ALGS))
     yield error('jwks', 'has no signing key, so no id_token_hint can be verified');
   if (realm.par.lifetime_seconds > longestPushSeconds(getProfile(realm)))
-    yield error('par.lifetime_seconds', `must be under 600 in a ${realm.profile} realm`);
+    yield error(['par', 'lifetime_seconds'], `must be under 600 in a ${realm.profile} realm`);
   // A misspelt type would let requests through that the bank is never asked about.
   const known = realm.authorization_details_types;
   const unknown = realm.consent.lookup?.types.filter((type) => known.size > 0 && !known.has(type)) ?? [];
   if (unknown.length > 0)
-    yield error('consent.lookup.types', `has ${quote(unknown)}, which authorization_details_types has not`);
+    yield error(
+      ['consent', 'lookup', 'types'],
+      `has ${quote(unknown)}, which authorization_details_types has not`,
+    );
 }
 
 /** The realm's own agent, or that of one of its clients. */
@@ -62,7 +65,7 @@ export function* lintAgent(realm: RealmDocument, agent?: AgentDocument | false):
     !isKeyStrength(keys.secret)
   )
     yield error(
-      'response.require_encrypted',
+      ['response', 'require_encrypted'],
       `needs a shared_secret of at least ${SHORTEST_KEY_SECRET} octets, since with this consent.request_encryption_alg the realm publishes no encryption key`,
     );
 }
@@ -82,6 +85,6 @@ function askForKey(algs: readonly string[], purpose: string): [path: string, mes
 
 const noKeyToEncryptTo = (section: string, alg: string, off: string) =>
   error(
-    `${section}.encryption_alg`,
+    [section, 'encryption_alg'],
     `is ${alg}, and there is no key to encrypt to: set jwks_uri, or jwks with an encryption key; choose dir or a key wrap, which use shared_secret; or set ${section}.encrypt to ${off}`,
   );

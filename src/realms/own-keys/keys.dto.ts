@@ -1,7 +1,9 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { IsBoolean, IsOptional } from 'class-validator';
 import { Example } from '../../platform/openapi/example.js';
+import { faultIf } from '../../platform/validation/conflicts.js';
 import { IsIdentifier } from '../../platform/validation/decorators.js';
+import type { Fault } from '../../platform/validation/fault.js';
 
 @Example<RotateBody>({ compromised: false })
 export class RotateBody {
@@ -10,8 +12,8 @@ export class RotateBody {
   /** The one key that is compromised. Without it, all that are still in use are. */
   @IsOptional() @IsIdentifier() kid?: string;
 
-  conflicts(): string[] {
-    return this.kid && !this.compromised ? ['kid is only for a compromised key'] : [];
+  conflicts(): Fault[] {
+    return faultIf(this.kid && !this.compromised, 'kid', 'is only for a compromised key');
   }
 }
 
