@@ -1,3 +1,5 @@
+import { compactVerify } from 'jose';
+import type { KeyObject } from 'node:crypto';
 import { quote } from '../../platform/quote.js';
 import { HMAC_ALGS } from '../algorithms.js';
 import { fitsSigning, type Key } from '../key.js';
@@ -6,13 +8,15 @@ import { hmacKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js
 import type { Header, SignedJwt } from './compact.js';
 import { JoseFault } from './jose-fault.js';
 import { checkPurpose, type Purpose } from './purpose.js';
-import { isSignedBy } from './signature.js';
 
 /** Checks the signature, and that the JWT was not made for another purpose. The caller has chosen which algorithms to allow, and checks the claims. */
 export async function verifySignature(jwt: SignedJwt, peer: PeerKeys, purpose: Purpose): Promise<void> {
   await checkSigner(jwt, peer);
   checkPurpose(jwt.header, purpose);
 }
+
+export const isSignedBy = ({ compact, header }: SignedJwt, key: KeyObject | Uint8Array): Promise<boolean> =>
+  compactVerify(compact, key, { algorithms: [header.alg] }).then(Boolean, () => false);
 
 async function checkSigner(jwt: SignedJwt, peer: PeerKeys): Promise<void> {
   const { publicKeys } = peer;

@@ -1,7 +1,7 @@
 import { usesSecret } from '../../keys/algorithms.js';
 import { readSignedJwt, type SignedJwt } from '../../keys/jose/compact.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
-import { isSignedBy } from '../../keys/jose/signature.js';
+import { isSignedBy } from '../../keys/jose/verify.js';
 import { fitsSigning } from '../../keys/key.js';
 import { checkBegun, expiredDetail, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
 import { normalUri } from '../../oauth/normal-uri.js';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { CompactSign, compactVerify } from 'jose';
-import { constants, createPublicKey, sign } from 'node:crypto';
+import { constants, sign } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { generatePair } from '../../../test/support/keys.js';
 import { RSA_SIGNING_ALGS } from '../algorithms.js';
 import { readSignedJwt } from './compact.js';
-import { isQuickRsaKey, isSignedBy } from './signature.js';
+import { isSignedBy } from './verify.js';
 
 const rsa = (modulusLength, publicExponent = 65_537) =>
   generatePair('rsa', { modulusLength, publicExponent });
@@ -58,21 +58,4 @@ it('agrees with jose on a JWT with any one character replaced, added or removed'
     }),
     { seed: 7518, numRuns: 1000 },
   );
-});
-
-it('leaves every key that could be slow to the thread pool', () => {
-  const ofSize = (bits, e = 'AQAB') =>
-    createPublicKey({
-      key: { kty: 'RSA', n: Buffer.alloc(bits / 8, 0xff).toString('base64url'), e },
-      format: 'jwk',
-    });
-  expect([ofSize(2048), ofSize(4096), ofSize(2048, 'Aw')].map(isQuickRsaKey)).toEqual([true, true, true]);
-  const slow = [
-    ofSize(4104),
-    ofSize(2048, 'AQAD'),
-    ofSize(3072, Buffer.alloc(380, 0xff).toString('base64url')),
-    generatePair('ec', { namedCurve: 'P-256' }).publicKey,
-    Buffer.alloc(32),
-  ];
-  expect(slow.filter(isQuickRsaKey)).toEqual([]);
 });
