@@ -6,6 +6,7 @@ import { Clients } from '../clients/clients.js';
 import { Consents } from '../consents/consents.js';
 import { Parameters, type RawParameters, repeatedParameter } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
+import { RULES } from '../oauth/rules/catalogue.js';
 import type { Session } from '../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import { quote } from '../platform/quote.js';
@@ -198,11 +199,5 @@ function checkStillAllowed(earlier: string[], now: string[]): void {
     );
 }
 
-/** A wrong call, a forged post or an outage must not end someone's authorization: it can be tried again. */
-function endsAuthorization(refusal: Refusal): boolean {
-  return (
-    !(refusal instanceof AnsweredRefusal) &&
-    refusal.status < 500 &&
-    !/^(authorization|consent_response|consent_decision)\./.test(refusal.rule)
-  );
-}
+const endsAuthorization = (refusal: Refusal) =>
+  !(refusal instanceof AnsweredRefusal) && !RULES[refusal.rule].retryable;

@@ -3,32 +3,23 @@ import type { FastifyReply } from 'fastify';
 import { acceptedLanguages } from '../oauth/locales.js';
 import { reportRefusal } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
-import type { RuleId } from '../oauth/rules/catalogue.js';
+import { RULES } from '../oauth/rules/catalogue.js';
+import type { ErrorKind } from '../oauth/rules/rule.js';
 import { reportProblem } from '../platform/http/problem.filter.js';
-import { type ErrorKind, PageLayout } from '../presentation/page/page-layout.js';
+import { PageLayout } from '../presentation/page/page-layout.js';
 import { ThemeDocument } from '../presentation/page/theme.document.js';
 import { Languages } from '../presentation/texts/languages.js';
 import { RealmRegistry } from './realm.registry.js';
 
-const KINDS: Partial<Record<RuleId, ErrorKind>> = {
-  'consent_request.expired': 'expired',
-  'consent_request.page_expired': 'expired',
-  'consent_request.unknown_uri': 'expired',
-  'consent_decision.unknown_request': 'expired',
-  'consent_request.prefetch': 'unavailable',
-  'consent_request.replayed': 'used',
-  'consent_decision.already_made': 'used',
-  'consent_decision.browser': 'browser',
-  'consent_decision.cross_site': 'browser',
-  'connections_page.link': 'closed',
-  'connections_page.session': 'closed',
-  'connections_page.cross_site': 'closed',
-  'connections_page.malformed': 'closed',
-  'connections_page.prefetch': 'unavailable',
-};
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** What the portal said of the person whose session the request has. */
+    portal?: { locale: string | null; return_to: string | null };
+  }
+}
 
 function classify(error: unknown, method: string): ErrorKind | undefined {
-  const kind = error instanceof Refusal ? KINDS[error.rule] : undefined;
+  const kind = error instanceof Refusal ? RULES[error.rule].page : undefined;
   return kind === 'closed' && method === 'POST' ? 'unsent' : kind;
 }
 

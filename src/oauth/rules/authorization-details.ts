@@ -1,6 +1,6 @@
 import { answering } from './rule.js';
 
-const invalid = answering(400, 'invalid_authorization_details', 'The authorization details are invalid');
+const invalid = answering('invalid_authorization_details', 'The authorization details are invalid');
 
 export const AUTHORIZATION_DETAILS_RULES = {
   'authorization_details.malformed': invalid(

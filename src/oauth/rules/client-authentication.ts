@@ -1,22 +1,17 @@
-import { answering } from './rule.js';
+import { answering, invalidRequest } from './rule.js';
 
 const PING = 'Ping, "JWT profile"';
 
 /** Until a credential has been verified, every refusal looks the same, so that none shows which clients exist. */
-const failed = answering(401, 'invalid_client', 'Client authentication failed');
-const invalid = (description: string) => answering(401, 'invalid_client', description);
+const failed = answering('invalid_client', 'Client authentication failed');
+const invalid = (description: string) => answering('invalid_client', description);
 
 export const CLIENT_AUTHENTICATION_RULES = {
-  'client.unknown': answering(
-    400,
-    'invalid_client',
-    'The client is not known',
-  )('RFC 6749 §4.1.2.1', 'Register the client in this realm.'),
-  'client.profile': answering(
-    400,
-    'unauthorized_client',
-    'The client may not use this server',
-  )(
+  'client.unknown': answering('invalid_client', 'The client is not known', { status: 400 })(
+    'RFC 6749 §4.1.2.1',
+    'Register the client in this realm.',
+  ),
+  'client.profile': answering('unauthorized_client', 'The client may not use this server')(
     'FAPI 1.0 Advanced §5.2.2; FAPI 2.0 §5.3.2.1',
     'Make it a confidential client: a FAPI realm has no public ones.',
   ),
@@ -24,11 +19,10 @@ export const CLIENT_AUTHENTICATION_RULES = {
     'RFC 6749 §2.3',
     'Send credentials, or `client_id` for a public client.',
   ),
-  'client_authentication.multiple': answering(
-    400,
-    'invalid_request',
-    'More than one client authentication method was used',
-  )('RFC 6749 §2.3', 'Send one of a Basic header, `client_secret` and `client_assertion`.'),
+  'client_authentication.multiple': invalidRequest('More than one client authentication method was used')(
+    'RFC 6749 §2.3',
+    'Send one of a Basic header, `client_secret` and `client_assertion`.',
+  ),
   'client_authentication.malformed': failed(
     'RFC 6749 §2.3.1',
     'Send `Basic` and the base64 of the client id, a colon and the secret.',
@@ -67,7 +61,6 @@ export const CLIENT_AUTHENTICATION_RULES = {
     "Register or publish the signing key, under the header's `kid`. HMAC needs a secret of 32 octets.",
   ),
   'client_assertion.keys_unavailable': answering(
-    503,
     'temporarily_unavailable',
     "The client's keys cannot be fetched at the moment",
   )(

@@ -1,22 +1,25 @@
-import { answering } from './rule.js';
+import { answering, invalidRequest } from './rule.js';
 
 const PING = 'Ping, "Remote consent service"';
 const OURS = 'Consentry';
 
-const invalid = answering(400, 'invalid_request', 'The consent request is not valid');
-const expired = answering(400, 'invalid_request', 'The consent request has expired');
-const used = answering(400, 'invalid_request', 'The consent request has already been used');
-const badDecision = answering(400, 'invalid_request', 'The consent decision is not valid');
-const foreign = answering(403, 'access_denied', 'The consent decision did not come from the consent page');
-const unavailable = answering(503, 'temporarily_unavailable', 'Consent cannot be handled at the moment');
+const invalid = invalidRequest('The consent request is not valid');
+const expired = invalidRequest('The consent request has expired', { page: 'expired' });
+const used = invalidRequest('The consent request has already been used', { page: 'used' });
+const badDecision = invalidRequest('The consent decision is not valid', { retryable: true });
+const foreign = answering('access_denied', 'The consent decision did not come from the consent page', {
+  status: 403,
+  page: 'browser',
+  retryable: true,
+});
+const unavailable = answering('temporarily_unavailable', 'Consent cannot be handled at the moment');
 
 export const CONSENT_RULES = {
   'consent_request.parameter': invalid(PING, 'Send `consent_request` or `consent_request_uri`, once.'),
-  'consent_request.prefetch': answering(
-    403,
-    'access_denied',
-    'A consent request cannot be prefetched',
-  )('Fetch, "Sec-Purpose"', 'Nothing: the request has not been opened, and the person still can.'),
+  'consent_request.prefetch': answering('access_denied', 'A consent request cannot be prefetched', {
+    status: 403,
+    page: 'unavailable',
+  })('Fetch, "Sec-Purpose"', 'Nothing: the request has not been opened, and the person still can.'),
   'consent_request.malformed': invalid(
     'RFC 7519 §7.2',
     'Send a signed JWT in compact form, encrypted or not. Check that no gateway cuts the URL short.',
@@ -79,11 +82,10 @@ export const CONSENT_RULES = {
     'Start again. A request belongs to the first browser that opens it.',
   ),
   'consent_request.page_expired': expired(OURS, 'Start again, or raise `consent.page_lifetime_seconds`.'),
-  'consent_push.authentication': answering(
-    401,
-    'invalid_client',
-    'Authentication failed',
-  )('RFC 7617 §2', 'Send `consent.name` and `consent.shared_secret` as Basic credentials.'),
+  'consent_push.authentication': answering('invalid_client', 'Authentication failed')(
+    'RFC 7617 §2',
+    'Send `consent.name` and `consent.shared_secret` as Basic credentials.',
+  ),
   'consent_decision.malformed': badDecision(
     OURS,
     "Submit the page's own form, with `decision` `allow` or `deny`.",
@@ -99,12 +101,12 @@ export const CONSENT_RULES = {
   'consent_decision.unknown_request': expired(
     OURS,
     'Decide a request that was opened in this realm, in time.',
+    { retryable: true },
   ),
-  'consent_decision.scope': answering(
-    400,
-    'invalid_scope',
-    'A scope was not requested',
-  )(PING, 'Grant only scopes that the request asks for.'),
+  'consent_decision.scope': answering('invalid_scope', 'A scope was not requested', { retryable: true })(
+    PING,
+    'Grant only scopes that the request asks for.',
+  ),
   'consent_decision.choice': badDecision(OURS, 'Have the person make each choice. A denial needs none.'),
   'consent_decision.option': badDecision(
     OURS,
@@ -124,6 +126,7 @@ export const CONSENT_RULES = {
   'consent_decision.already_made': used(
     OURS,
     'Start again: the response to the first decision has expired, or what it granted has been withdrawn.',
+    { retryable: true },
   ),
   'consent_response.encryption_key': unavailable(
     PING,

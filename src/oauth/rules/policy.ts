@@ -2,8 +2,8 @@ import { answering } from './rule.js';
 
 const PING = 'Ping, "Scopes"';
 
-const invalidScope = (description: string) => answering(400, 'invalid_scope', description);
-const unmet = answering(400, 'unmet_authentication_requirements', 'The essential acr cannot be met');
+const invalidScope = (description: string) => answering('invalid_scope', description);
+const unmet = answering('unmet_authentication_requirements', 'The essential acr cannot be met');
 
 export const POLICY_RULES = {
   'scope.unknown': invalidScope('Unknown/invalid scope(s)')(
@@ -26,11 +26,7 @@ export const POLICY_RULES = {
     'RFC 7591 §2',
     "Add the scope to the realm's `supported_scopes`.",
   ),
-  'scope.introspection': answering(
-    403,
-    'insufficient_scope',
-    'The client may not introspect this token',
-  )(
+  'scope.introspection': answering('insufficient_scope', 'The client may not introspect this token')(
     'RFC 7662 §4',
     'Give a confidential client `am-introspect-all-tokens` for its realm, or `am-introspect-all-tokens-any-realm` for those below it too.',
   ),
@@ -42,11 +38,7 @@ export const POLICY_RULES = {
     'OpenID Connect Core §5.5.1.1',
     "Run the journey that was asked for, and report it last in the session's `journeys`.",
   ),
-  'acr.login_required': answering(
-    400,
-    'login_required',
-    'The person must sign in',
-  )(
+  'acr.login_required': answering('login_required', 'The person must sign in')(
     'OpenID Connect Core §3.1.2.6',
     'Ask again without `prompt=none`, or sign in as the subject that the request names.',
   ),

@@ -1,18 +1,17 @@
-import { answering } from './rule.js';
+import { answering, invalidRequest } from './rule.js';
 
 const PING = 'Ping, "OAuth 2.0 endpoint parameters"';
 
-const object = (description: string) => answering(400, 'invalid_request_object', description);
+const object = (description: string) => answering('invalid_request_object', description);
 const invalidObject = object('The request object is not valid');
-const invalidUri = (description: string) => answering(400, 'invalid_request_uri', description);
-const invalid = (description: string) => answering(400, 'invalid_request', description);
+const invalidUri = (description: string) => answering('invalid_request_uri', description);
 
 export const REQUEST_OBJECT_RULES = {
-  'request_object.required': invalid('A signed request object is required')(
+  'request_object.required': invalidRequest('A signed request object is required')(
     'RFC 9101 §10.5',
     'Send `request` or `request_uri`: `fapi1-advanced`, `fapi2-message-signing` and `require_signed_request_object` demand it.',
   ),
-  'request_object.ambiguous': invalid('Send request or request_uri, not both')(
+  'request_object.ambiguous': invalidRequest('Send request or request_uri, not both')(
     'OpenID Connect Core §6',
     'Send one of them.',
   ),
@@ -31,7 +30,6 @@ export const REQUEST_OBJECT_RULES = {
     "Register or publish the signing key, under the header's `kid`.",
   ),
   'request_object.keys_unavailable': answering(
-    503,
     'temporarily_unavailable',
     "The client's keys cannot be fetched at the moment",
   )(
@@ -86,10 +84,10 @@ export const REQUEST_OBJECT_RULES = {
     'FAPI 1.0 Advanced §5.2.3',
     'Put `scope` in the request object. Under `fapi1-advanced`, neither a parameter beside it nor a default counts.',
   ),
-  'request_object.response_type': invalid(
+  'request_object.response_type': invalidRequest(
     'response_type must be sent outside the request object, and match it',
   )('OpenID Connect Core §6.1', 'Send it in the query too, or set `request_objects.processing: jar`.'),
-  'request_object.openid': invalid('The openid scope must be sent outside the request object')(
+  'request_object.openid': invalidRequest('The openid scope must be sent outside the request object')(
     'OpenID Connect Core §6.1',
     'Send `scope=openid` in the query too, or set `request_objects.processing: jar`.',
   ),
@@ -117,19 +115,19 @@ export const REQUEST_OBJECT_RULES = {
     'RFC 9126 §4',
     'Push a new request for each authorization.',
   ),
-  'par.required': invalid('A pushed authorization request is required')(
+  'par.required': invalidRequest('A pushed authorization request is required')(
     'RFC 9126 §5',
     "Push the request to the realm's `/par` first.",
   ),
-  'par.malformed': invalid('The body must be application/x-www-form-urlencoded')(
+  'par.malformed': invalidRequest('The body must be application/x-www-form-urlencoded')(
     'RFC 9126 §2.1',
     'Post a form.',
   ),
-  'par.request_uri': invalid('A pushed request may not have a request_uri')(
+  'par.request_uri': invalidRequest('A pushed request may not have a request_uri')(
     'RFC 9126 §2.1',
     'Send the parameters, or a request object by value.',
   ),
-  'par.extra_parameter': invalid('Invalid parameter')(
+  'par.extra_parameter': invalidRequest('Invalid parameter')(
     'RFC 9126 §3',
     "Move it into the request object. Only the client's credentials go beside one.",
   ),

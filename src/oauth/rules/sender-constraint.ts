@@ -1,10 +1,9 @@
-import { answering } from './rule.js';
+import { answering, invalidRequest } from './rule.js';
 
-const proof = answering(400, 'invalid_dpop_proof', 'The DPoP proof is not valid');
-const failed = answering(401, 'invalid_client', 'Client authentication failed');
-const invalid = (description: string) => answering(400, 'invalid_request', description);
-const wrongKey = answering(400, 'invalid_grant', 'The grant is bound to another key');
-const invalidToken = answering(401, 'invalid_token', 'The token is not bound to this sender');
+const proof = answering('invalid_dpop_proof', 'The DPoP proof is not valid');
+const failed = answering('invalid_client', 'Client authentication failed');
+const wrongKey = answering('invalid_grant', 'The grant is bound to another key');
+const invalidToken = answering('invalid_token', 'The token is not bound to this sender');
 
 export const SENDER_CONSTRAINT_RULES = {
   'client_certificate.missing': failed(
@@ -33,7 +32,6 @@ export const SENDER_CONSTRAINT_RULES = {
     "Register or publish the certificate, as the first of a key's `x5c` or as `public_key`.",
   ),
   'client_certificate.keys_unavailable': answering(
-    503,
     'temporarily_unavailable',
     "The client's keys cannot be fetched at the moment",
   )(
@@ -52,11 +50,10 @@ export const SENDER_CONSTRAINT_RULES = {
   ),
   'dpop.time': proof('RFC 9449 §11.1', 'Make a new proof for each request, and check the clocks.'),
   'dpop.access_token': proof('RFC 9449 §4.3', 'Put the hash of the access token in `ath`.'),
-  'dpop.nonce': answering(
-    400,
-    'use_dpop_nonce',
-    'A nonce is required in the DPoP proof',
-  )('RFC 9449 §8', 'Send `dpop_nonce` to the client as the header `DPoP-Nonce`. It then tries again.'),
+  'dpop.nonce': answering('use_dpop_nonce', 'A nonce is required in the DPoP proof')(
+    'RFC 9449 §8',
+    'Send `dpop_nonce` to the client as the header `DPoP-Nonce`. It then tries again.',
+  ),
   'dpop.replayed': proof(
     'RFC 9449 §11.1',
     'Make a new proof, with a new `jti`, for each request and each retry.',
@@ -65,28 +62,24 @@ export const SENDER_CONSTRAINT_RULES = {
     'RFC 9449 §10.1',
     'Make `dpop_jkt` the thumbprint of the key of the proof, or leave it out.',
   ),
-  'dpop.required': answering(
-    400,
-    'invalid_dpop_proof',
-    'A DPoP proof is required',
-  )(
+  'dpop.required': answering('invalid_dpop_proof', 'A DPoP proof is required')(
     'RFC 9449 §5.2',
     'Send a proof, which the server passes on as `dpop`: the client has `dpop_bound_access_tokens`.',
   ),
-  'parameter.dpop_jkt': invalid('Invalid parameter: dpop_jkt')(
+  'parameter.dpop_jkt': invalidRequest('Invalid parameter: dpop_jkt')(
     'RFC 9449 §10',
     'Send the SHA-256 thumbprint of a JWK in base64url, with a `response_type` that has `code`.',
   ),
 
-  'sender_constraint.required': invalid('A DPoP proof or a client certificate is required')(
+  'sender_constraint.required': invalidRequest('A DPoP proof or a client certificate is required')(
     'FAPI 2.0 §5.3.2.1',
     'Send one, which the server passes on as `dpop` or `client_certificate`: the realm has `require_sender_constraint`.',
   ),
-  'sender_constraint.certificate': invalid('A client certificate is required')(
+  'sender_constraint.certificate': invalidRequest('A client certificate is required')(
     'RFC 8705 §3',
     'Connect with a certificate, which the server passes on as `client_certificate`.',
   ),
-  'sender_constraint.conflict': invalid('A token can be bound to one key only')(
+  'sender_constraint.conflict': invalidRequest('A token can be bound to one key only')(
     'RFC 7800 §3.1',
     'Leave `cnf_key` out where the token is bound by DPoP or to a certificate.',
   ),

@@ -1,8 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { Injectable } from '@nestjs/common';
 import { Eta } from 'eta';
 import type { FastifyReply } from 'fastify';
-import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import type { ErrorKind } from '../../oauth/rules/rule.js';
 import { sha256 } from '../../platform/secrets.js';
 import type { Reader } from '../texts/languages.js';
 import { themeStyle } from './theme-style.js';
@@ -18,8 +19,6 @@ export interface PageContent extends Pick<Reader, 'language' | 'direction'> {
   /** The one Content-Security-Policy directive that this page adds to the common ones. */
   directive: string;
 }
-
-export type ErrorKind = 'invalid' | 'expired' | 'used' | 'browser' | 'closed' | 'unsent' | 'unavailable';
 
 interface Look {
   style: string;
