@@ -24,3 +24,8 @@ export const MIGRATIONS = [
   ResponseConnections1798106400000,
   GrantsAndPrompts1798142400000,
 ];
+
+/** Every version has this table, so it shows which schema the others are in. */
+export const LANDMARK_TABLE = 'realm_keys';
+
+export const SEQUENCES = ['document_revisions', 'consent_events_arrival_seq'];

@@ -8,11 +8,11 @@ import { ConnectedAppsModule } from './connected-apps/connected-apps.module.js';
 import { ConsentPromptModule } from './consent-prompt/consent-prompt.module.js';
 import { ConsentsModule } from './consents/consents.module.js';
 import { KeysModule } from './keys/keys.module.js';
-import { RULES } from './oauth/rules/catalogue.js';
+import { DecisionMetrics } from './oauth/decision-metrics.js';
+import { OAuthSettings } from './oauth/oauth-settings.js';
 import { Settings } from './platform/config/settings.js';
 import { POSTGRES_URL } from './platform/database/connection.js';
 import { type Logger, LOGGER } from './platform/logger.js';
-import { Metrics, startAtZero } from './platform/metrics/metrics.js';
 import { PlatformModule } from './platform/platform.module.js';
 import { PresentationModule } from './presentation/presentation.module.js';
 import { RealmsModule } from './realms/realms.module.js';
@@ -24,7 +24,7 @@ import { WebhooksModule } from './webhooks/webhooks.module.js';
 
 /** What exists before the application does, and outlasts it. */
 export interface Surroundings {
-  settings: Settings;
+  settings: OAuthSettings;
   postgresUrl: string;
   logger: Logger;
 }
@@ -49,15 +49,13 @@ export interface Surroundings {
     KeysModule,
     PlatformModule,
   ],
+  providers: [DecisionMetrics],
 })
 export class AppModule {
-  constructor(metrics: Metrics) {
-    startAtZero(metrics.refusals, 'rule', Object.keys(RULES));
-  }
-
   static within({ settings, postgresUrl, logger }: Surroundings): DynamicModule {
     const providers = [
       { provide: Settings, useValue: settings },
+      { provide: OAuthSettings, useValue: settings },
       { provide: POSTGRES_URL, useValue: postgresUrl },
       { provide: LOGGER, useValue: logger },
     ];

@@ -7,7 +7,7 @@ import { ClientWriter } from '../clients/storage/client-writer.js';
 import { ClientStore } from '../clients/storage/client.store.js';
 import { Generations } from '../clients/storage/generations.js';
 import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
-import { Lifecycles } from '../platform/database/lifecycles.js';
+import { Lifecycles } from '../realms/storage/lifecycles.js';
 import { invalid, notFound, Problem } from '../platform/http/problem.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';

@@ -1,6 +1,6 @@
 import { readConfigFile, withoutReported } from '../platform/config/config-file.js';
 import type { Environment } from '../platform/config/env-file.js';
-import type { Settings } from '../platform/config/settings.js';
+import type { OAuthSettings } from '../oauth/oauth-settings.js';
 import { isObject } from '../platform/json.js';
 import { buildDto } from '../platform/validation/build-dto.js';
 import { wrong } from '../platform/validation/checks.js';
@@ -25,7 +25,7 @@ class ConfigDocument {
 }
 
 export function readConfiguredRealms(
-  settings: Settings,
+  settings: OAuthSettings,
   environment: Environment,
 ): { realms: ConfiguredRealms; faults: string[] } {
   const shortcut = shortcutRealm(settings);
@@ -54,7 +54,7 @@ export const listSecrets = (realms: ConfiguredRealms): string[] =>
     .filter((secret) => typeof secret === 'string');
 
 /** The variables have been checked as settings, and are reported there under their own names. */
-function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: Settings): RealmWithClients | undefined {
+function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: OAuthSettings): RealmWithClients | undefined {
   if (!AS_ISSUER) return undefined;
   const realm = {
     id: SHORTCUT_ID,

@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../platform/database/expiry.js';
 import type { Authorization, Step } from './authorization.js';
 
 /** The row is deleted when the authorization ends. */
@@ -11,5 +12,5 @@ export class AuthorizationRow {
   @Column('text') step!: Step;
   @Column('text', { nullable: true }) subject!: string | null;
   @Column('json') state!: Authorization;
-  @Column('timestamptz') expires_at!: Date;
+  @Expiry() @Column('timestamptz') expires_at!: Date;
 }

@@ -24,6 +24,7 @@ import { ParController } from './par.controller.js';
 import { RequestChecker } from './request/request-checker.js';
 import { ResponseEncoder } from './response/response-encoder.js';
 import { TokenRequestsController } from './token/token-requests.controller.js';
+import { WrongMethods } from './wrong-methods.js';
 
 @Module({
   imports: [
@@ -43,6 +44,7 @@ import { TokenRequestsController } from './token/token-requests.controller.js';
   ],
   controllers: [AuthorizationsController, ParController, TokenRequestsController, MetadataController],
   providers: [
+    WrongMethods,
     AuthorizationFlow,
     AuthorizationStore,
     BrowserApps,

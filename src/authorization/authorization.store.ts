@@ -6,37 +6,26 @@ import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
-import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { sift } from '../platform/database/sift.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
+import { OwnsTable, type TableOwner } from '../realms/storage/lifecycles.js';
 import { RequestObjects } from '../request-objects/request-objects.js';
 import { AuthorizationRow } from './authorization.entity.js';
 import type { Authorization, Step } from './authorization.js';
 
 /** Every change names the step that it leaves, so of two that race, one is refused. */
 @Injectable()
-@OwnsTable()
-export class AuthorizationStore {
-  readonly lifecycle: Lifecycle<AuthorizationRow>;
-
+@OwnsTable({ entity: AuthorizationRow, holds: 'flows', deletedBy: ['client_id'] })
+export class AuthorizationStore implements TableOwner {
   constructor(
     @InjectRepository(AuthorizationRow) private readonly authorizations: Repository<AuthorizationRow>,
     private readonly requestObjects: RequestObjects,
     private readonly prompts: Prompts,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
-  ) {
-    this.lifecycle = {
-      table: authorizations,
-      holds: 'flows',
-      expiry: { at: 'expires_at' },
-      onSubjectErased: (tx, realmId, subject) => this.erase(tx, realmId, subject),
-      onClientsRemoved: 'delete',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   async at(realm: Realm, id: string, step: Step): Promise<Authorization> {
     const live = { realm_id: realm.id, id, expires_at: MoreThan(this.clock.now()) };
@@ -82,7 +71,7 @@ export class AuthorizationStore {
   }
 
   /** A person's authorization takes its pushed request with it, and any other authorization that has a copy of that. */
-  private async erase(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+  async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
     const theirs = [
       ...(await tx.findBy(AuthorizationRow, { realm_id, subject })),
       ...(await sift(tx, AuthorizationRow, { realm_id, state: mayNameSubject(subject) }, ({ state }) =>

@@ -2,9 +2,9 @@ import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsDefined, IsOptional, IsString } from 'class-validator';
 import { SelectionBody } from '../consent-prompt/selection.dto.js';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
 import { EXAMPLE_SESSION, Session } from '../oauth/session.dto.js';
-import { LIMITS } from '../platform/limits.js';
 import { Example } from '../platform/openapi/example.js';
 import { wrong } from '../platform/validation/checks.js';
 import { faultIf } from '../platform/validation/conflicts.js';
@@ -42,7 +42,7 @@ export class ConsentBody extends SelectionBody {
   /** `on` or `true` remembers the decision. */
   @IsOptional() @IsFormValue() save_consent?: string | boolean;
   /** The ticked ones, if the form lets a person untick any. Without this member, all are granted. */
-  @IsOptional() @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes?: string[];
+  @IsOptional() @IsArray() @ArrayMaxSize(OAUTH_LIMITS.scopes) @IsString({ each: true }) scopes?: string[];
 
   conflicts(): Fault[] {
     const bothOrNeither = (this.consent_response === undefined) === (this.decision === undefined);

@@ -2,6 +2,7 @@ import { Controller, Get } from '@nestjs/common';
 import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../keys/algorithms.js';
 import { DisplayList } from '../oauth/display-list.js';
+import { OAuthSettings } from '../oauth/oauth-settings.js';
 import { PROMPTS } from '../oauth/prompt.js';
 import { words } from '../oauth/words.js';
 import { Access } from '../platform/http/access.js';
@@ -19,7 +20,10 @@ import { grantTypesOf } from './token/grant-rules.js';
 @Controller('v1/realms/:realm/metadata')
 @ApiTags('Decisions')
 export class MetadataController {
-  constructor(private readonly publicUrl: PublicUrl) {}
+  constructor(
+    private readonly publicUrl: PublicUrl,
+    private readonly settings: OAuthSettings,
+  ) {}
 
   /** Members for the discovery document */
   @Get()
@@ -38,7 +42,7 @@ export class MetadataController {
       (type) => !document.require_sender_constraint || !words(type).includes('token'),
     );
     const onlyJarm = profile.signsMessages && profile.fapi === 2;
-    const mtlsPar = this.publicUrl.mtlsAliasOf(`/realms/${realm.id}/par`);
+    const mtlsPar = this.settings.toMtlsUrl(`/realms/${realm.id}/par`);
     return {
       issuer: realm.issuer,
       token_endpoint: realm.tokenEndpoint,

@@ -5,6 +5,7 @@ import { AcrPolicy } from '../acr-policy/acr-policy.js';
 import { ClientAuthenticator, type Verified } from '../client-authentication/client-authenticator.js';
 import { CREDENTIAL_PARAMETERS } from '../client-authentication/credentials.js';
 import { Push } from '../oauth/evaluation.js';
+import { OAuthSettings } from '../oauth/oauth-settings.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
@@ -34,6 +35,7 @@ export class ParController {
     private readonly checker: RequestChecker,
     private readonly browserApps: BrowserApps,
     private readonly publicUrl: PublicUrl,
+    private readonly settings: OAuthSettings,
   ) {}
 
   /** Push an authorization request (RFC 9126) */
@@ -62,9 +64,7 @@ export class ParController {
     const sent = Parameters.read(form);
     const { dpop, certificate } = this.senderConstraints.evidenceIn(raw);
     const path = `/realms/${realm.id}/par`;
-    const urls = [this.publicUrl.of(path), this.publicUrl.mtlsAliasOf(path)].filter(
-      (url) => url !== undefined,
-    );
+    const urls = [this.publicUrl.of(path), this.settings.toMtlsUrl(path)].filter((url) => url !== undefined);
     const verified = await this.authenticator.verify(realm, {
       params: sent,
       authorization,

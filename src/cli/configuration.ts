@@ -6,6 +6,7 @@ import {
 } from '../administration/configured-realms.js';
 import { listSigningAlgs } from '../clients/client.js';
 import { FileKeyProvider } from '../keys/own/file-key.provider.js';
+import { OAuthSettings } from '../oauth/oauth-settings.js';
 import { Clock } from '../platform/clock.js';
 import { expandAssignments, explainFaults } from '../platform/config/env-expansion.js';
 import { type Environment, readEnvFile } from '../platform/config/env-file.js';
@@ -14,7 +15,7 @@ import { readAuthorities, trustAuthorities } from '../platform/config/extra-auth
 import { launchVariableFaults } from '../platform/config/launch-variables.js';
 import { isPostgresUrl } from '../platform/config/postgres/postgres-url.js';
 import { withPostgresVariables } from '../platform/config/postgres/postgres-variables.js';
-import { readSettings, type Settings } from '../platform/config/settings.js';
+import { readSettings } from '../platform/config/settings.js';
 import { findGuessableSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
@@ -22,7 +23,7 @@ import type { Fault } from '../platform/validation/fault.js';
 import { listKeyNeeds } from '../realms/own-keys/key-needs.js';
 
 export interface Configuration {
-  settings: Settings;
+  settings: OAuthSettings;
   realms: ConfiguredRealms;
   /** What is ignored, or may not be read as it was meant. Every command shows these. */
   warnings: string[];
@@ -52,9 +53,9 @@ export async function readConfiguration(variables: Environment, envFile?: string
   };
 
   const assignments = envFile ? ((await attempt(() => readEnvFile(envFile)))?.assignments ?? []) : [];
-  const file = expandAssignments(assignments, variables);
+  const file = expandAssignments(assignments, variables, Object.keys(new OAuthSettings()));
   const joined = joinVariables(variables, file.variables);
-  const { settings, faults: settingFaults } = readSettings(joined.resolved);
+  const { settings, faults: settingFaults } = readSettings(OAuthSettings, joined.resolved);
   const unexpanded = listUnexpandedSecrets(assignments, settings);
   if (unexpanded.length > 0) settings.unexpandedSecrets = unexpanded;
   faults.push(...file.faults, ...joined.faults, ...settingFaults);

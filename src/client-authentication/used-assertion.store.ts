@@ -1,12 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
-import { OwnsTable } from '../platform/database/lifecycle.js';
 import { SingleUse } from '../platform/database/single-use.js';
 import { UsedAssertionRow } from './used-assertion.entity.js';
 
 @Injectable()
-@OwnsTable()
 export class UsedAssertionStore extends SingleUse {
   constructor(@InjectRepository(UsedAssertionRow) assertions: Repository<UsedAssertionRow>) {
     super(assertions);

@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../platform/database/expiry.js';
 
 /** A link to a person's own page, and then the session that it has become. Both secrets are stored as hashes. */
 @Entity('connection_links')
@@ -15,5 +16,5 @@ export class LinkRow {
   /** The name of the client that was last withdrawn in the session, for the page that says so. */
   @Column('json', { nullable: true }) last_withdrawn!: { name: string } | null;
   /** Of the link, and then of the session. */
-  @Column('timestamptz') expires_at!: Date;
+  @Expiry() @Column('timestamptz') expires_at!: Date;
 }

@@ -2,29 +2,18 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { IsNull, MoreThan, Repository } from 'typeorm';
 import { Clock } from '../platform/clock.js';
-import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { Transactions } from '../platform/database/transactions.js';
+import { OwnsTable } from '../realms/storage/lifecycles.js';
 import { LinkRow } from './link.entity.js';
 
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: LinkRow, holds: 'flows', deletedBy: ['subject'] })
 export class LinkStore {
-  readonly lifecycle: Lifecycle<LinkRow>;
-
   constructor(
     @InjectRepository(LinkRow) private readonly links: Repository<LinkRow>,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
-  ) {
-    this.lifecycle = {
-      table: links,
-      holds: 'flows',
-      expiry: { at: 'expires_at' },
-      onSubjectErased: 'delete',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   async add(link: Omit<LinkRow, 'session_digest' | 'last_withdrawn'>): Promise<void> {
     await this.links.insert(link);

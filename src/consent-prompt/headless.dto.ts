@@ -1,8 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsBoolean, IsOptional, IsString } from 'class-validator';
 import { Allowed, RefusalDocument } from '../oauth/evaluation.dto.js';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import type { JsonObject } from '../platform/json.js';
-import { LIMITS } from '../platform/limits.js';
 import { Always, AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
 import { type Check, notText, wrong } from '../platform/validation/checks.js';
@@ -38,7 +38,7 @@ export class DecisionBody extends SelectionBody {
   @IsOptional() @IsIdentifier() browser_id?: string;
   @IsBoolean() decision!: boolean;
   /** The ticked ones. */
-  @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes: string[] = [];
+  @IsArray() @ArrayMaxSize(OAUTH_LIMITS.scopes) @IsString({ each: true }) scopes: string[] = [];
   @IsBoolean() save_consent: boolean = false;
 }
 

@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { Column, Index, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../platform/database/expiry.js';
 import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { ConsentDocument } from '../realms/documents/consent.document.js';
 import type { Answer } from './answer.js';
@@ -27,7 +27,7 @@ export class PromptRow {
   @Column('text') requester!: 'remote' | 'local';
   /** The `consent_request_uri` that opens it. */
   @Column('text', { nullable: true }) token!: string | null;
-  @Column('timestamptz') keep_until!: Date;
+  @Expiry() @Column('timestamptz') keep_until!: Date;
   /** Null, with all else that is personal, once the subject is erased. */
   @Column('text', { nullable: true }) subject!: string | null;
   @Column('json', { nullable: true }) request!: PromptRequest | null;

@@ -5,11 +5,11 @@ import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { batchTable, findBatch, winners } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
-import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { WITH_SHORT_LOCK_WAIT } from '../platform/database/locks.js';
 import { sift } from '../platform/database/sift.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
+import { OwnsTable, type TableOwner } from '../realms/storage/lifecycles.js';
 import { PromptRow } from './prompt.entity.js';
 import type { Prompt } from './prompt.js';
 
@@ -22,10 +22,10 @@ const unlessErased = (row?: PromptRow | null) => (row?.request ? (row as Prompt)
 export const newToken = (): string => `consent-${randomToken()}`;
 const TOKEN = /^consent-[\w-]{43}$/;
 
+/** An open page of a removed client can no longer be decided: see Generations. */
 @Injectable()
-@OwnsTable()
-export class PromptStore {
-  readonly lifecycle: Lifecycle<PromptRow>;
+@OwnsTable({ entity: PromptRow, holds: 'prompts' })
+export class PromptStore implements TableOwner {
   private readonly reads = new Batcher((keys: Key[]) => findBatch(this.prompts, keys));
   private readonly writes = new Batcher((prompts: Prompt[]) =>
     winners(prompts, keyOf, (distinct) => this.putAll(distinct, this.prompts.manager)),
@@ -34,17 +34,7 @@ export class PromptStore {
   constructor(
     @InjectRepository(PromptRow) private readonly prompts: Repository<PromptRow>,
     private readonly transactions: Transactions,
-  ) {
-    this.lifecycle = {
-      table: prompts,
-      holds: 'prompts',
-      expiry: { at: 'keep_until' },
-      onSubjectErased: (tx, realmId, subject) => this.eraseSubject(tx, realmId, subject),
-      // An open page of a removed client can no longer be decided: see Generations.
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   async find(realm_id: string, id: string): Promise<Prompt | undefined> {
     return isRandomToken(id) ? unlessErased(await this.reads.add({ realm_id, id })) : undefined;
@@ -109,7 +99,7 @@ export class PromptStore {
     await tx.update(PromptRow, which, Object.fromEntries(personal.map((column) => [column, null])));
   }
 
-  private async eraseSubject(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+  async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
     await this.erase(tx, { realm_id, subject });
     const naming = await sift(tx, PromptRow, { realm_id, request: mayNameSubject(subject) }, ({ request }) =>
       [{ claims: request?.claims ?? {} }, request?.hints ?? {}].some((params) =>

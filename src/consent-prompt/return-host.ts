@@ -1,13 +1,13 @@
 import { Client } from '../clients/client.js';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { withoutLoopbackPort } from '../oauth/loopback.js';
 import { parseHttpUrl } from '../platform/http-url.js';
-import { LIMITS } from '../platform/limits.js';
 
 /** An international host stays in its ASCII form, in which a look-alike shows. An app's own scheme has no host to show. */
 export function returnHostOf(redirectUri = ''): string | undefined {
   const [origin = ''] = /^https?:\/\/[^/?#]*/i.exec(redirectUri) ?? [];
   // Parsers differ on where a host begins after a backslash or an @.
-  return origin.length <= LIMITS.hostCharacters && !/[\\@]/.test(origin)
+  return origin.length <= OAUTH_LIMITS.hostCharacters && !/[\\@]/.test(origin)
     ? parseHttpUrl(origin)?.host
     : undefined;
 }

@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsInt, IsOptional } from 'class-validator';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { isStringList } from '../platform/json.js';
-import { LIMITS } from '../platform/limits.js';
 import { type Check, mapOf, wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
 
@@ -22,7 +22,7 @@ export class SelectionBody {
   /** The indexes of the optional authorization details that were left out. */
   @IsOptional()
   @IsArray()
-  @ArrayMaxSize(LIMITS.authorizationDetails)
+  @ArrayMaxSize(OAUTH_LIMITS.authorizationDetails)
   @IsInt({ each: true })
   declined_details?: number[];
 }

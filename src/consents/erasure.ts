@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Lifecycles } from '../platform/database/lifecycles.js';
+import { Lifecycles } from '../realms/storage/lifecycles.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { notFound } from '../platform/http/problem.js';
 import { quote } from '../platform/quote.js';

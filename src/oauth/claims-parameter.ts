@@ -1,6 +1,6 @@
 import { hasInexactNumber, isObject, isStringList, type Json, type JsonObject } from '../platform/json.js';
-import { LIMITS } from '../platform/limits.js';
 import { quote } from '../platform/quote.js';
+import { OAUTH_LIMITS } from './limits.js';
 import type { Parameters } from './parameters.js';
 import { Refusal } from './refusal.js';
 
@@ -22,7 +22,8 @@ export function readClaimsParameter(params: Parameters): ClaimsParameter {
     if (requests !== null) read[destination] = checkRequests(requests, `claims.${destination}`);
   }
   const count = new Set(Object.values(read).flatMap(Object.keys)).size;
-  if (count > LIMITS.claims) throw malformed(`claims has ${count} claims; the limit is ${LIMITS.claims}`);
+  if (count > OAUTH_LIMITS.claims)
+    throw malformed(`claims has ${count} claims; the limit is ${OAUTH_LIMITS.claims}`);
   return read;
 }
 

@@ -1,4 +1,4 @@
-import { LIMITS } from '../platform/limits.js';
+import { OAUTH_LIMITS } from './limits.js';
 
 /** A fragment, or what not even an international URI (RFC 3987) has. The URL parser alone would pass over spaces. */
 const BARRED = /[#\p{Z}\p{C}"<>\\^`{|}]|%(?![\da-f]{2})/iu;
@@ -13,17 +13,17 @@ const AUTHORITY = /^[^!-\uFFFF]*(?:https?|wss?|ftp|file):[/\\]*([^/\\?#]*)/i;
 function hasVastHost(uri: string): boolean {
   // The parser drops tabs and line breaks wherever they stand.
   const [, authority = ''] = AUTHORITY.exec(uri.replace(/[\t\n\r]/g, '')) ?? [];
-  return authority.length > LIMITS.hostCharacters;
+  return authority.length > OAUTH_LIMITS.hostCharacters;
 }
 
 /** What makes a list of resources or audiences too much for a page or a token, if anything does. */
 export function resourcesOverLimit(name: string, values: string[]): string | undefined {
-  if (values.length > LIMITS.resources)
-    return `${values.length} values of ${name}; the limit is ${LIMITS.resources}`;
+  if (values.length > OAUTH_LIMITS.resources)
+    return `${values.length} values of ${name}; the limit is ${OAUTH_LIMITS.resources}`;
   if (values.some(hasVastHost))
-    return `a value of ${name} whose host is over the limit of ${LIMITS.hostCharacters} characters`;
-  const isLong = (value: string) => Buffer.byteLength(value) > LIMITS.resourceBytes;
+    return `a value of ${name} whose host is over the limit of ${OAUTH_LIMITS.hostCharacters} characters`;
+  const isLong = (value: string) => Buffer.byteLength(value) > OAUTH_LIMITS.resourceBytes;
   return values.some(isLong)
-    ? `a value of ${name} that is over the limit of ${LIMITS.resourceBytes} bytes`
+    ? `a value of ${name} that is over the limit of ${OAUTH_LIMITS.resourceBytes} bytes`
     : undefined;
 }

@@ -2,48 +2,13 @@ const KIB = 1024;
 
 /** What one request may cost. Past a limit the answer is quick and names it. */
 export const LIMITS = {
-  /** A front-channel JWT can embed a whole request object, which Node's default of 16 KiB would cut off. */
+  /** A URL can carry a JWT with another inside it, which Node's default of 16 KiB would cut off. */
   headerBytes: 64 * KIB,
   bodyBytes: 256 * KIB,
   adminBodyBytes: 1024 * KIB,
-  inflatedJwtBytes: 32 * KIB,
   fetchedBytes: 256 * KIB,
   fetchSeconds: 5,
   jsonDepth: 32,
-  scopes: 500,
-  claims: 500,
-  authorizationDetails: 100,
-  /** The values of `resource` in one request, and likewise of `audience`. */
-  resources: 100,
-  /** RFC 9110 §4.1 asks everyone to take URIs of 8,000 octets. */
-  resourceBytes: 8 * KIB,
-  /** A client's description, in a consent request. Its name has the limit of an identifier. */
-  descriptionBytes: 16 * KIB,
-  /** In one answer to a lookup. */
-  choices: 20,
-  options: 1000,
-  /** The labels of all rows that details or claims make on a page, together. */
-  labelCharacters: 256 * KIB,
-  /** The values that details or claims put on a page. A thousand payments of nine fields each fit. */
-  shownValues: 10_000,
-  /** Their labels and values once escaped. A value counts twice, so a plain text that fills a body fits. */
-  shownBytes: 768 * KIB,
-  /** Processor time to check a request's details against their schemas: this much, and more for each KiB of them. */
-  schemaMs: 40,
-  schemaMsPerKib: 2,
-  /** Parsing an international host name takes time by the square of its length. DNS allows 253 characters. */
-  hostCharacters: 1024,
-  /** Reading an RSA exponent takes time by the square of its length. OpenSSL verifies with none that is over 512. */
-  rsaExponentCharacters: 1024,
-  /** A client's certificates as text, in whatever form a gateway wrote them. */
-  certificateChainBytes: 48 * KIB,
-  certificatesInChain: 8,
-  subjectNameCharacters: 2 * KIB,
-  dpopProofBytes: 8 * KIB,
-  /** In one connection: the values of one claim, or the transactions of one type. */
-  ofAKindInConnection: 100,
-  /** Each of a connection's lists, as JSON. */
-  connectionListCharacters: 512 * KIB,
-  /** A subject and a client id share one index entry, which Postgres caps at about 2,700 bytes. */
+  /** Two identifiers may share one index entry, which Postgres caps at about 2,700 bytes. */
   identifierBytes: 1024,
 } as const;

@@ -30,6 +30,6 @@ import { Fetcher } from './outbound/fetcher.js';
     { provide: APP_PIPE, useClass: DtoPipe },
     { provide: APP_FILTER, useClass: ProblemFilter },
   ],
-  exports: [Admission, Metrics, Clock, Fetcher, PublicUrl, DatabaseModule],
+  exports: [Admission, RequestObserver, Metrics, Clock, Fetcher, PublicUrl, DatabaseModule],
 })
 export class PlatformModule {}

@@ -10,6 +10,7 @@ import { KeyRotation } from './own-keys/key-rotation.js';
 import { KeysController } from './own-keys/keys.controller.js';
 import { RealmRegistry } from './realm.registry.js';
 import { DocumentCodec } from './storage/document-codec.js';
+import { Lifecycles } from './storage/lifecycles.js';
 import { RealmRow } from './storage/realm.entity.js';
 import { RealmStore } from './storage/realm.store.js';
 
@@ -22,7 +23,7 @@ import { RealmStore } from './storage/realm.store.js';
     PlatformModule,
   ],
   controllers: [JwksController, KeysController],
-  providers: [DocumentCodec, RealmStore, RealmRegistry, KeyRotation, KeyAgeMetric],
-  exports: [RealmRegistry, RealmStore, DocumentCodec],
+  providers: [Lifecycles, DocumentCodec, RealmStore, RealmRegistry, KeyRotation, KeyAgeMetric],
+  exports: [Lifecycles, RealmRegistry, RealmStore, DocumentCodec],
 })
 export class RealmsModule {}

@@ -7,7 +7,7 @@ import { Push } from '../oauth/evaluation.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
 import { PlainText } from '../platform/http/body-parsers.js';
-import { OpenPreflight, OpenToAnyOrigin } from '../platform/http/cors.js';
+import { OpenPreflight, OpenToAnyOrigin } from '../oauth/cors.js';
 import { isObject } from '../platform/json.js';
 import { TakesForm } from '../platform/openapi/decorators.js';
 import { sameSecret } from '../platform/secrets.js';

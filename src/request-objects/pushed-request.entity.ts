@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../platform/database/expiry.js';
 import type { JsonObject } from '../platform/json.js';
 
 @Entity('pushed_requests')
@@ -15,5 +16,5 @@ export class PushedRequestRow {
   /** By when the browser must arrive. */
   @Column('timestamptz') expires_at!: Date;
   /** By when any authorization that began with it has ended. */
-  @Column('timestamptz') keep_until!: Date;
+  @Expiry() @Column('timestamptz') keep_until!: Date;
 }

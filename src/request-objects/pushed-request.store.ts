@@ -8,13 +8,13 @@ import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { insertBatch } from '../platform/database/batch-sql.js';
 import { Batcher } from '../platform/database/batcher.js';
-import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { sift } from '../platform/database/sift.js';
 import type { Insertion } from '../platform/database/single-use.js';
 import { quote } from '../platform/quote.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import { longestPushSeconds } from '../realms/profiles.js';
 import type { Realm } from '../realms/realm.js';
+import { OwnsTable, type TableOwner } from '../realms/storage/lifecycles.js';
 import { PushedRequestRow } from './pushed-request.entity.js';
 import type { PushedRequest } from './request-objects.dto.js';
 
@@ -38,9 +38,8 @@ export const alreadyUsed = (): Refusal =>
 
 /** Pushed authorization requests (RFC 9126). Reading one does not spend it, so a reload works. */
 @Injectable()
-@OwnsTable()
-export class PushedRequestStore {
-  readonly lifecycle: Lifecycle<PushedRequestRow>;
+@OwnsTable({ entity: PushedRequestRow, holds: 'flows', deletedBy: ['client_id'] })
+export class PushedRequestStore implements TableOwner {
   private readonly pushes = new Batcher((rows: PushedRequestRow[]) =>
     insertBatch(this.requests, rows).then(() => rows),
   );
@@ -48,16 +47,7 @@ export class PushedRequestStore {
   constructor(
     @InjectRepository(PushedRequestRow) private readonly requests: Repository<PushedRequestRow>,
     private readonly clock: Clock,
-  ) {
-    this.lifecycle = {
-      table: requests,
-      holds: 'flows',
-      expiry: { at: 'keep_until' },
-      onSubjectErased: (tx, realmId, subject) => this.spendThoseNaming(tx, realmId, subject),
-      onClientsRemoved: 'delete',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   async push(
     realm: Realm,
@@ -105,7 +95,7 @@ export class PushedRequestStore {
     return (await tx.update(PushedRequestRow, unspent, { params: null })).affected === 1;
   }
 
-  private async spendThoseNaming(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+  async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
     const naming = await sift(
       tx,
       PushedRequestRow,

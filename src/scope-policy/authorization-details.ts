@@ -1,8 +1,8 @@
 import type { ValidateFunction } from 'ajv';
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { Refusal } from '../oauth/refusal.js';
 import { hasInexactNumber, isObject, isStringList, type Json } from '../platform/json.js';
-import { LIMITS } from '../platform/limits.js';
 import { quote } from '../platform/quote.js';
 import { OutOfTime, withinTime } from '../platform/time-limit.js';
 import { formatPath } from '../platform/validation/fault.js';
@@ -41,8 +41,8 @@ function over(list: string, limit: string): Refusal {
 }
 
 function checkSize(details: Json[], list: string): void {
-  if (details.length > LIMITS.authorizationDetails)
-    throw over(list, `${LIMITS.authorizationDetails} details`);
+  if (details.length > OAUTH_LIMITS.authorizationDetails)
+    throw over(list, `${OAUTH_LIMITS.authorizationDetails} details`);
   const limit = limitPassedBy(details);
   if (limit) throw over(list, limit);
 }
@@ -59,7 +59,7 @@ function withinSchemaTime<T>({ detailTypes }: Realm, details: Json[], list: stri
   const kib = Buffer.byteLength(JSON.stringify(details)) / 1024;
   if (kib <= UNTIMED_KIB && !schemas.some(({ mayRunAway }) => mayRunAway)) return check();
 
-  const limitMs = LIMITS.schemaMs + Math.floor(kib * LIMITS.schemaMsPerKib);
+  const limitMs = OAUTH_LIMITS.schemaMs + Math.floor(kib * OAUTH_LIMITS.schemaMsPerKib);
   try {
     return withinTime(limitMs, check);
   } catch (error) {

@@ -1,4 +1,5 @@
 import { Client } from '../clients/client.js';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { OFFLINE_ACCESS, OPENID } from '../oauth/special-scopes.js';
@@ -18,10 +19,10 @@ export function resolveScopes(
   hasDetails: () => boolean,
 ): string[] {
   const requested = params.words('scope');
-  if (requested.length > LIMITS.scopes) {
+  if (requested.length > OAUTH_LIMITS.scopes) {
     throw new Refusal(
       'scope.limit',
-      `${requested.length} scopes are requested; the limit is ${LIMITS.scopes}`,
+      `${requested.length} scopes are requested; the limit is ${OAUTH_LIMITS.scopes}`,
     );
   }
   const unknown = requested.filter((scope) => !client.scopes.has(scope));

@@ -1,7 +1,7 @@
 import { ArrayMaxSize, IsArray, IsDefined, IsString } from 'class-validator';
 import { Allowed } from '../oauth/evaluation.dto.js';
+import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
-import { LIMITS } from '../platform/limits.js';
 import { Example } from '../platform/openapi/example.js';
 import { IsTextThat } from '../platform/validation/decorators.js';
 import { Nested } from '../platform/validation/nested.js';
@@ -29,7 +29,7 @@ export class Scopes extends Allowed {
 
 @Example<RegistrationBody>({ scopes: ['read'] })
 export class RegistrationBody {
-  @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsString({ each: true }) scopes!: string[];
+  @IsArray() @ArrayMaxSize(OAUTH_LIMITS.scopes) @IsString({ each: true }) scopes!: string[];
 }
 
 /** Whose token is being introspected. */

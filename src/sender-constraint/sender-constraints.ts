@@ -5,7 +5,7 @@ import { withoutEmptyMembers } from '../keys/key.js';
 import { Refusal } from '../oauth/refusal.js';
 import type { RuleId } from '../oauth/rules/catalogue.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
-import { Settings } from '../platform/config/settings.js';
+import { OAuthSettings } from '../oauth/oauth-settings.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
 import { Realm } from '../realms/realm.js';
@@ -35,7 +35,7 @@ export class SenderConstraints {
     private readonly certificates: ClientCertificates,
     private readonly nonces: Nonces,
     private readonly used: UsedProofStore,
-    private readonly settings: Settings,
+    private readonly settings: OAuthSettings,
     private readonly clock: Clock,
   ) {}
 

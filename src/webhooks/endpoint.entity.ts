@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../platform/database/expiry.js';
 import type { DeliveryResult } from './webhooks.dto.js';
 
 /** How far one of a realm's `webhooks` has got. Its URL and secrets are in the realm's document. */
@@ -25,7 +26,7 @@ export class EndpointRow {
   @Column('uuid', { nullable: true }) holder!: string | null;
   @Column('timestamptz', { nullable: true }) held_until!: Date | null;
   /** Set while the endpoint is out of CONFIG_FILE. */
-  @Column('timestamptz', { nullable: true }) keep_until!: Date | null;
+  @Expiry() @Column('timestamptz', { nullable: true }) keep_until!: Date | null;
 }
 
 export type EndpointKey = Pick<EndpointRow, 'realm_id' | 'id'>;

@@ -1,23 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { IsNull, Repository } from 'typeorm';
+import { type EntityManager, IsNull, Repository } from 'typeorm';
 import { type Backlog, Outbox } from '../consents/history/outbox.js';
 import { Clock } from '../platform/clock.js';
-import { type Lifecycle, OwnsTable } from '../platform/database/lifecycle.js';
 import { afterCommit, Transactions } from '../platform/database/transactions.js';
 import { notFound } from '../platform/http/problem.js';
 import { quote } from '../platform/quote.js';
 import type { RealmDocument } from '../realms/documents/realm.document.js';
 import type { Realm } from '../realms/realm.js';
+import { OwnsTable } from '../realms/storage/lifecycles.js';
 import { withoutBackOff } from './back-off.js';
 import { EndpointRow } from './endpoint.entity.js';
 import type { EndpointStatus } from './webhooks.dto.js';
 
 /** A realm's endpoints as an operator sees them. It all comes from Postgres, so every instance says the same. */
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: EndpointRow, holds: 'history' })
 export class Endpoints {
-  readonly lifecycle: Lifecycle<EndpointRow>;
   /** Goes up with each erasure on this instance, after which events that were read earlier must be read again. */
   erasures = 0;
 
@@ -26,18 +25,10 @@ export class Endpoints {
     private readonly transactions: Transactions,
     private readonly outbox: Outbox,
     private readonly clock: Clock,
-  ) {
-    this.lifecycle = {
-      table: rows,
-      holds: 'history',
-      expiry: { at: 'keep_until' },
-      onSubjectErased: (tx) => {
-        afterCommit(tx, () => this.erasures++);
-        return Promise.resolve();
-      },
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
+  ) {}
+
+  onSubjectErased(tx: EntityManager): void {
+    afterCommit(tx, () => this.erasures++);
   }
 
   async statuses({ id: realmId, webhooks }: RealmDocument): Promise<EndpointStatus[]> {

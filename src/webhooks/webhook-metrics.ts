@@ -37,9 +37,12 @@ export class WebhookMetrics {
       labelNames: [...LABELS, 'outcome'],
       registers,
       collect: () => {
-        for (const { id: realm, document } of realms.all())
-          for (const { id: endpoint } of document.webhooks)
-            startAtZero(this.attempts, 'outcome', ['delivered', 'failed'], { realm, endpoint });
+        for (const { id, document } of realms.all())
+          startAtZero(this.attempts, {
+            realm: [id],
+            endpoint: document.webhooks.map((each) => each.id),
+            outcome: ['delivered', 'failed'],
+          });
       },
     });
     const expired: Counter = new Counter({

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { RULES } from '../../src/oauth/rules/catalogue.js';
-import { Settings } from '../../src/platform/config/settings.js';
+import { OAuthSettings } from '../../src/oauth/oauth-settings.js';
 import { buildDto } from '../../src/platform/validation/build-dto.js';
 import { RealmDocument } from '../../src/realms/documents/realm.document.js';
 
@@ -52,7 +52,7 @@ it('documents every setting, and every key of the documents', () => {
     remote_consent_agent: {},
     authorization_details_types: { 0: { fields: [{}] } },
   };
-  const keys = [...keysOf(new Settings()), ...keysOf(buildDto(RealmDocument, whole))].filter(
+  const keys = [...keysOf(new OAuthSettings()), ...keysOf(buildDto(RealmDocument, whole))].filter(
     (key) => key !== '0',
   );
   const text = PAGES.map(read).join();

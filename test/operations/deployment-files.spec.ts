@@ -3,13 +3,13 @@ import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { readConfiguration } from '../../src/cli/configuration.js';
 import { readEnvFile } from '../../src/platform/config/env-file.js';
-import { Settings } from '../../src/platform/config/settings.js';
+import { OAuthSettings } from '../../src/oauth/oauth-settings.js';
 
 const names = readEnvFile('.env.example').assignments.map(({ name }) => name);
 
 it('.env.example has every setting, at its default', async () => {
-  expect(names.toSorted()).toEqual([...Object.keys(new Settings()), 'POSTGRES_PASSWORD'].sort());
-  expect((await readConfiguration({}, '.env.example')).settings).toEqual(new Settings());
+  expect(names.toSorted()).toEqual([...Object.keys(new OAuthSettings()), 'POSTGRES_PASSWORD'].sort());
+  expect((await readConfiguration({}, '.env.example')).settings).toEqual(new OAuthSettings());
 });
 
 it('docker-compose.yml migrates a healthy Postgres before it serves, with settings that are valid', async () => {

@@ -82,7 +82,7 @@ export function importFolder(folder, { values = {}, ...request } = {}) {
   expect(faults).toEqual([]);
   const [started] = realms;
   const ofClients = (started.clients ?? []).flatMap((each) => selectWarnings(lintClient(started, each)));
-  const warnings = [...selectWarnings(lintRealm(started)), ...ofClients];
+  const warnings = [...selectWarnings(lintRealm(started)), ...ofClients].map(String);
   expect(warnings.filter((each) => !each.startsWith('request_object_signing_alg RS256 needs'))).toEqual([]);
 
   const [realm] = readConfigFile(CONFIG_FILE, environment).content.realms;

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { DataSource } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { MIGRATIONS } from '../../migrations/index.js';
-import { Lifecycles } from '../../src/platform/database/lifecycles.js';
+import { Lifecycles } from '../../src/realms/storage/lifecycles.js';
 import { migrate } from '../../src/platform/database/schema.js';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { clock } from '../support/clock.js';
@@ -64,8 +64,26 @@ describe('the schema', () => {
     const declared = service.app
       .get(Lifecycles)
       .all()
-      .map(({ table }) => table.metadata.tableName);
+      .map(({ table }) => table.tableName);
     expect(declared.sort()).toEqual(tables.map(({ tablename }) => tablename).sort());
+  });
+
+  it('says what becomes of every row that names a person, and sweeps every table whose rows have an end', async () => {
+    const { app } = await startService(null);
+    const tables = app.get(Lifecycles).all();
+    const has = ({ table }, column) => table.hasColumnWithPropertyPath(column);
+    const names = (list) => list.map(({ table }) => table.tableName).sort();
+    const unerased = tables.filter(
+      (each) => has(each, 'subject') && !each.deletedBy?.includes('subject') && !each.owner?.onSubjectErased,
+    );
+    // These go when their connection is withdrawn.
+    expect(names(unerased)).toEqual(['saved_consents']);
+    const swept = app
+      .get(Sweeper)
+      .listSweeps()
+      .map(([name]) => name);
+    const ending = tables.filter((each) => has(each, 'keep_until') || has(each, 'expires_at'));
+    expect(swept).toEqual(expect.arrayContaining(names(ending)));
   });
 
   it('is made once by racing instances, and the way back from grants is a restore', async () => {

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { AppModule } from '../../src/app.module.js';
-import { Settings } from '../../src/platform/config/settings.js';
+import { OAuthSettings } from '../../src/oauth/oauth-settings.js';
 import { fieldsOf } from '../../src/platform/validation/build-dto.js';
 
 const SOURCES = readdirSync('src', { recursive: true })
@@ -40,7 +40,7 @@ it('names every module in AppModule', async () => {
 });
 
 it('has a constraint on every field of a class that has any', async () => {
-  const classes = [Settings, ...(await exportsOf(/\.(dto|document)\.ts$/))].filter((type) =>
+  const classes = [OAuthSettings, ...(await exportsOf(/\.(dto|document)\.ts$/))].filter((type) =>
     /^class\b/.test(String(type.prototype?.constructor)),
   );
   const isChecked = ({ constraints }) => constraints.some(({ type }) => type !== 'conditionalValidation');
@@ -73,4 +73,24 @@ it('reads and writes each table in one module alone', () => {
       .map(([file]) => `${file}: ${name}`);
   });
   expect(trespasses).toEqual([]);
+});
+
+it('has no word of the product in platform', () => {
+  const product =
+    /^(realm|client|consent|subject|scope|rule|webhook|claim|prompt|oauth|ping|portal|issuer|dpop|mtls|fapi)s?$/;
+  // The names that pg, Postgres, Fastify, undici and Prometheus have for things of their own.
+  const ofLibraries =
+    /(Timed|Pool|pg\.)Client|client(ErrorHandler|Factory|_?encoding| password)|prom-client/gi;
+  const holdsPgClient = /database\/(connection-pool|transactions|database\.module|embedded\/ownership)\.ts$/;
+  const found = SOURCES.filter((file) => file.startsWith('src/platform/')).flatMap((file) =>
+    (
+      readFileSync(file, 'utf8')
+        .replace(ofLibraries, ' ')
+        .match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])/g) ?? []
+    )
+      .map((word) => word.toLowerCase())
+      .filter((word) => product.test(word) && !(word === 'client' && holdsPgClient.test(file)))
+      .map((word) => `${file}: ${word}`),
+  );
+  expect(found).toEqual([]);
 });

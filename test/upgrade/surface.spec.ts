@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { RULES } from '../../src/oauth/rules/catalogue.js';
-import { Settings } from '../../src/platform/config/settings.js';
+import { OAuthSettings } from '../../src/oauth/oauth-settings.js';
 import { Sweeper } from '../../src/platform/database/sweeper.js';
 import { consentry } from '../support/command.js';
 import { consentAt } from '../support/consent.js';
@@ -15,7 +15,7 @@ const ping = await startPing();
 
 describe.each(FORMATS)('what the docs of $name promise', ({ surface }) => {
   it('has every setting, with its default, and documents it', () => {
-    const settings = new Settings();
+    const settings = new OAuthSettings();
     const page = readFileSync('docs/settings.md', 'utf8');
     expect(surface.settings.filter((name) => !(name in settings && page.includes(`\`${name}\``)))).toEqual(
       [],

@@ -12,7 +12,7 @@ import {
 } from '../../oauth/grant-types.js';
 import { isPlainHttp } from '../../oauth/loopback.js';
 import { RESERVED_SCOPES } from '../../oauth/special-scopes.js';
-import { Settings } from '../../platform/config/settings.js';
+import { OAuthSettings } from '../../oauth/oauth-settings.js';
 import { quote } from '../../platform/quote.js';
 import { parseAuthorities } from '../../realms/documents/mtls.document.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
@@ -36,7 +36,7 @@ const LEFT_TO_SERVER = {
 /** What can be told from a realm's documents alone. */
 export function checkDocuments(
   report: Report,
-  settings: Settings,
+  settings: OAuthSettings,
   realm: RealmDocument,
   clients: ClientDocument[],
 ): void {

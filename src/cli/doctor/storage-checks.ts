@@ -1,7 +1,7 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Resealer } from '../../administration/resealer.js';
-import type { Settings } from '../../platform/config/settings.js';
+import type { OAuthSettings } from '../../oauth/oauth-settings.js';
 import { Primary } from '../../platform/database/primary.js';
 import { countPending } from '../../platform/database/schema.js';
 import { ServerChecks } from '../../platform/database/server-checks.js';
@@ -18,7 +18,7 @@ export interface Storage {
 /** Returns what is stored, if the schema is up to date. It migrates nothing. */
 export async function checkStorage(
   report: Report,
-  settings: Settings,
+  settings: OAuthSettings,
   app: INestApplicationContext,
 ): Promise<Storage | undefined> {
   const [{ version }] = await app

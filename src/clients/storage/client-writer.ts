@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { Lifecycles } from '../../platform/database/lifecycles.js';
+import { Lifecycles } from '../../realms/storage/lifecycles.js';
 import { RealmStore } from '../../realms/storage/realm.store.js';
 import type { ClientDocument } from '../client.document.js';
 import { ClientStore } from './client.store.js';

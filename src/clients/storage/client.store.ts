@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, type FindOptionsWhere, MoreThan, Not, Repository } from 'typeorm';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
 import { slicesOf } from '../../platform/slices.js';
 import { DocumentCodec } from '../../realms/storage/document-codec.js';
+import { OwnsTable } from '../../realms/storage/lifecycles.js';
 import type { Source, Stored } from '../../realms/storage/realm.entity.js';
 import { ClientDocument } from '../client.document.js';
 import { ClientRow } from './client.entity.js';
@@ -12,23 +12,12 @@ import { ClientRow } from './client.entity.js';
 const nameOwner = (realmId: string, clientId: string) => `client ${clientId} of realm ${realmId}`;
 
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: ClientRow, holds: 'documents', deletedBy: ['client_id'] })
 export class ClientStore {
-  readonly lifecycle: Lifecycle<ClientRow>;
-
   constructor(
     @InjectRepository(ClientRow) private readonly clients: Repository<ClientRow>,
     private readonly codec: DocumentCodec,
-  ) {
-    this.lifecycle = {
-      table: clients,
-      holds: 'documents',
-      expiry: 'never',
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'delete',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   async find(
     realm_id: string,

@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../../platform/database/expiry.js';
 
 /** How a client came to have no document. */
 export type Departure = 'deleted' | 'left_file';
@@ -18,5 +19,5 @@ export class GenerationRow {
   /** Null while the client has a document. */
   @Column('text', { nullable: true }) departure!: Departure | null;
   /** Null for a client's row, which goes with its realm. */
-  @Column('timestamptz', { nullable: true }) keep_until!: Date | null;
+  @Expiry() @Column('timestamptz', { nullable: true }) keep_until!: Date | null;
 }

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, In, MoreThan, type QueryDeepPartialEntity, Repository } from 'typeorm';
 import { addSeconds, Clock, epochSeconds } from '../../platform/clock.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { sha256 } from '../../platform/secrets.js';
 import { slicesOf } from '../../platform/slices.js';
 import { nextRevision } from '../../realms/storage/realm.entity.js';
@@ -26,23 +25,11 @@ const DELETED_REALM_SECONDS = 2 * 86_400;
  * moment longer, and a page of it may be open for minutes. What such a flow decides must not reach the new one.
  */
 @Injectable()
-@OwnsTable()
 export class Generations {
-  readonly lifecycle: Lifecycle<GenerationRow>;
-
   constructor(
     @InjectRepository(GenerationRow) private readonly generations: Repository<GenerationRow>,
     private readonly clock: Clock,
-  ) {
-    this.lifecycle = {
-      table: generations,
-      holds: 'documents',
-      expiry: { at: 'keep_until' },
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   /** Whether each flow's realm and client are still the ones that it began with. They stay so until the transaction ends. */
   async areCurrent(tx: EntityManager, origins: Origin[]): Promise<boolean[]> {

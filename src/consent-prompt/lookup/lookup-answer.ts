@@ -1,8 +1,8 @@
 import { IsArray, IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { isIdentifier } from '../../platform/identifier.js';
 import { hasInexactNumber, isObject, type Json } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import { wrong } from '../../platform/validation/checks.js';
 import { faultIf, repeats } from '../../platform/validation/conflicts.js';
 import { IsIdentifier, IsTextThat, Passes } from '../../platform/validation/decorators.js';
@@ -37,7 +37,7 @@ export class OfferedChoice {
   id!: string;
   @IsReadable() label!: string;
   @IsIn(['one', 'many']) select!: 'one' | 'many';
-  @IsOptional() @IsInt() @Min(0) @Max(LIMITS.authorizationDetails) detail?: number;
+  @IsOptional() @IsInt() @Min(0) @Max(OAUTH_LIMITS.authorizationDetails) detail?: number;
   @IsOptional() @IsTextThat('be plain member names joined by dots, and not type', isMemberPath) path?: string;
   /** Empty for a person who has nothing to choose from. */
   @NestedList(Option) options: Option[] = [];
@@ -86,10 +86,11 @@ const listIn = (object: Json, name: string) =>
 /** It is counted before it is validated, which takes time for each item. */
 export function excessIn(answer: Json): string | undefined {
   const choices = listIn(answer, 'choices');
-  if (choices.length > LIMITS.choices) return `it has more than the limit of ${LIMITS.choices} choices`;
+  if (choices.length > OAUTH_LIMITS.choices)
+    return `it has more than the limit of ${OAUTH_LIMITS.choices} choices`;
   const options = choices.flatMap((choice) => listIn(choice, 'options'));
-  return options.length > LIMITS.options
-    ? `it has more than the limit of ${LIMITS.options} options`
+  return options.length > OAUTH_LIMITS.options
+    ? `it has more than the limit of ${OAUTH_LIMITS.options} options`
     : undefined;
 }
 

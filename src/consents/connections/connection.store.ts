@@ -4,8 +4,8 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { type EntityManager, type FindOperator, Repository } from 'typeorm';
 import { batchTable, findBatch } from '../../platform/database/batch-sql.js';
 import { Batcher } from '../../platform/database/batcher.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takePage } from '../../platform/database/page-query.js';
+import { OwnsTable, type TableOwner } from '../../realms/storage/lifecycles.js';
 import { byParties, distinctParties, type Parties } from '../parties.js';
 import { RevocationWriter } from '../revocations/revocation-writer.js';
 import { ConnectionRow } from './connection.entity.js';
@@ -17,25 +17,23 @@ export interface HeldConnection extends Parties {
 }
 
 @Injectable()
-@OwnsTable()
-export class ConnectionStore {
-  readonly lifecycle: Lifecycle<ConnectionRow>;
+@OwnsTable({ entity: ConnectionRow, holds: 'consents' })
+export class ConnectionStore implements TableOwner {
   private readonly reads = new Batcher((keys: { id: string }[]) =>
     findBatch(this.connections, keys, { columns: ['realm_id'] }),
   );
 
   constructor(
     @InjectRepository(ConnectionRow) private readonly connections: Repository<ConnectionRow>,
-    revocations: RevocationWriter,
-  ) {
-    this.lifecycle = {
-      table: connections,
-      holds: 'consents',
-      expiry: 'never',
-      onSubjectErased: (tx, realm_id, subject) => revocations.withdraw(tx, { realm_id, subject }),
-      onClientsRemoved: (tx, realm_id, client_ids) => revocations.withdraw(tx, { realm_id, client_ids }),
-      onRealmRemoved: 'delete',
-    };
+    private readonly revocations: RevocationWriter,
+  ) {}
+
+  async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+    await this.revocations.withdraw(tx, { realm_id, subject });
+  }
+
+  async onClientsRemoved(tx: EntityManager, realm_id: string, client_ids: string[]): Promise<void> {
+    await this.revocations.withdraw(tx, { realm_id, client_ids });
   }
 
   async exists(realmId: string, id: string): Promise<boolean> {

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, Repository } from 'typeorm';
 import { batchTable, findBatch } from '../../platform/database/batch-sql.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
+import { OwnsTable } from '../../realms/storage/lifecycles.js';
 import { type Grant, GrantRow } from './grant.entity.js';
 import { combine, summarize, type Summary } from './summary.js';
 
@@ -12,22 +12,11 @@ const BULKY = ['claims', 'authorization_details', 'resolved_details', 'wording']
   (name) => `granted.${name}`,
 );
 
+/** A grant is withdrawn with its connection. A refresh token may last for ever, and so must the means to stop it. */
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: GrantRow, holds: 'consents' })
 export class GrantStore {
-  readonly lifecycle: Lifecycle<GrantRow>;
-
-  constructor(@InjectRepository(GrantRow) private readonly grants: Repository<GrantRow>) {
-    // A grant is withdrawn with its connection. A refresh token may last for ever, and so must the means to stop it.
-    this.lifecycle = {
-      table: grants,
-      holds: 'consents',
-      expiry: 'never',
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  constructor(@InjectRepository(GrantRow) private readonly grants: Repository<GrantRow>) {}
 
   async findPlain(tx: EntityManager, plainKeys: string[]): Promise<Grant[]> {
     const keys = plainKeys.map((plain_key) => ({ plain_key }));

@@ -1,7 +1,7 @@
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
 import { canonicalJson } from '../../platform/canonical-json.js';
 import type { Json } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import type { Grant } from './grant.entity.js';
 import type { DetailsAsShown, Words } from './wording.js';
 
@@ -38,12 +38,12 @@ interface Room<Item> {
   mostOfAKind: number;
 }
 
-const SCOPES: Room<string> = { keyOf: (name) => name, mostOfAKind: LIMITS.scopes };
+const SCOPES: Room<string> = { keyOf: (name) => name, mostOfAKind: OAUTH_LIMITS.scopes };
 
 const CLAIMS: Room<RequestedClaim> = {
   keyOf: (claim) => JSON.stringify(claim),
   kindOf: ({ name }) => name,
-  mostOfAKind: LIMITS.ofAKindInConnection,
+  mostOfAKind: OAUTH_LIMITS.ofAKindInConnection,
 };
 
 const DETAILS: Room<GrantedDetails> = {
@@ -51,7 +51,7 @@ const DETAILS: Room<GrantedDetails> = {
     canonicalJson([authorization_details, resolved_details, JSON.stringify(choices)] as Json),
   kindOf: ({ authorization_details, resolved_details }) =>
     JSON.stringify([...new Set([...authorization_details, ...resolved_details].map(({ type }) => type))]),
-  mostOfAKind: LIMITS.ofAKindInConnection,
+  mostOfAKind: OAUTH_LIMITS.ofAKindInConnection,
 };
 
 /** All that several grants give, which come oldest first. What was granted twice is there once, in its latest words. */
@@ -104,7 +104,7 @@ function latest<Item>(
     const count = counts.get(kind) ?? 0;
     if (kept.has(key) || count === mostOfAKind) continue;
     const grown = size + JSON.stringify(item).length;
-    if (kept.size > 0 && grown > LIMITS.connectionListCharacters) continue;
+    if (kept.size > 0 && grown > OAUTH_LIMITS.connectionListCharacters) continue;
     kept.set(key, item);
     counts.set(kind, count + 1);
     size = grown;

@@ -1,38 +1,36 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
+import type { Counter } from 'prom-client';
 import { type EntityManager, IsNull, MoreThan, Not, Repository } from 'typeorm';
 import { addSeconds } from '../../platform/clock.js';
 import { insertBatch } from '../../platform/database/batch-sql.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
+import { Swept } from '../../platform/database/sweeper.js';
 import { afterCommit } from '../../platform/database/transactions.js';
 import { forEachDespiteFailures } from '../../platform/for-each.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
+import { OwnsTable, type TableOwner } from '../../realms/storage/lifecycles.js';
 import { ConsentEventRow } from './consent-event.entity.js';
 import { FeedStore } from './feed.store.js';
 
 export type NewEvent = Omit<ConsentEventRow, 'arrival' | 'position'>;
 
 @Injectable()
-@OwnsTable()
-export class EventStore {
-  readonly lifecycle: Lifecycle<ConsentEventRow>;
+@Swept('consent_events')
+@OwnsTable({ entity: ConsentEventRow, holds: 'history' })
+export class EventStore implements TableOwner {
+  private readonly counted: Counter<'type'>;
 
   constructor(
     @InjectRepository(ConsentEventRow) private readonly events: Repository<ConsentEventRow>,
     private readonly feed: FeedStore,
     private readonly realms: RealmRegistry,
-    private readonly metrics: Metrics,
+    metrics: Metrics,
   ) {
-    this.lifecycle = {
-      table: events,
-      holds: 'history',
-      expiry: (now, limit) => this.tidy(now, limit),
-      onSubjectErased: (tx, realmId, subject) => this.blank(tx, realmId, subject),
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
+    this.counted = metrics.counter('consent_events', 'Committed grants, denials, reuses and revocations', {
+      type: ['grant', 'denial', 'reuse', 'revocation'],
+    });
   }
 
   /** Takes the transaction of the events' cause. */
@@ -40,7 +38,7 @@ export class EventStore {
     if (events.length === 0) return;
     await insertBatch(this.events, events, tx);
     afterCommit(tx, () => {
-      for (const { type } of events) this.metrics.consentEvents.inc({ type });
+      for (const { type } of events) this.counted.inc({ type });
     });
   }
 
@@ -55,7 +53,7 @@ export class EventStore {
        SELECT count(id)::int FROM written`,
       values,
     );
-    if (count > 0) afterCommit(tx, () => this.metrics.consentEvents.inc({ type: 'revocation' }, count));
+    if (count > 0) afterCommit(tx, () => this.counted.inc({ type: 'revocation' }, count));
     return count;
   }
 
@@ -81,14 +79,14 @@ export class EventStore {
   }
 
   /** The events stay in the feed, so that a consumer that is behind still learns of each revocation. */
-  private async blank(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+  async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
     // A placer updates the same rows in another order; taking its lock first keeps the two from deadlocking.
     await this.feed.lock(tx, realm_id);
     await tx.update(ConsentEventRow, { realm_id, subject }, { subject: null, facts: null });
   }
 
   /** Places the events that no reader has come for, and deletes those that are past their realm's retention. */
-  private async tidy(now: Date, limit: number): Promise<number> {
+  async sweep(now: Date, limit: number): Promise<number> {
     let most = 0;
     await forEachDespiteFailures(this.realms.documents(), async ({ id, consent }) => {
       const placed = await this.feed.place(id, limit);

@@ -1,30 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { type EntityManager, IsNull, Repository } from 'typeorm';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { Transactions } from '../../platform/database/transactions.js';
+import { OwnsTable } from '../../realms/storage/lifecycles.js';
 import { ConsentEventRow, EventFeedRow } from './consent-event.entity.js';
 
 /** Each realm's feed: the order in which readers get its events. */
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: EventFeedRow, holds: 'history' })
 export class FeedStore {
-  readonly lifecycle: Lifecycle<EventFeedRow>;
-
   constructor(
     @InjectRepository(EventFeedRow) private readonly feeds: Repository<EventFeedRow>,
     @InjectRepository(ConsentEventRow) private readonly events: Repository<ConsentEventRow>,
     private readonly transactions: Transactions,
-  ) {
-    this.lifecycle = {
-      table: feeds,
-      holds: 'history',
-      expiry: 'never',
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   /**
    * Gives up to `limit` committed events their places in the feed. A number drawn while writing could be

@@ -1,33 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { type DeleteResult, type EntityManager, Raw, Repository } from 'typeorm';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import type { JsonObject } from '../../platform/json.js';
 import { sha256 } from '../../platform/secrets.js';
+import { OwnsTable, type TableOwner } from '../../realms/storage/lifecycles.js';
 import { ReceiptKeyRow } from './receipt-key.entity.js';
 import { WithdrawnKeyStore } from './withdrawn-key.store.js';
 
 const digestOf = (jwk: JsonObject) => sha256(JSON.stringify(jwk));
 
 @Injectable()
-@OwnsTable()
-export class ReceiptKeyStore {
-  readonly lifecycle: Lifecycle<ReceiptKeyRow>;
-
+@OwnsTable({ entity: ReceiptKeyRow, holds: 'history' })
+export class ReceiptKeyStore implements TableOwner {
   constructor(
     @InjectRepository(ReceiptKeyRow) private readonly keys: Repository<ReceiptKeyRow>,
     private readonly withdrawn: WithdrawnKeyStore,
-  ) {
-    this.lifecycle = {
-      table: keys,
-      holds: 'history',
-      expiry: 'never',
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-      onKeysCompromised: (tx, realmId, kids) => this.withdraw(tx, realmId, kids),
-    };
-  }
+  ) {}
 
   has(realm_id: string, jwk: JsonObject): Promise<boolean> {
     return this.keys.existsBy({ realm_id, digest: digestOf(jwk) });
@@ -47,7 +35,7 @@ export class ReceiptKeyStore {
   }
 
   /** Whoever has a compromised key can forge receipts. The true ones can be issued again. */
-  private async withdraw(tx: EntityManager, realm_id: string, kids: string[]): Promise<DeleteResult> {
+  async onKeysCompromised(tx: EntityManager, realm_id: string, kids: string[]): Promise<DeleteResult> {
     const named = { realm_id, jwk: Raw((jwk) => `${jwk} ->> 'kid' = ANY (:kids)`, { kids }) };
     await this.withdrawn.add(tx, await tx.findBy(ReceiptKeyRow, named));
     return tx.delete(ReceiptKeyRow, named);

@@ -1,4 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../../platform/database/expiry.js';
 
 /** In place of a subject or a client id, for a revocation of all of them. */
 export const EVERY = '';
@@ -13,5 +14,5 @@ export class RecentRevocationRow {
   @Column('timestamptz') revoked_at!: Date;
   /** When it was last a whole connection that ended. */
   @Column('timestamptz', { nullable: true }) withdrawn_at!: Date | null;
-  @Column('timestamptz') keep_until!: Date;
+  @Expiry() @Column('timestamptz') keep_until!: Date;
 }

@@ -4,7 +4,7 @@ import { type EntityManager, In, MoreThanOrEqual, Repository } from 'typeorm';
 import { Refusal } from '../../oauth/refusal.js';
 import { addSeconds } from '../../platform/clock.js';
 import { batchTable } from '../../platform/database/batch-sql.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
+import { OwnsTable } from '../../realms/storage/lifecycles.js';
 import type { Decision } from '../decision.js';
 import type { Parties } from '../parties.js';
 import { EVERY, RecentRevocationRow } from './recent-revocation.entity.js';
@@ -20,22 +20,11 @@ const lockOn = (name: string) => `hashtext('consentry revocations'), hashtext(${
  * keep it from bringing back a consent that was revoked in between.
  */
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: RecentRevocationRow, holds: 'history', deletedBy: ['subject'] })
 export class RecentRevocationStore {
-  readonly lifecycle: Lifecycle<RecentRevocationRow>;
-
   constructor(
     @InjectRepository(RecentRevocationRow) private readonly revocations: Repository<RecentRevocationRow>,
-  ) {
-    this.lifecycle = {
-      table: revocations,
-      holds: 'history',
-      expiry: { at: 'keep_until' },
-      onSubjectErased: 'delete',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   /** Call it before changing the records: it waits for any late decision of these parties that is being committed. */
   async note(tx: EntityManager, revoked: Parties[], at: Date, how: 'withdraw' | 'forget'): Promise<void> {

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { Clock } from '../../platform/clock.js';
-import { LIMITS } from '../../platform/limits.js';
 import { EventStore } from '../history/event.store.js';
 import { filterValues, MATCHES_FILTER, type PartiesFilter } from '../parties.js';
 
@@ -11,7 +11,7 @@ const union = (lists: string) => `(
     SELECT item::text, min(ARRAY[list_place, item_place]) AS first
     FROM json_array_elements(${lists}) WITH ORDINALITY AS lists (list, list_place),
       json_array_elements(list) WITH ORDINALITY AS items (item, item_place)
-    GROUP BY 1 ORDER BY max(list_place) DESC LIMIT ${LIMITS.scopes}
+    GROUP BY 1 ORDER BY max(list_place) DESC LIMIT ${OAUTH_LIMITS.scopes}
   ) latest
 )`;
 

@@ -1,8 +1,8 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsOptional } from 'class-validator';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
 import { PageQuery } from '../../platform/http/paging.dto.js';
-import { LIMITS } from '../../platform/limits.js';
 import { Example } from '../../platform/openapi/example.js';
 import { faultIf } from '../../platform/validation/conflicts.js';
 import { IsIdentifier } from '../../platform/validation/decorators.js';
@@ -50,7 +50,7 @@ export class ConsentItem {
 export class CheckBody {
   @IsIdentifier() subject!: string;
   @IsIdentifier() client_id!: string;
-  @IsArray() @ArrayMaxSize(LIMITS.scopes) @IsIdentifier({ each: true }) scopes!: string[];
+  @IsArray() @ArrayMaxSize(OAUTH_LIMITS.scopes) @IsIdentifier({ each: true }) scopes!: string[];
 }
 
 @Example<Coverage>({ covered: false, missing_scopes: ['read'] })

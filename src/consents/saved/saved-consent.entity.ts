@@ -1,5 +1,6 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
+import { Expiry } from '../../platform/database/expiry.js';
 
 /** What one person has allowed one client, and asked us to remember. */
 @Entity('saved_consents')
@@ -15,7 +16,7 @@ export class SavedConsentRow {
   @Column('json') claims!: RequestedClaim[];
   @Column('timestamptz') created_at!: Date;
   @Column('timestamptz') updated_at!: Date;
-  @Column('timestamptz', { nullable: true }) expires_at!: Date | null;
+  @Expiry() @Column('timestamptz', { nullable: true }) expires_at!: Date | null;
   /** The grant that it was last saved with. */
   @Column('uuid') grant_id!: string;
 }

@@ -4,8 +4,8 @@ import { type EntityManager, IsNull, MoreThan, Or, Repository } from 'typeorm';
 import { Clock } from '../../platform/clock.js';
 import { findBatch } from '../../platform/database/batch-sql.js';
 import { Batcher } from '../../platform/database/batcher.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { type PageRows, takeBoundedPage, takePage } from '../../platform/database/page-query.js';
+import { OwnsTable } from '../../realms/storage/lifecycles.js';
 import { byParties, distinctParties, type Parties, partiesOf } from '../parties.js';
 import { isLive } from './remembering.js';
 import { type SavedConsent, SavedConsentRow } from './saved-consent.entity.js';
@@ -17,26 +17,16 @@ export interface SavedConsentFilter {
   client_id?: string;
 }
 
+/** A saved consent is withdrawn with its connection. */
 @Injectable()
-@OwnsTable()
+@OwnsTable({ entity: SavedConsentRow, holds: 'consents' })
 export class SavedConsentStore {
-  readonly lifecycle: Lifecycle<SavedConsentRow>;
   private readonly reads = new Batcher((parties: Parties[]) => findBatch(this.consents, parties));
 
   constructor(
     @InjectRepository(SavedConsentRow) private readonly consents: Repository<SavedConsentRow>,
     private readonly clock: Clock,
-  ) {
-    // A saved consent is withdrawn with its connection.
-    this.lifecycle = {
-      table: consents,
-      holds: 'consents',
-      expiry: { at: 'expires_at' },
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  ) {}
 
   async findLive(parties: Parties): Promise<SavedConsent | undefined> {
     const saved = await this.reads.add(partiesOf(parties));

@@ -1,6 +1,6 @@
-import { compactDecrypt, errors } from 'jose';
 import type { KeyObject } from 'node:crypto';
-import { LIMITS } from '../../platform/limits.js';
+import { compactDecrypt, errors } from 'jose';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { quote } from '../../platform/quote.js';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../algorithms.js';
 import type { KeyRing } from '../own/key-ring.js';
@@ -13,7 +13,7 @@ import { checkPurpose, type Purpose } from './purpose.js';
 const OPTIONS = {
   keyManagementAlgorithms: ENCRYPTION_ALGS,
   contentEncryptionAlgorithms: CONTENT_ENCRYPTIONS,
-  maxDecompressedLength: LIMITS.inflatedJwtBytes,
+  maxDecompressedLength: OAUTH_LIMITS.inflatedJwtBytes,
 };
 
 /** Opens a compact JWE with one of our keys or the shared secret, inflating it within the limit. */
@@ -56,7 +56,10 @@ function rethrowUnlessWrongKey(error: unknown): void {
   if (!(error instanceof errors.JWEInvalid || error instanceof errors.JOSENotSupported)) return;
   // jose has no code of its own for this fault.
   if (error.message.includes('exceeded the configured limit')) {
-    throw new JoseFault('too_large', `the JWT expands past the limit of ${LIMITS.inflatedJwtBytes} bytes`);
+    throw new JoseFault(
+      'too_large',
+      `the JWT expands past the limit of ${OAUTH_LIMITS.inflatedJwtBytes} bytes`,
+    );
   }
   throw new JoseFault('malformed', error.message);
 }

@@ -1,4 +1,5 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Expiry } from '../../platform/database/expiry.js';
 import type { Use } from '../key.js';
 
 @Entity('realm_keys')
@@ -10,5 +11,5 @@ export class RealmKeyRow {
   @Column('text') sealed_jwk!: string;
   @Column('timestamptz') created_at!: Date;
   @Column('timestamptz') active_from!: Date;
-  @Column('timestamptz', { nullable: true }) expires_at!: Date | null;
+  @Expiry() @Column('timestamptz', { nullable: true }) expires_at!: Date | null;
 }

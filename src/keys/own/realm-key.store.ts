@@ -1,24 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, IsNull, Not, Repository } from 'typeorm';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
 import { RealmKeyRow } from './realm-key.entity.js';
 
 @Injectable()
-@OwnsTable()
 export class RealmKeyStore {
-  readonly lifecycle: Lifecycle<RealmKeyRow>;
-
-  constructor(@InjectRepository(RealmKeyRow) private readonly keys: Repository<RealmKeyRow>) {
-    this.lifecycle = {
-      table: keys,
-      holds: 'documents',
-      expiry: { at: 'expires_at' },
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'delete',
-    };
-  }
+  constructor(@InjectRepository(RealmKeyRow) private readonly keys: Repository<RealmKeyRow>) {}
 
   /** Newest first. */
   of(realm_id: string, manager = this.keys.manager): Promise<RealmKeyRow[]> {

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { LOGGER, type Logger } from '../../platform/logger.js';
-import { Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
+import { Fetcher } from '../../platform/outbound/fetcher.js';
 import { importJwk, importPem } from '../key.js';
 import {
   fixedKeys,
@@ -37,7 +37,7 @@ export class CachingPeerKeyProvider extends PeerKeyProvider {
     return { publicKeys, ...secretsOf(source, epochSeconds(this.clock.now())) };
   }
 
-  private remoteKeys(uri: string, owner: UrlOwner): PublicKeys {
+  private remoteKeys(uri: string, owner: string): PublicKeys {
     // A client must not get past the address guard by naming a URI that the operator has had fetched.
     const name = `${owner} ${uri}`;
     let keys = this.remote.get(name);

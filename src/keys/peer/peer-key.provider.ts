@@ -1,10 +1,9 @@
-import type { UrlOwner } from '../../platform/outbound/fetcher.js';
 import type { JwkSet } from '../jwk-set.dto.js';
 import type { Key } from '../key.js';
 
 /** What the documents say about the other side's keys. At most one source of public keys is set. */
 export interface PeerKeySource {
-  owner: UrlOwner;
+  owner: 'operator' | 'client';
   jwks_uri?: string;
   jwks?: JwkSet;
   public_key?: string;

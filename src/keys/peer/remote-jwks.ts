@@ -1,8 +1,8 @@
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import type { Clock } from '../../platform/clock.js';
 import { isObject, type Json, JsonError, parseJson } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import type { Logger } from '../../platform/logger.js';
-import { FetchError, type Fetcher, type UrlOwner } from '../../platform/outbound/fetcher.js';
+import { type Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
 import { JoseFault } from '../jose/jose-fault.js';
 import { importJwk, type Key, UnusableKey } from '../key.js';
 import type { PublicKeys } from './peer-key.provider.js';
@@ -28,7 +28,7 @@ export class RemoteJwks implements PublicKeys {
 
   constructor(
     private readonly uri: string,
-    private readonly owner: UrlOwner,
+    private readonly owner: string,
     private readonly fetcher: Fetcher,
     private readonly clock: Clock,
     private readonly logger: Logger,
@@ -118,7 +118,7 @@ export class RemoteJwks implements PublicKeys {
 }
 
 function checkExponentLength(jwk: Json): void {
-  const limit = LIMITS.rsaExponentCharacters;
+  const limit = OAUTH_LIMITS.rsaExponentCharacters;
   if (isObject(jwk) && typeof jwk.e === 'string' && jwk.e.length > limit)
     throw new UnusableKey(`has an exponent over the limit of ${limit} characters`);
 }

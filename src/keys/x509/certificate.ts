@@ -1,7 +1,7 @@
+import { type KeyObject, X509Certificate } from 'node:crypto';
 import { AsnParser } from '@peculiar/asn1-schema';
 import { Certificate as AsnCertificate } from '@peculiar/asn1-x509';
-import { type KeyObject, X509Certificate } from 'node:crypto';
-import { LIMITS } from '../../platform/limits.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { sha256 } from '../../platform/secrets.js';
 import { type DistinguishedName, formatName, nameFrom } from './distinguished-name.js';
 
@@ -71,7 +71,7 @@ export class Certificate {
 
   /** It is bounded and escaped, so it can go into a log as it is. */
   toString(): string {
-    return formatName(this.subject).slice(0, LIMITS.subjectNameCharacters).toWellFormed();
+    return formatName(this.subject).slice(0, OAUTH_LIMITS.subjectNameCharacters).toWellFormed();
   }
 }
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Settings } from '../../platform/config/settings.js';
+import { OAuthSettings } from '../../oauth/oauth-settings.js';
 import { quote } from '../../platform/quote.js';
 import { formatPath } from '../../platform/validation/fault.js';
 import { type Draft, listTexts } from '../draft.js';
@@ -12,7 +12,7 @@ export interface NamedVariable extends Variable {
 }
 
 /** Whoever registered a client must not get the service's own secrets onto a page, by naming them in a placeholder. */
-const SETTINGS = new Set(Object.keys(new Settings()));
+const SETTINGS = new Set(Object.keys(new OAuthSettings()));
 const OF_THE_PROCESS =
   /^(?:PG[A-Z]+|(?:NODE|SSL|AWS|AZURE|GOOGLE|KUBERNETES)_\w+|\w+_PROXY|PATH|HOME|USER|PWD|SHELL|HOSTNAME|LANG|TZ)$/;
 

@@ -5,7 +5,6 @@ import { Fault } from '../validation/fault.js';
 import { type Assignment, type Environment, tidy } from './env-file.js';
 import { expand, Unexpandable } from './expansion.js';
 import { SECRET_VARIABLES } from './secret-file.js';
-import { Settings } from './settings.js';
 
 // Releases up to 0.2.0 took each value as it is written, and passwords have dollar signs. So where Compose would cut
 // a piece out of what may be a secret, the value stays whole, and a warning says so.
@@ -18,20 +17,16 @@ export interface Doubt {
   unset?: string;
 }
 
-const SETTINGS = Object.keys(new Settings());
-
 /** Unlike the dollar signs in `pa$$word` and `pa$HOME`. */
 const CLEAR_REFERENCE = /(?<!\$)\$\{|(?<![\w$])\$[A-Za-z]/;
 /** No random secret looks like these, so a message may name the variable. */
 const DELIBERATE_REFERENCE = /^\$(\{|[A-Z]{2,}_[A-Z\d_]{2,}$)/;
 
-/** The config file may use any variable of the operator's own as a secret. */
-const mayBeSecret = (name: string) => SECRET_VARIABLES.includes(name) || !SETTINGS.includes(name);
-
 /** Gives each variable of a file its value. A reference is to the environment, or else to an earlier line. */
 export function expandAssignments(
   assignments: Assignment[],
   environment: Environment,
+  settingNames: string[],
 ): { variables: Environment; doubts: Doubt[]; faults: string[] } {
   const variables = new Map<string, string>();
   const doubts: Doubt[] = [];
@@ -41,7 +36,9 @@ export function expandAssignments(
 
   for (const assignment of assignments) {
     const { name, at, written } = assignment;
-    const { value = written, cause, unset, isRequired } = interpret(assignment, lookUp);
+    // The config file may use any variable of the operator's own as a secret.
+    const mayBeSecret = SECRET_VARIABLES.includes(name) || !settingNames.includes(name);
+    const { value = written, cause, unset, isRequired } = interpret(assignment, lookUp, mayBeSecret);
     const earlier = variables.get(name);
     variables.set(name, value);
     // The environment overrides this line.
@@ -58,6 +55,7 @@ export function expandAssignments(
 function interpret(
   { name, written, template }: Assignment,
   lookUp: (name: string) => string | undefined,
+  mayBeSecret: boolean,
 ): { value?: string; cause?: string; unset?: string; isRequired?: boolean } {
   if (template === undefined) return {};
   const ambiguous = {
@@ -66,7 +64,7 @@ function interpret(
   try {
     const value = expand(template, lookUp);
     if (value === written) return {};
-    if (mayBeSecret(name) && !CLEAR_REFERENCE.test(template)) return ambiguous;
+    if (mayBeSecret && !CLEAR_REFERENCE.test(template)) return ambiguous;
     if (name === 'DATA_DIR' && existsSync(join(written, 'secrets.json')))
       return {
         cause: 'DATA_DIR is taken as it is written, since a folder of that very name has the database',
@@ -75,7 +73,7 @@ function interpret(
   } catch (error) {
     if (!(error instanceof Unexpandable)) throw error;
     const { reference, variable, isRequired } = error;
-    if (!variable || (mayBeSecret(name) && !DELIBERATE_REFERENCE.test(reference))) return ambiguous;
+    if (!variable || (mayBeSecret && !DELIBERATE_REFERENCE.test(reference))) return ambiguous;
     const cause = `${name} refers to ${variable}, which is not set in the environment or on an earlier line`;
     return { cause, unset: reference, isRequired };
   }

@@ -5,7 +5,7 @@ import { fillReferences } from './references.js';
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?/g;
 
 /**
- * The YAML parser reads JSON too, but takes seconds and hundreds of megabytes over thousands of clients. A text
+ * The YAML parser reads JSON too, but takes seconds and hundreds of megabytes over a file of megabytes. A text
  * with any fault is still left to it, since it can name the line.
  */
 export function readFaultlessJson(marked: string, environment: Environment): Json | undefined {

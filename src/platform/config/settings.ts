@@ -1,25 +1,17 @@
 import { isIP } from 'node:net';
-import { IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
+import type { Type } from '@nestjs/common';
+import { IS_IN, IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import { LOG_LEVELS, type LogLevel } from '../logger.js';
+import { fieldsOf } from '../validation/build-dto.js';
 import { wrong } from '../validation/checks.js';
-import {
-  IsBaseUrl,
-  IsFilledText,
-  IsHttpUrl,
-  IsIdentifier,
-  IsSeconds,
-  IsTextThat,
-  Passes,
-} from '../validation/decorators.js';
+import { faultIf } from '../validation/conflicts.js';
+import { IsBaseUrl, IsFilledText, IsSeconds, IsTextThat, Passes } from '../validation/decorators.js';
 import type { Fault } from '../validation/fault.js';
 import { readDto } from '../validation/read-dto.js';
 import type { Environment } from './env-file.js';
 import { isPostgresUrl } from './postgres/postgres-url.js';
 
 export const SHORTEST_SECRET = 32;
-
-/** Each of these is one of a few words, in any letter case. */
-const WORDS = ['LOG_LEVEL', 'KEY_PROVIDER', 'CLIENT_CERT_FORMAT'];
 
 const isHost = (host: string) => isIP(host) !== 0 || /^[a-z\d]([\w.-]*[a-z\d])?$/i.test(host);
 
@@ -69,54 +61,47 @@ export class Settings {
   @AreTokens() SERVICE_TOKENS: string[] = [];
   @IsCommaSeparated('host names or IP addresses without ports', isHost) OUTBOUND_ALLOWED_HOSTS: string[] = [];
 
-  @IsOptional()
-  @IsTextThat('be the name of a header', (name) => /^[\w-]+$/.test(name))
-  CLIENT_CERT_HEADER?: string;
-  @IsIn(['certificate', 'xfcc']) CLIENT_CERT_FORMAT: 'certificate' | 'xfcc' = 'certificate';
-  @IsOptional() @IsBaseUrl() MTLS_PUBLIC_URL?: string;
-
   // Other programs share these, so their form is judged only when a fetch needs them.
   @IsOptional() @IsString() HTTPS_PROXY?: string;
   @IsOptional() @IsString() HTTP_PROXY?: string;
   @IsOptional() @IsString() NO_PROXY?: string;
 
-  @IsOptional() @IsFilledText() CONFIG_FILE?: string;
-  @IsOptional() @IsBaseUrl() AS_ISSUER?: string;
-  @IsOptional() @IsHttpUrl() AS_JWKS_URI?: string;
-  @IsOptional() @IsIdentifier() AS_AGENT_ID?: string;
-
   /** Not a variable: KEY_ENCRYPTION_SECRET before its references were expanded, as releases up to 0.2.0 used it. */
   declare unexpandedSecrets?: string[];
+
+  /** Unlike a DTO's `conflicts`, these are reported beside the faults of single settings. */
+  findMissingCompanions(): Fault[] {
+    const { DATABASE_URL, KEY_ENCRYPTION_SECRET, KEY_PROVIDER, KEYS_FILE } = this;
+    return [
+      ...faultIf(
+        DATABASE_URL && KEY_ENCRYPTION_SECRET.length === 0,
+        'KEY_ENCRYPTION_SECRET',
+        'is required with DATABASE_URL; make one with: openssl rand -base64 32',
+      ),
+      ...faultIf(KEY_PROVIDER === 'file' && !KEYS_FILE, 'KEYS_FILE', 'is required with KEY_PROVIDER=file'),
+      ...faultIf(
+        KEY_PROVIDER === 'database' && KEYS_FILE,
+        'KEYS_FILE',
+        'is read only with KEY_PROVIDER=file',
+      ),
+    ];
+  }
 }
 
 export const splitList = (text: string): string[] => text.split(',').flatMap((item) => item.trim() || []);
 
-export function readSettings(environment: Environment): { settings: Settings; faults: (Fault | string)[] } {
-  const given = Object.entries(new Settings()).map(([name, byDefault]) => {
-    const text = WORDS.includes(name) ? environment[name]?.toLowerCase() : environment[name];
+export function readSettings<T extends Settings>(
+  type: Type<T>,
+  environment: Environment,
+): { settings: T; faults: (Fault | string)[] } {
+  const given = Object.entries(new type()).map(([name, byDefault]) => {
+    // One of a few words may be in any letter case.
+    const isWord = fieldsOf(type)
+      .get(name)
+      ?.constraints.some((each) => each.name === IS_IN);
+    const text = isWord ? environment[name]?.toLowerCase() : environment[name];
     return [name, text && Array.isArray(byDefault) ? splitList(text) : (text ?? null)];
   });
-  const { dto: settings, faults } = readDto(Settings, Object.fromEntries(given), { fromText: true });
-  return { settings, faults: [...faults, ...missingCompanions(settings)] };
-}
-
-function missingCompanions(settings: Settings): string[] {
-  const needs: [boolean, string][] = [
-    [
-      !!settings.DATABASE_URL && settings.KEY_ENCRYPTION_SECRET.length === 0,
-      'KEY_ENCRYPTION_SECRET is required with DATABASE_URL; make one with: openssl rand -base64 32',
-    ],
-    [settings.KEY_PROVIDER === 'file' && !settings.KEYS_FILE, 'KEYS_FILE is required with KEY_PROVIDER=file'],
-    [
-      settings.KEY_PROVIDER === 'database' && !!settings.KEYS_FILE,
-      'KEYS_FILE is read only with KEY_PROVIDER=file',
-    ],
-    [
-      !!settings.AS_ISSUER && !settings.AS_JWKS_URI,
-      'AS_JWKS_URI is required with AS_ISSUER; on Ping it is <issuer>/consent_agents/jwk_uri',
-    ],
-    [!settings.AS_ISSUER && !!settings.AS_JWKS_URI, 'AS_ISSUER is required with AS_JWKS_URI'],
-    [!settings.AS_ISSUER && !!settings.AS_AGENT_ID, 'AS_ISSUER is required with AS_AGENT_ID'],
-  ];
-  return needs.flatMap(([unmet, fault]) => (unmet ? [fault] : []));
+  const { dto: settings, faults } = readDto(type, Object.fromEntries(given), { fromText: true });
+  return { settings, faults: [...faults, ...settings.findMissingCompanions().map(String)] };
 }

@@ -1,13 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import { DiscoveryModule } from '@nestjs/core';
 import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
 import type { DataSourceOptions } from 'typeorm';
 import { Settings } from '../config/settings.js';
-import { LOGGER, type Logger } from '../logger.js';
+import { type Logger, LOGGER } from '../logger.js';
 import { messageOf } from '../quote.js';
 import { connect, connectionOptions, MONITOR, POSTGRES_URL } from './connection.js';
 import { HeartbeatRow } from './heartbeat.entity.js';
-import { Lifecycles } from './lifecycles.js';
 import { Primary } from './primary.js';
 import { ServerChecks } from './server-checks.js';
 import { TimedClient } from './timed-client.js';
@@ -21,7 +19,7 @@ function dataSource(name?: string): DynamicModule {
       ...connectionOptions(url, {
         Client: TimedClient,
         max: name === MONITOR ? 1 : settings.DATABASE_POOL_SIZE,
-        // Past a lull, so that the next login waits for no connection; not until a firewall forgets it.
+        // Past a lull, so that the next request waits for no connection; not until a firewall forgets it.
         idleTimeoutMillis: 120_000,
         // A start that fails must not be kept alive by its idle connections.
         allowExitOnIdle: true,
@@ -40,9 +38,8 @@ function dataSource(name?: string): DynamicModule {
     dataSource(MONITOR),
     TypeOrmModule.forFeature([HeartbeatRow]),
     TypeOrmModule.forFeature([HeartbeatRow], MONITOR),
-    DiscoveryModule,
   ],
-  providers: [Transactions, Lifecycles, Primary, ServerChecks],
-  exports: [Transactions, Lifecycles, Primary],
+  providers: [Transactions, Primary, ServerChecks],
+  exports: [Transactions, Primary],
 })
 export class DatabaseModule {}

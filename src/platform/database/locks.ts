@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isContention } from './faults.js';
 
-// A login does not wait for a lock while it holds a connection, or a few callers behind one locked row would take the
+// A request does not wait for a lock while it holds a connection, or a few callers behind one locked row would take the
 // whole pool. It gives up almost at once, hands the connection back, and tries again after a pause.
 
 export const LOCK_WAIT_MS = 20;
@@ -13,7 +13,7 @@ export interface Patience {
   retryMs: number;
 }
 
-export const OF_A_LOGIN: Patience = { lockMs: LOCK_WAIT_MS, retryMs: 2500 };
+export const OF_A_REQUEST: Patience = { lockMs: LOCK_WAIT_MS, retryMs: 2500 };
 
 /** A condition, always true, that sets the short wait for a statement that is not in a transaction. It lasts for that statement. */
 export const WITH_SHORT_LOCK_WAIT = `(SELECT set_config('lock_timeout', '${LOCK_WAIT_MS}', true)) IS NOT NULL`;
@@ -21,7 +21,7 @@ export const WITH_SHORT_LOCK_WAIT = `(SELECT set_config('lock_timeout', '${LOCK_
 /** Repeats an attempt for as long as it meets locks, until the patience runs out. */
 export async function retryingOnLocks<T>(
   attempt: () => Promise<T>,
-  { lockMs, retryMs } = OF_A_LOGIN,
+  { lockMs, retryMs } = OF_A_REQUEST,
 ): Promise<T> {
   let deadline: number | undefined;
   for (let pauseMs = lockMs; ; pauseMs *= 2) {

@@ -6,7 +6,6 @@ import { messageOf } from '../quote.js';
 import { MONITOR, poolOf } from './connection.js';
 import { outage } from './faults.js';
 import { HeartbeatRow } from './heartbeat.entity.js';
-import { type Lifecycle, OwnsTable } from './lifecycle.js';
 
 const SLOTS = 64;
 
@@ -17,23 +16,12 @@ export const READ_ONLY = 'the server is read-only: it is a standby, or default_t
 
 /** Makes sure that the server which answers is one whose word counts: the primary, with its commits going through. */
 @Injectable()
-@OwnsTable()
 export class Primary {
-  readonly lifecycle: Lifecycle<HeartbeatRow>;
-
   constructor(
     @InjectRepository(HeartbeatRow, MONITOR) private readonly heartbeats: Repository<HeartbeatRow>,
     @InjectDataSource(MONITOR) private readonly monitor: DataSource,
     private readonly main: DataSource,
   ) {
-    this.lifecycle = {
-      table: heartbeats,
-      holds: 'documents',
-      expiry: 'never',
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'keep',
-    };
     // The monitor connects anew only after trouble, and may then reach another server than the pool's connections did.
     poolOf(monitor).on('connect', () => poolOf(main).distrustConnections());
   }

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type DataSource, type EntityManager, MigrationExecutor, QueryFailedError } from 'typeorm';
-import { MIGRATIONS } from '../../../migrations/index.js';
+import { LANDMARK_TABLE, MIGRATIONS } from '../../../migrations/index.js';
 import { StartupError } from '../startup-error.js';
 import { connect, connectionOptions } from './connection.js';
 import { isContention, missingGrant } from './faults.js';
 
-/** Logins queue behind a migration that is waiting for a table, so it steps back after this long and tries again. */
+/** Requests queue behind a migration that is waiting for a table, so it steps back after this long and tries again. */
 const TABLE_WAIT_MS = 500;
 const ATTEMPTS = 30;
 
@@ -26,10 +26,8 @@ export function migrate(url: string, onProgress?: (text: string) => void): Promi
   });
 }
 
-export const pendingMigrations = (url: string): Promise<number> => withDataSource(url, countPending);
-
 export async function requireMigrated(url: string): Promise<void> {
-  const pending = await pendingMigrations(url);
+  const pending = await withDataSource(url, countPending);
   if (pending > 0) {
     throw new StartupError(
       `The database has ${pending} pending migration(s): run "consentry migrate", or set MIGRATE_ON_START=true`,
@@ -48,7 +46,7 @@ export async function countPending(dataSource: DataSource): Promise<number> {
      FROM pg_class
      WHERE oid = to_regclass('migrations')
        -- Postgres leaves a schema that the role may not use out of its search path.
-       OR (to_regclass('migrations') IS NULL AND relname = 'consent_events' AND NOT has_schema_privilege(relnamespace, 'USAGE')
+       OR (to_regclass('migrations') IS NULL AND relname = '${LANDMARK_TABLE}' AND NOT has_schema_privilege(relnamespace, 'USAGE')
          AND relnamespace::regnamespace::text = ANY (regexp_split_to_array(current_setting('search_path'), ', *')))`,
   );
   if (!table) return MIGRATIONS.length;
@@ -64,7 +62,7 @@ export async function countPending(dataSource: DataSource): Promise<number> {
 async function checkSearchPath(dataSource: DataSource): Promise<void> {
   const [elsewhere] = await dataSource.query<{ found: string; first: string }[]>(
     `SELECT nspname AS found, current_schema() AS first FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-     WHERE pg_class.oid = to_regclass('realm_keys') AND nspname <> current_schema()`,
+     WHERE pg_class.oid = to_regclass('${LANDMARK_TABLE}') AND nspname <> current_schema()`,
   );
   if (elsewhere)
     throw new StartupError(

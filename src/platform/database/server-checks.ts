@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { SEQUENCES } from '../../../migrations/index.js';
 import { Settings } from '../config/settings.js';
 import { missingGrant } from './faults.js';
 import { READ_ONLY } from './primary.js';
@@ -7,7 +8,7 @@ import { READ_ONLY } from './primary.js';
 /** Something about the database that the service relies on, and that is not so. */
 export interface Finding {
   text: string;
-  /** Whether logins would fail or get wrong answers. If not, a start only warns. */
+  /** Whether requests would fail or get wrong answers. If not, a start only warns. */
   fatal: boolean;
 }
 
@@ -65,7 +66,6 @@ const SETTINGS: SettingCheck[] = [
 ];
 
 const TABLE_PRIVILEGES = ['SELECT', 'INSERT', 'UPDATE', 'DELETE'];
-const SEQUENCES = ['document_revisions', 'consent_events_arrival_seq'];
 
 /** What a start and `doctor` check about Postgres. */
 @Injectable()

@@ -3,7 +3,6 @@ import { addSeconds } from '../clock.js';
 import { sha256Bytes } from '../secrets.js';
 import { type BatchTable, batchTable, winners } from './batch-sql.js';
 import { Batcher } from './batcher.js';
-import type { Lifecycle } from './lifecycle.js';
 import { WITH_SHORT_LOCK_WAIT } from './locks.js';
 
 export interface UseRow {
@@ -26,23 +25,12 @@ const keyOf = ({ digest }: Pick<UseRow, 'digest'>) => digest.toString('hex');
 
 /** A table of things that may be used once. */
 export class SingleUse {
-  readonly lifecycle: Lifecycle<UseRow>;
   private readonly uses = new Batcher((uses: UseRow[]) =>
     winners(uses, keyOf, (distinct) => this.insertNew(distinct)),
   );
   private readonly usesByTable = new Map<Insertion['into'], Batcher<UseWithRow, boolean>>();
 
-  constructor(private readonly table: Repository<UseRow>) {
-    // A row is only a hash, and goes on stopping a replay if its client is created again.
-    this.lifecycle = {
-      table,
-      holds: 'flows',
-      expiry: { at: 'keep_until' },
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: 'keep',
-    };
-  }
+  constructor(private readonly table: Repository<UseRow>) {}
 
   /**
    * One atomic insert: true for the first use alone, on whichever instance. `until` is the last time it could be

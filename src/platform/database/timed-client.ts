@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { type BackendKey, sendCancelRequest } from './cancel-request.js';
 
-/** The longest that a login waits for one statement. */
+/** The longest that a request waits for one statement. */
 export const STATEMENT_LIMIT_MS = 2500;
 
 /** How much longer a server has to act on a cancellation, before it is taken to have stopped answering. */

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource, type EntityManager } from 'typeorm';
 import { Serial } from '../serial.js';
 import { isContention } from './faults.js';
-import { OF_A_LOGIN, type Patience, retryingOnLocks } from './locks.js';
+import { OF_A_REQUEST, type Patience, retryingOnLocks } from './locks.js';
 import { STATEMENT_LIMIT_MS, type TimedClient } from './timed-client.js';
 
 type Work<T> = (tx: EntityManager) => Promise<T>;
@@ -12,8 +12,8 @@ interface Limits extends Patience {
   statementMs: number;
 }
 
-const OF_LOGINS: Limits = { ...OF_A_LOGIN, statementMs: STATEMENT_LIMIT_MS };
-/** It outwaits any login, but soon lets go of the rows that it has locked on the way, since logins may need them. */
+const OF_REQUESTS: Limits = { ...OF_A_REQUEST, statementMs: STATEMENT_LIMIT_MS };
+/** It outwaits any request, but soon lets go of the rows that it has locked on the way, since requests may need them. */
 const OF_ADMINISTRATION: Limits = { lockMs: 250, retryMs: 10_000, statementMs: 600_000 };
 
 /** After meeting a lock the whole queue rests, or the next in it would at once lock the same rows again. */
@@ -28,8 +28,8 @@ export function afterCommit(tx: EntityManager, callback: () => void): void {
   commitCallbacks.get(tx)?.push(callback);
 }
 
-/** For an administrative transaction: waits, for however long, until no other has the turn of this name. */
-export async function takeTurn(tx: EntityManager, name: string, mode?: 'shared'): Promise<void> {
+/** For an administrative transaction: waits, for however long, until no other holds the lock of this name. */
+export async function takeAdvisoryLock(tx: EntityManager, name: string, mode?: 'shared'): Promise<void> {
   await tx.query('SET LOCAL lock_timeout = 0');
   await tx.query(`SELECT pg_advisory_xact_lock${mode ? '_shared' : ''}(hashtext($1))`, [name]);
   await tx.query(`SET LOCAL lock_timeout = ${OF_ADMINISTRATION.lockMs}`);
@@ -40,19 +40,19 @@ export async function takeTurn(tx: EntityManager, name: string, mode?: 'shared')
 export class Transactions {
   constructor(private readonly dataSource: DataSource) {}
 
-  /** For work that a login waits for. If it meets a lock it is rolled back and run again, so it may touch only Postgres. */
+  /** For work that a request waits for. If it meets a lock it is rolled back and run again, so it may touch only Postgres. */
   run<T>(work: Work<T>): Promise<T> {
     return retryingOnLocks(() => this.attempt(work));
   }
 
   /** The same, tried once. It is for a Batcher, which does the retrying. */
   attempt<T>(work: Work<T>): Promise<T> {
-    return this.within(OF_LOGINS, work);
+    return this.within(OF_REQUESTS, work);
   }
 
   /**
-   * For work that no login waits for, and that may have millions of rows to go through. It too may be run again. All the
-   * work of one queue takes one connection, so that it cannot take the pool from logins.
+   * For work that no request waits for, and that may have millions of rows to go through. It too may be run again. All the
+   * work of one queue takes one connection, so that it cannot take the pool from requests.
    */
   administer<T>(work: Work<T>, queue = new Serial()): Promise<T> {
     const attempt = () =>

@@ -36,7 +36,7 @@ function decode(bytes: Buffer): string {
 }
 
 function jsonBody(text: string): Json {
-  // HTTP clients that label every body as JSON do so for a pushed JWT too.
+  // Libraries that label every body as JSON do so for a pushed JWT too.
   if (/^eyJ[\w.-]+\s*$/.test(text)) return text;
   try {
     return parseJson(text);

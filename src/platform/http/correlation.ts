@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 /** W3C Trace Context §3.2. No id may be all zeros, and only a version after 00 may have more fields. */
 const TRACEPARENT = /^(?!ff|00.{54})[\da-f]{2}-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-[\da-f]{2}(?:-|$)/;
 
-/** Ping adds `/0`, `/0/1` and so on to its id for each call that it makes. A JWT is not taken for an id. */
+/** A server adds `/0`, `/0/1` and so on to its id for each call that it makes. A JWT is not taken for an id. */
 const TRANSACTION_ID = /^(?!.*eyJ)[\w./:-]+$/;
 const LONGEST_TRANSACTION_ID = 128;
 

@@ -1,26 +1,19 @@
 import type { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
 import { LIMITS } from '../limits.js';
 import type { ProblemCode } from './problem.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     bodyLimit?: number;
-    /** The route allows or refuses an OAuth request. */
-    decides?: boolean;
   }
 
   interface FastifyInstance {
-    /** The routes that have `decides`, each with its method. */
-    decidingRoutes: string[];
+    declaredRoutes: RouteOptions[];
   }
 
   interface FastifyRequest {
-    /** The rule that refused the request, or the code of its problem. */
-    refusedBy?: string;
     problemCode?: ProblemCode;
-    /** What the portal said of the person whose session the request has, for an error page. */
-    portal?: { locale: string | null; return_to: string | null };
     /** The size of the body, once it has been read. */
     bodyBytes?: number;
   }

@@ -7,7 +7,7 @@ import { Example } from '../openapi/example.js';
   type: 'about:blank',
   title: 'Not Found',
   status: 404,
-  detail: 'There is no realm "beta"',
+  detail: 'There is no such route',
   code: 'not_found',
   request_id: 'a1b2c3d4',
 })

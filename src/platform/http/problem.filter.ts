@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { problemOf } from '../database/faults.js';
 import type { LogLevel } from '../logger.js';
 import { bodyLimitOf, isMonitoring } from './fastify-members.js';
-import { methodNotAllowed, notFound, OVERLOADED, Problem } from './problem.js';
+import { notFound, OVERLOADED, Problem } from './problem.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
@@ -38,7 +38,7 @@ export function reportProblem(error: unknown, reply: FastifyReply): Problem {
   return problem;
 }
 
-/** A probe that fails has done its job. The outage behind it is logged by the poll of the realms. */
+/** A probe that fails has done its job. The outage behind it is logged by the work that it stops. */
 function levelOf({ status }: Problem, request: FastifyRequest): LogLevel {
   if (isMonitoring(request.routeOptions.url)) return 'debug';
   return status > 500 ? 'error' : 'info';
@@ -49,21 +49,10 @@ function toProblem(error: unknown, { request }: FastifyReply): Problem {
   const known = problemOf(error);
   if (known) return known;
   const status = error instanceof HttpException ? error.getStatus() : 500;
-  if (status === 404) {
-    const allowed = methodsAt(request);
-    return allowed.length > 0 ? methodNotAllowed(allowed) : notFound('such route');
-  }
+  if (status === 404) return notFound('such route');
   if (status === 413)
     return new Problem(413, 'body_too_large', `The body is over the limit of ${bodyLimitOf(request)} bytes`);
   if (status === 415) return new Problem(415, 'unsupported_media_type', 'The Content-Type is not supported');
   if (status < 500) return new Problem(status, 'malformed_request', 'The request is not well-formed HTTP');
   return new Problem(500, 'internal_error', 'An unexpected error occurred; request_id finds it in the log');
-}
-
-/** RFC 9110 §15.5.6: a path that other methods have is a 405. Under `/v1`, callers have been told 404 and may rely on it. */
-function methodsAt({ server, url }: FastifyRequest): string[] {
-  if (!url.startsWith('/realms/')) return [];
-  // `/par` has a GET only so that the OpenAPI document can say that it is refused.
-  const candidates = /^\/realms\/[^/]+\/par(\?|$)/.test(url) ? ['POST'] : ['GET', 'POST'];
-  return candidates.filter((method) => Boolean(server.findRoute({ method, url })));
 }

@@ -5,7 +5,7 @@ import type { ProblemDocument } from './problem.dto.js';
 /** Stable names for programs to match. */
 export const PROBLEM_CODES = [
   'body_too_large',
-  'connections_incomplete',
+
   'database_busy',
   'database_unavailable',
   'draining',
@@ -19,14 +19,15 @@ export const PROBLEM_CODES = [
   'not_found',
   'overloaded',
   'read_only',
-  'realm_unavailable',
+
   'request_timeout',
   'starting',
   'unauthenticated',
   'unsupported_media_type',
 ] as const;
 
-export type ProblemCode = (typeof PROBLEM_CODES)[number];
+/** A module may add a code for something of its own that is out of reach. */
+export type ProblemCode = (typeof PROBLEM_CODES)[number] | `${string}_unavailable`;
 
 /** A fault in the call itself, answered with an RFC 9457 problem document. */
 export class Problem extends Error {

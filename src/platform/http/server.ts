@@ -23,7 +23,7 @@ const REQUEST_TIMEOUT_MS = 30_000;
 export function createHttpAdapter(logger: Logger): FastifyAdapter {
   const server = fastify({
     loggerInstance: logger,
-    // Fastify's own lines have the URL, which may hold a JWT or a subject.
+    // Fastify's own lines have the URL, which may hold a JWT or personal data.
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'request_id' }),
     genReqId: requestId,
     childLoggerFactory: (parent, bindings, options, { headers }) =>
@@ -37,7 +37,7 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
     bodyLimit: LIMITS.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: LIMITS.headerBytes },
-    // Opening a consent request binds it to the caller, which a link checker's HEAD must not do.
+    // A GET may use up a link, which a link checker's HEAD must not do.
     exposeHeadRoutes: false,
     // A request that was already on its way at a shutdown is answered like any other.
     return503OnClosing: false,
@@ -50,11 +50,11 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
   }) as unknown as FastifyInstance;
 
   addBodyParsers(server);
-  server.decorate('decidingRoutes', []);
+  server.decorate('declaredRoutes', []);
   server.addHook('onRoute', (route) => {
     // Nest passes a route's config on to Fastify, but has no way to set its body limit.
     route.bodyLimit = route.config?.bodyLimit;
-    if (route.config?.decides) server.decidingRoutes.push(`${String(route.method)} ${route.url}`);
+    server.declaredRoutes.push(route);
   });
   server.addHook('onRequest', (request, reply, done) => {
     void addStandardHeaders(reply);

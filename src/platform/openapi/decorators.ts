@@ -21,7 +21,7 @@ export const Always = (value: string | boolean): PropertyDecorator =>
 export const AnyObject = (): PropertyDecorator => ApiProperty({ type: 'object', additionalProperties: true });
 export const AnyObjects = (): PropertyDecorator => ApiProperty({ type: 'array', items: { type: 'object' } });
 
-/** Several classes under one name, which generated clients give to the type. */
+/** Several classes under one name, which generated code gives to the type. */
 export interface Union {
   title: string;
   of: Type[];

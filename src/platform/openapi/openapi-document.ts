@@ -30,15 +30,13 @@ interface Operation {
   responses: Record<string, Message>;
 }
 
-const TAGS = ['Operations', 'Public', 'Decisions', 'Authorizations', 'Consent', 'Administration'];
-
 const tokenFrom = (variable: string) =>
   ({ type: 'http', scheme: 'bearer', description: `One of ${variable}` }) as const;
 
 /** Describes an application's routes. Only a build has the types and comments that the Swagger plugin adds to classes. */
-export function openApiDocumentOf(
+export function buildOpenApiDocument(
   app: INestApplication,
-  about: { version: string; description: string },
+  about: { version: string; description: string; tags: string[] },
 ): OpenAPIObject {
   const builder = new DocumentBuilder()
     .setOpenAPIVersion('3.1.0')
@@ -49,7 +47,7 @@ export function openApiDocumentOf(
     .addServer('.')
     .addSecurity('service', tokenFrom('SERVICE_TOKENS'))
     .addSecurity('admin', tokenFrom('ADMIN_TOKENS'));
-  for (const tag of TAGS) builder.addTag(tag);
+  for (const tag of about.tags) builder.addTag(tag);
 
   const document = SwaggerModule.createDocument(app, builder.build(), {
     autoTagControllers: false,

@@ -31,7 +31,7 @@ export function guardedConnector(allowedHosts: string[]): buildConnector.connect
   };
 }
 
-/** The same rule through a proxy. The proxy is given the checked addresses, so what its own DNS says plays no part. */
+/** The same guard through a proxy. The proxy is given the checked addresses, so what its own DNS says plays no part. */
 export function tunnelGuard(allowedHosts: string[]): TunnelGuard {
   const allowed = new Set(allowedHosts.map((host) => host.toLowerCase()));
   return async (host) => {

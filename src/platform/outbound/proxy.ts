@@ -30,7 +30,7 @@ export function proxyAgent(proxy: Proxy): Dispatcher {
   return new ProxyAgent({ ...proxy, proxyTunnel: false, factory: pool, clientFactory: pool });
 }
 
-/** For a client's URLs. Only the tunnel's far end is replaced, so `Host` and the certificate check keep the URL's name. */
+/** For anyone else's URLs. Only the tunnel's far end is replaced, so `Host` and the certificate check keep the URL's name. */
 export function guardedProxyAgent(proxy: Proxy, guard: TunnelGuard): Dispatcher {
   return new ProxyAgent({
     ...proxy,

@@ -5,13 +5,10 @@ import { guardedConnector, tunnelGuard } from './guarded-connector.js';
 import { readNoProxy } from './no-proxy.js';
 import { guardedProxyAgent, proxyAgent, readProxy } from './proxy.js';
 
-/** Who chose a URL. The operator's may be private; a client's must be public or allowed. */
-export type UrlOwner = 'operator' | 'client';
-
 export type Route = 'direct' | 'HTTPS_PROXY' | 'HTTP_PROXY';
 
-/** Apart, so that a client's fetch never reuses a connection that the operator's opened. */
-type Agents = Record<UrlOwner, Dispatcher>;
+/** Apart, so that a guarded fetch never reuses a connection that an open one made. */
+type Agents = Record<'open' | 'guarded', Dispatcher>;
 
 /** Chooses the way to a URL, and holds the connections of each way. */
 export class Routes {
@@ -24,13 +21,13 @@ export class Routes {
     const through = (text?: string) => {
       const proxy = text ? readProxy(text) : undefined;
       return (
-        proxy && { operator: proxyAgent(proxy), client: guardedProxyAgent(proxy, tunnelGuard(allowedHosts)) }
+        proxy && { open: proxyAgent(proxy), guarded: guardedProxyAgent(proxy, tunnelGuard(allowedHosts)) }
       );
     };
     this.agents = {
       direct: {
-        operator: new Agent(limits),
-        client: new Agent({ ...limits, connect: guardedConnector(allowedHosts) }),
+        open: new Agent(limits),
+        guarded: new Agent({ ...limits, connect: guardedConnector(allowedHosts) }),
       },
       HTTPS_PROXY: through(settings.HTTPS_PROXY),
       HTTP_PROXY: through(settings.HTTP_PROXY),
@@ -44,9 +41,9 @@ export class Routes {
   }
 
   /** A machine may set these variables for its other programs, so one that is unusable fails only the fetches that need it. */
-  agent(route: Route, owner: UrlOwner): Dispatcher {
+  agent(route: Route, owner: string): Dispatcher {
     const agents = this.agents[route];
-    if (agents) return agents[owner];
+    if (agents) return agents[owner === 'operator' ? 'open' : 'guarded'];
     throw new Error(
       `${route} must be an http or https URL such as http://user:password@proxy:3128, with special characters percent-encoded`,
     );

@@ -4,7 +4,7 @@ import { isObject, type Json, type JsonObject } from '../json.js';
 import { Dictionary, type Nesting, nestingOf } from './nested.js';
 
 // class-transformer usually does this job, but it throws on an object with a member named `constructor`, which a
-// client may put in its `params` or `claims`. So nothing here looks inside a field that is not a nested DTO.
+// caller may put in any free-form object. So nothing here looks inside a field that is not a nested DTO.
 
 export interface BuildOptions {
   /** Take "30" and "true" where a number or a flag is due, for sources that have only text. */

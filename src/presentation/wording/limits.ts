@@ -1,21 +1,22 @@
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { requestedClaims } from '../../oauth/requested-claims.js';
 import type { Json, JsonObject } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import { isScalar } from './fields.js';
 
 /** The limit that details or claims would pass on a page, if any. They are refused whole, and never cut short. */
 export function limitPassedBy(value: Json, { labelEachValue = false } = {}): string | undefined {
-  if (valueCount(value) > LIMITS.shownValues) return `${LIMITS.shownValues} values`;
-  if (labelCharacters(value) > LIMITS.labelCharacters)
-    return `${LIMITS.labelCharacters} characters of labels`;
-  if (textBytes(value, 0, labelEachValue) > LIMITS.shownBytes) return `${LIMITS.shownBytes} bytes of text`;
+  if (valueCount(value) > OAUTH_LIMITS.shownValues) return `${OAUTH_LIMITS.shownValues} values`;
+  if (labelCharacters(value) > OAUTH_LIMITS.labelCharacters)
+    return `${OAUTH_LIMITS.labelCharacters} characters of labels`;
+  if (textBytes(value, 0, labelEachValue) > OAUTH_LIMITS.shownBytes)
+    return `${OAUTH_LIMITS.shownBytes} bytes of text`;
   return undefined;
 }
 
 /** What makes these claims too much for a page, if anything does. */
 export function claimsOverLimit(claims: JsonObject): string | undefined {
   const count = requestedClaims(claims).length;
-  if (count > LIMITS.claims) return `${count} claims; the limit is ${LIMITS.claims}`;
+  if (count > OAUTH_LIMITS.claims) return `${count} claims; the limit is ${OAUTH_LIMITS.claims}`;
   const limit = limitPassedBy(claims, { labelEachValue: true });
   return limit && `claims over the limit of ${limit}`;
 }

@@ -1,7 +1,7 @@
 import { IsArray } from 'class-validator';
 import { Certificate, certificatesIn, UnusableCertificate, WEAK_KEY } from '../../keys/x509/certificate.js';
 import { MalformedName, parseName } from '../../keys/x509/name-parser.js';
-import { LIMITS } from '../../platform/limits.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { type Check, notText, wrong } from '../../platform/validation/checks.js';
 import { Passes } from '../../platform/validation/decorators.js';
 
@@ -30,8 +30,8 @@ export class MtlsDocument {
 export const IsDistinguishedName = (): PropertyDecorator =>
   Passes('isDistinguishedName', (name) => {
     if (typeof name !== 'string') return notText(name);
-    if (name.length > LIMITS.subjectNameCharacters)
-      return wrong(`is over the limit of ${LIMITS.subjectNameCharacters} characters`);
+    if (name.length > OAUTH_LIMITS.subjectNameCharacters)
+      return wrong(`is over the limit of ${OAUTH_LIMITS.subjectNameCharacters} characters`);
     try {
       parseName(name);
       return [];

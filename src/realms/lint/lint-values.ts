@@ -1,6 +1,7 @@
 import { isPadded } from '../../keys/webhook-signature.js';
 import { parseDisplayEntry } from '../../oauth/display-entry.js';
 import { DisplayList, type ListedEntry } from '../../oauth/display-list.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { isObject, type Json } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
 import { formatPath, type Path } from '../../platform/validation/fault.js';
@@ -25,8 +26,12 @@ export function* lintValues(document: { default_scopes: ListedEntry[] }): Genera
   const { visible, fields } = extractSecrets(document);
   for (const [key, value] of Object.entries(visible)) yield* lintLengths(value, [key]);
   const { names } = DisplayList.of(document.default_scopes);
-  if (names.length > LIMITS.scopes)
-    yield error('default_scopes', `has more than the limit of ${LIMITS.scopes} scopes`, names.join(' '));
+  if (names.length > OAUTH_LIMITS.scopes)
+    yield error(
+      'default_scopes',
+      `has more than the limit of ${OAUTH_LIMITS.scopes} scopes`,
+      names.join(' '),
+    );
   for (const { base64, owner, property, path } of fields.values()) {
     const secret = owner[property];
     if (base64 && typeof secret === 'string' && !isPadded(secret)) yield error(path, BAD_PADDING, secret);

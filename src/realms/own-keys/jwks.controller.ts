@@ -2,7 +2,7 @@ import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { JwkSet } from '../../keys/jwk-set.dto.js';
 import { Access } from '../../platform/http/access.js';
-import { OpenPreflight, OpenToAnyOrigin } from '../../platform/http/cors.js';
+import { OpenPreflight, OpenToAnyOrigin } from '../../oauth/cors.js';
 import { CurrentRealm } from '../current-realm.js';
 import { Realm } from '../realm.js';
 

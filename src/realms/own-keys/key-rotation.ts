@@ -5,7 +5,7 @@ import { LEAD_SECONDS } from '../../keys/own/database-key.provider.js';
 import { isLasting } from '../../keys/own/key-schedule.js';
 import { OwnKeyProvider } from '../../keys/own/own-key.provider.js';
 import { addSeconds, Clock } from '../../platform/clock.js';
-import { Lifecycles } from '../../platform/database/lifecycles.js';
+import { Lifecycles } from '../storage/lifecycles.js';
 import { Swept } from '../../platform/database/sweeper.js';
 import { forEachDespiteFailures } from '../../platform/for-each.js';
 import { notFound } from '../../platform/http/problem.js';

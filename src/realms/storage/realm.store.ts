@@ -3,10 +3,9 @@ import { DiscoveryService } from '@nestjs/core';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, MoreThan, Not, Repository } from 'typeorm';
 import { MONITOR } from '../../platform/database/connection.js';
-import { type Lifecycle, OwnsTable } from '../../platform/database/lifecycle.js';
-import { Lifecycles } from '../../platform/database/lifecycles.js';
+import { Lifecycles } from './lifecycles.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
-import { takeTurn, Transactions } from '../../platform/database/transactions.js';
+import { takeAdvisoryLock, Transactions } from '../../platform/database/transactions.js';
 import { Serial } from '../../platform/serial.js';
 import { RealmDocument } from '../documents/realm.document.js';
 import { DocumentCodec } from './document-codec.js';
@@ -16,9 +15,7 @@ import { nextRevision, RealmRow, type Source, type Stored } from './realm.entity
 export type Revisions = Pick<RealmRow, 'id' | 'source' | 'revision' | 'last_client_revision'>;
 
 @Injectable()
-@OwnsTable()
 export class RealmStore {
-  readonly lifecycle: Lifecycle<RealmRow>;
   private readonly writes = new Serial();
 
   constructor(
@@ -28,21 +25,12 @@ export class RealmStore {
     private readonly codec: DocumentCodec,
     private readonly lifecycles: Lifecycles,
     private readonly discovery: DiscoveryService,
-  ) {
-    this.lifecycle = {
-      table: realms,
-      holds: 'documents',
-      expiry: 'never',
-      onSubjectErased: 'keep',
-      onClientsRemoved: 'keep',
-      onRealmRemoved: (tx, id) => tx.delete(RealmRow, { id }),
-    };
-  }
+  ) {}
 
   /** For a change to realms, which no other change to documents runs beside. */
   write<T>(work: (tx: EntityManager) => Promise<T>): Promise<T> {
     return this.transactions.administer(async (tx) => {
-      await takeTurn(tx, 'consentry realms');
+      await takeAdvisoryLock(tx, 'consentry realms');
       return work(tx);
     }, this.writes);
   }
@@ -55,8 +43,8 @@ export class RealmStore {
     queue = this.writes,
   ): Promise<T> {
     return this.transactions.administer(async (tx) => {
-      await takeTurn(tx, 'consentry realms', 'shared');
-      await takeTurn(tx, `consentry client ${realmId} ${clientId}`);
+      await takeAdvisoryLock(tx, 'consentry realms', 'shared');
+      await takeAdvisoryLock(tx, `consentry client ${realmId} ${clientId}`);
       return work(tx);
     }, queue);
   }

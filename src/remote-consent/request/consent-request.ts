@@ -1,4 +1,5 @@
 import { pickSessionProperties, type PromptRequest } from '../../consent-prompt/prompt-request.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { IDENTIFIER, isIdentifier } from '../../platform/identifier.js';
 import { hasInexactNumber, isObject, type Json, type JsonObject } from '../../platform/json.js';
@@ -40,7 +41,7 @@ export function readContent(
     client_description: checkLength(
       'client_description',
       optional('client_description', 'a string', isString),
-      LIMITS.descriptionBytes,
+      OAUTH_LIMITS.descriptionBytes,
     ),
     csrf: required('csrf', 'a string that is not empty', isFilled),
     approval_uri: required('consentApprovalRedirectUri', 'a URL', isFilled),
@@ -69,8 +70,8 @@ function checkLength(name: string, text: string | undefined, limit: number): str
 /** Ping fills the values with null, a description, or the name again. */
 function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {
   const entries = Object.entries(scopes);
-  if (entries.length > LIMITS.scopes)
-    throw overLimit(`${entries.length} scopes; the limit is ${LIMITS.scopes}`);
+  if (entries.length > OAUTH_LIMITS.scopes)
+    throw overLimit(`${entries.length} scopes; the limit is ${OAUTH_LIMITS.scopes}`);
   return entries.map(([name, text]) => {
     if (!isIdentifier(name)) throw wrongClaim(`each key of scopes must be ${IDENTIFIER}`);
     return isString(text) && !isBlank(text) && text !== name ? { name, description: text } : { name };

@@ -4,11 +4,11 @@ import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { isSignedBy } from '../../keys/jose/verify.js';
 import { fitsSigning } from '../../keys/key.js';
 import { checkBegun, expiredDetail, hasExpired, timeClaim } from '../../oauth/jwt-claims.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { normalUri } from '../../oauth/normal-uri.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { parseHttpUrl } from '../../platform/http-url.js';
 import type { Json, JsonObject } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
 import { sha256 } from '../../platform/secrets.js';
 import { Realm } from '../../realms/realm.js';
@@ -62,8 +62,8 @@ export async function verifyProof(
 }
 
 function parse(compact: string): SignedJwt {
-  if (compact.length > LIMITS.dpopProofBytes)
-    throw new JoseFault('too_large', `the proof is over the limit of ${LIMITS.dpopProofBytes} bytes`);
+  if (compact.length > OAUTH_LIMITS.dpopProofBytes)
+    throw new JoseFault('too_large', `the proof is over the limit of ${OAUTH_LIMITS.dpopProofBytes} bytes`);
   // Several headers of one name arrive joined by commas.
   if (compact.includes(',')) throw new JoseFault('malformed', 'there is more than one proof');
   const jwt = readSignedJwt(compact);

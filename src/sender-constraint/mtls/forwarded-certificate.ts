@@ -1,16 +1,16 @@
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import { Certificate, certificatesIn, UnusableCertificate } from '../../keys/x509/certificate.js';
-import { Settings } from '../../platform/config/settings.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
+import { OAuthSettings } from '../../oauth/oauth-settings.js';
 import { own } from '../../platform/json.js';
-import { LIMITS } from '../../platform/limits.js';
 import { certificatesInXfcc, looksLikeXfcc } from './xfcc.js';
 
 /** What a gateway says that the client connected with. The gateway has seen the client prove that it has the key. */
 export interface Forwarded {
   /** One for each time that the header was sent. */
   values: string[];
-  format: Settings['CLIENT_CERT_FORMAT'];
+  format: OAuthSettings['CLIENT_CERT_FORMAT'];
   /** RFC 9440 has the intermediate certificates in a header of their own. */
   intermediates?: string[];
 }
@@ -30,7 +30,7 @@ export function forwardedAs(sent = ''): Forwarded | undefined {
   return { values: [text], format: looksLikeXfcc(text) ? 'xfcc' : 'certificate' };
 }
 
-export function forwardedIn(request: IncomingMessage, settings: Settings): Forwarded | undefined {
+export function forwardedIn(request: IncomingMessage, settings: OAuthSettings): Forwarded | undefined {
   const name = settings.CLIENT_CERT_HEADER?.toLowerCase();
   const values = name === undefined ? undefined : own(request.headersDistinct, name);
   if (!values || values.every(isNone)) return undefined;
@@ -44,9 +44,9 @@ export function readChain({ values, format, intermediates = [] }: Forwarded): Ch
     throw new UnusableCertificate(
       "is sent more than once, so the gateway has not stripped the client's own header",
     );
-  if ([value, ...intermediates].join().length > LIMITS.certificateChainBytes)
-    throw new UnusableCertificate(`is over the limit of ${LIMITS.certificateChainBytes} bytes`);
+  if ([value, ...intermediates].join().length > OAUTH_LIMITS.certificateChainBytes)
+    throw new UnusableCertificate(`is over the limit of ${OAUTH_LIMITS.certificateChainBytes} bytes`);
   const text = [format === 'xfcc' ? certificatesInXfcc(value) : value, ...intermediates].join();
   // Not decoded as a form, which would turn the + of base64 into a space.
-  return certificatesIn(unescape(text), LIMITS.certificatesInChain) as Chain;
+  return certificatesIn(unescape(text), OAUTH_LIMITS.certificatesInChain) as Chain;
 }

@@ -1,6 +1,6 @@
 import { Certificate } from '../../keys/x509/certificate.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { Refusal } from '../../oauth/refusal.js';
-import { LIMITS } from '../../platform/limits.js';
 import { quote } from '../../platform/quote.js';
 import { breachOf } from './constraints.js';
 import type { Chain } from './forwarded-certificate.js';
@@ -54,7 +54,7 @@ function pathsAmong(authorities: Certificate[]): Path[] {
   );
   paths = authorities.filter((each) => !links.includes(each)).map((top) => [top]);
   for (const path of paths)
-    if (path.length < LIMITS.certificatesInChain)
+    if (path.length < OAUTH_LIMITS.certificatesInChain)
       paths.push(
         ...extended(
           path,

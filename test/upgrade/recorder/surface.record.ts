@@ -14,7 +14,11 @@ function rowsUnder(page, heading) {
 
 it('records what the release offers', async () => {
   // The docs give defaults in prose and only link to the keys of the texts, so those come from the build.
-  const { Settings } = await import(inRelease('dist/src/platform/config/settings.js'));
+  // Up to 0.2.0, the platform's class had every setting.
+  const Settings = await import(inRelease('dist/src/oauth/oauth-settings.js')).then(
+    ({ OAuthSettings }) => OAuthSettings,
+    async () => (await import(inRelease('dist/src/platform/config/settings.js'))).Settings,
+  );
   const { ENGLISH } = await import(inRelease('dist/src/presentation/texts/en.js'));
   const rules = all(readRelease('docs/rules.md'), /^\| `(\S+)` \| (\d+) `(\w+)` \|/gm);
 

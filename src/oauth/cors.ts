@@ -1,6 +1,6 @@
 import { applyDecorators, Header, HttpCode, Options } from '@nestjs/common';
 import { ApiNoContentResponse, ApiParam } from '@nestjs/swagger';
-import { Access } from './access.js';
+import { Access } from '../platform/http/access.js';
 
 /** For what is public, and the same for everyone. */
 export const OpenToAnyOrigin = (): MethodDecorator => Header('access-control-allow-origin', '*');
