@@ -1,10 +1,11 @@
 import { Client } from '../clients/client.js';
-import { importSentJwk, UnusableKey, withoutEmptyMembers } from '../keys/key.js';
+import { importSentJwk, withoutEmptyMembers } from '../keys/key.js';
 import { type GrantType, REDEEMING_GRANT_TYPES } from '../oauth/grant-types.js';
 import type { Parameters } from '../oauth/parameters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { canonicalJson } from '../platform/canonical-json.js';
-import { isObject, type Json, JsonError, type JsonObject, parseJson } from '../platform/json.js';
+import { isObject, type Json, type JsonObject, parseJson } from '../platform/json.js';
+import { Unreadable } from '../platform/unreadable.js';
 import { Realm } from '../realms/realm.js';
 import { mustBind } from '../sender-constraint/token-binding.js';
 
@@ -21,7 +22,7 @@ function readConfirmation(params: Parameters): { jwk: Json } | undefined {
     importSentJwk(jwk);
     return { jwk: withoutEmptyMembers(jwk as JsonObject) };
   } catch (error) {
-    throw error instanceof JsonError || error instanceof UnusableKey
+    throw error instanceof Unreadable
       ? new Refusal('cnf_key.invalid', `cnf_key, decoded, ${error.message}`)
       : error;
   }

@@ -1,5 +1,5 @@
 import { Client } from '../clients/client.js';
-import { secretsOf } from '../keys/peer/peer-key.provider.js';
+import { secretsOf } from '../keys/peer/peer-keys.js';
 import type { Credentials as IdAndSecret } from '../oauth/basic-credentials.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';

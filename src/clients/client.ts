@@ -1,4 +1,4 @@
-import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
+import type { PeerKeySource } from '../keys/peer/peer-keys.js';
 import { usesCertificate } from '../oauth/auth-methods.js';
 import { DisplayList } from '../oauth/display-list.js';
 import { withoutLoopbackPort } from '../oauth/loopback.js';

@@ -1,28 +1,17 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { isObject, type Json } from '../platform/json.js';
-import { notText, wrong } from '../platform/validation/checks.js';
+import { readableText, tryReading, wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
 import { type Fault, under } from '../platform/validation/fault.js';
-import { importJwk, importPem, UnusableKey } from './key.js';
-
-/** A key is sound if it can be imported. */
-export function checkImport(importing: () => unknown): Fault[] {
-  try {
-    importing();
-    return [];
-  } catch (error) {
-    if (error instanceof UnusableKey) return wrong(error.message);
-    throw error;
-  }
-}
+import { importJwk, importPem } from './key.js';
 
 export const checkJwkSet = (value: unknown, importKey: (jwk: Json) => unknown): Fault[] =>
   isObject(value) && Array.isArray(value.keys) && value.keys.length > 0
     ? value.keys.flatMap((jwk, index) =>
         under(
           ['keys', index],
-          checkImport(() => importKey(jwk)),
+          tryReading(() => importKey(jwk)),
         ),
       )
     : wrong('must be a JWK Set with at least one key: {"keys": [...]}');
@@ -41,8 +30,6 @@ export const IsPublicJwkSet = (): PropertyDecorator =>
 
 export const IsPublicPem = (): PropertyDecorator =>
   applyDecorators(
-    Passes('isPublicPem', (pem) =>
-      typeof pem === 'string' ? checkImport(() => importPem(pem)) : notText(pem),
-    ),
+    Passes('isPublicPem', readableText(importPem)),
     ApiProperty({ description: 'A PEM certificate or public key.' }),
   );

@@ -1,6 +1,7 @@
 import { createPrivateKey, createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { isObject, type JsonObject, own } from '../platform/json.js';
 import { sha256 } from '../platform/secrets.js';
+import { Unreadable } from '../platform/unreadable.js';
 import {
   CURVE_OF_ALG,
   ECDH_ALGS,
@@ -28,18 +29,15 @@ export interface Key extends KeyLabels {
   object: KeyObject;
 }
 
-/** Its message completes a sentence about the key. */
-export class UnusableKey extends Error {}
-
 const SMALLEST_RSA_BITS = 2048;
 const NIST_CURVES = Object.values(CURVE_OF_ALG);
 
 /** Certificates in `x5c` are not checked: Ping's have often expired, and trust comes from where the set is. */
 export function importJwk(written: unknown, half: 'public' | 'private'): Key {
-  if (!isObject(written)) throw new UnusableKey('is not a JSON Web Key');
+  if (!isObject(written)) throw new Unreadable('is not a JSON Web Key');
   const jwk = withoutEmptyMembers(written);
   if (half === 'public' && ('d' in jwk || 'k' in jwk)) {
-    throw new UnusableKey('is a private or secret key; give the public key alone');
+    throw new Unreadable('is a private or secret key; give the public key alone');
   }
   const create = half === 'public' ? createPublicKey : createPrivateKey;
   const key = importKey(
@@ -57,7 +55,7 @@ export const withoutEmptyMembers = (jwk: JsonObject): JsonObject =>
 export function importSentJwk(jwk: unknown): Key {
   const leaks =
     isObject(jwk) && ['p', 'q', 'dp', 'dq', 'qi', 'oth'].some((name) => name in withoutEmptyMembers(jwk));
-  if (leaks) throw new UnusableKey('is a private or secret key; give the public key alone');
+  if (leaks) throw new Unreadable('is a private or secret key; give the public key alone');
   return importJwk(jwk, 'public');
 }
 
@@ -70,8 +68,8 @@ export const labelsOf = (jwk: JsonObject): KeyLabels => ({
 });
 
 export function importPem(pem: string): Key {
-  if (pem.includes('PRIVATE KEY')) throw new UnusableKey('is a private key; give the public key alone');
-  if (pem.split('-----BEGIN').length > 2) throw new UnusableKey('holds more than one certificate or key');
+  if (pem.includes('PRIVATE KEY')) throw new Unreadable('is a private key; give the public key alone');
+  if (pem.split('-----BEGIN').length > 2) throw new Unreadable('holds more than one certificate or key');
   const lines = pem.split(/(-----(?:BEGIN|END) [A-Z ]+-----|\n)/).flatMap((line) => line.trim() || []);
   const key = importKey(() => createPublicKey(lines.join('\n')), 'PEM certificate or public key');
   return { ...key, certificate: thumbprintOf(/BEGIN CERTIFICATE-----([^-]*)/.exec(pem)?.[1]) };
@@ -84,18 +82,18 @@ function importKey(create: () => KeyObject, expected: string): Key {
     object = create();
     kind = object.asymmetricKeyType === 'rsa' ? 'RSA' : object.export({ format: 'jwk' }).crv;
   } catch {
-    throw new UnusableKey(`is not a valid ${expected}`);
+    throw new Unreadable(`is not a valid ${expected}`);
   }
-  if (kind === undefined) throw new UnusableKey('is not an RSA, EC or OKP key');
+  if (kind === undefined) throw new Unreadable('is not an RSA, EC or OKP key');
   const { modulusLength = Infinity, publicExponent = 65_537n } = object.asymmetricKeyDetails ?? {};
   if (modulusLength < SMALLEST_RSA_BITS) {
-    throw new UnusableKey(
+    throw new Unreadable(
       `is an RSA key of ${modulusLength} bits; at least ${SMALLEST_RSA_BITS} are required`,
     );
   }
-  if (publicExponent < 3n) throw new UnusableKey('is an RSA key whose exponent lets anyone sign');
+  if (publicExponent < 3n) throw new Unreadable('is an RSA key whose exponent lets anyone sign');
   if (!['RSA', 'Ed25519', 'X25519', ...NIST_CURVES].includes(kind)) {
-    throw new UnusableKey(`is on the curve ${kind}, which is not supported`);
+    throw new Unreadable(`is on the curve ${kind}, which is not supported`);
   }
   return { kind, object };
 }

@@ -8,7 +8,6 @@ import { FileKeyProvider } from './own/file-key.provider.js';
 import { OwnKeyProvider } from './own/own-key.provider.js';
 import { RealmKeyRow } from './own/realm-key.entity.js';
 import { RealmKeyStore } from './own/realm-key.store.js';
-import { CachingPeerKeyProvider } from './peer/caching-peer-key.provider.js';
 import { PeerKeyProvider } from './peer/peer-key.provider.js';
 import { SecretBox } from './secret-box.js';
 
@@ -18,7 +17,7 @@ import { SecretBox } from './secret-box.js';
     SecretBox,
     RealmKeyStore,
     DatabaseKeyProvider,
-    { provide: PeerKeyProvider, useClass: CachingPeerKeyProvider },
+    PeerKeyProvider,
     {
       provide: OwnKeyProvider,
       inject: [Settings, DatabaseKeyProvider, Clock],

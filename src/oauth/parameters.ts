@@ -1,14 +1,8 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import {
-  isObject,
-  isStringList,
-  type Json,
-  JsonError,
-  type JsonObject,
-  parseJson,
-} from '../platform/json.js';
+import { isObject, isStringList, type Json, type JsonObject, parseJson } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
+import { Unreadable } from '../platform/unreadable.js';
 import { wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
 import { Refusal } from './refusal.js';
@@ -114,7 +108,7 @@ export class Parameters {
     try {
       return typeof value === 'string' ? parseJson(value) : value;
     } catch (error) {
-      throw error instanceof JsonError ? new Refusal(rule, `${name} ${error.message}`) : error;
+      throw error instanceof Unreadable ? new Refusal(rule, `${name} ${error.message}`) : error;
     }
   }
 

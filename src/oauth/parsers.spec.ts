@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { hasInexactNumber, JsonError, parseJson } from '../platform/json.js';
+import { hasInexactNumber, parseJson } from '../platform/json.js';
+import { Unreadable } from '../platform/unreadable.js';
 import { readClaimsParameter } from './claims-parameter.js';
 import { isScopeToken, parseDisplayEntry } from './display-entry.js';
 import { acceptedLanguages, isLocale, lookupOrder } from './locales.js';
@@ -108,7 +109,7 @@ it('language preferences always give locales to try', () => {
 it('JSON is read or refused, and an integer is marked just when a double would change it', () => {
   holds(
     textOf('[', ']', '{"a":', '}', '"', '\\', '1e400', '12345678901234567890'),
-    (text) => void orRefusal(() => parseJson(text), JsonError),
+    (text) => void orRefusal(() => parseJson(text), Unreadable),
   );
   holds(fc.bigInt({ min: 0n, max: 10n ** 20n }), (integer) => {
     expect(hasInexactNumber(parseJson(`["${integer}", ${integer}]`))).toBe(

@@ -1,12 +1,10 @@
 import { LIMITS } from './limits.js';
+import { Unreadable } from './unreadable.js';
 
 export type Json = string | number | boolean | null | Json[] | JsonObject;
 export interface JsonObject {
   [member: string]: Json;
 }
-
-/** Its message completes a sentence about the text ("... is not valid JSON") and never quotes it. */
-export class JsonError extends Error {}
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -30,10 +28,10 @@ export function parseJson(text: string): Json {
   try {
     value = JSON.parse(text) as Json;
   } catch {
-    throw new JsonError('is not valid JSON');
+    throw new Unreadable('is not valid JSON');
   }
   if (isDeeperThan(LIMITS.jsonDepth, value)) {
-    throw new JsonError(`is nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
+    throw new Unreadable(`is nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
   }
   return MAY_ROUND.test(text) ? (JSON.parse(text.replace(STRING_OR_NUMBER, markRounded)) as Json) : value;
 }

@@ -1,5 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
-import { destination, type DestinationStream, type Logger, pino } from 'pino';
+import { destination, type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pino';
 import { codeOf } from './quote.js';
 
 export type { Logger };
@@ -12,22 +12,12 @@ export function createLogger(level: LogLevel, output?: DestinationStream): Logge
   return pino(
     {
       level,
-      timestamp: isoTimestamp(),
+      timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: describeError },
     },
     output,
   );
-}
-
-/** Under load, many lines share a millisecond. */
-function isoTimestamp(): () => string {
-  let [time, member] = [0, ''];
-  return () => {
-    const now = Date.now();
-    if (now !== time) [time, member] = [now, `,"time":"${new Date(now).toISOString()}"`];
-    return member;
-  };
 }
 
 /** Standard output, with all the lines of one turn of the event loop in one write. Only SIGKILL can lose them. */

@@ -8,15 +8,8 @@ export const isRandomToken = (text: string): boolean => /^[\w-]{43}$/.test(text)
 export const sha256 = (data: string | Uint8Array, encoding: BinaryToTextEncoding = 'base64url'): string =>
   hash('sha256', data, encoding);
 
-/** By way of text, which is three times as quick as having Node allocate a buffer for each digest. */
-export const sha256Bytes = (data: string): Buffer => Buffer.from(sha256(data, 'hex'), 'hex');
+export const sha256Bytes = (data: string): Buffer => hash('sha256', data, 'buffer');
 
 /** Compares digests, so that the time taken depends on neither the content nor the length of a secret. */
 export const sameSecret = (given: string, expected: string): boolean =>
   timingSafeEqual(sha256Bytes(given), sha256Bytes(expected));
-
-/** For a secret that is checked on every call. It does the same comparison whether or not the lengths match. */
-export function sameBytes(given: Buffer, expected: Buffer): boolean {
-  const sameLength = given.length === expected.length;
-  return timingSafeEqual(sameLength ? given : expected, expected) && sameLength;
-}

@@ -1,4 +1,4 @@
-import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
+import type { PeerKeySource } from '../keys/peer/peer-keys.js';
 import type { AgentDocument } from './documents/agent.document.js';
 import { toKeySource } from './documents/consent-peer.document.js';
 

@@ -1,6 +1,6 @@
 import type { KeyNeeds, KeyRing } from '../keys/own/key-ring.js';
 import type { KeySchedule } from '../keys/own/key-schedule.js';
-import type { PeerKeySource } from '../keys/peer/peer-key.provider.js';
+import type { PeerKeySource } from '../keys/peer/peer-keys.js';
 import { Certificate } from '../keys/x509/certificate.js';
 import { DisplayList } from '../oauth/display-list.js';
 import { Languages } from '../presentation/texts/languages.js';

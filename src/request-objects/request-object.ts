@@ -5,7 +5,7 @@ import { decrypt } from '../keys/jose/decrypt.js';
 import { JoseFault } from '../keys/jose/jose-fault.js';
 import { checkPurpose } from '../keys/jose/purpose.js';
 import { verifySignature } from '../keys/jose/verify.js';
-import type { PeerKeys } from '../keys/peer/peer-key.provider.js';
+import type { PeerKeys } from '../keys/peer/peer-keys.js';
 import type { JsonObject } from '../platform/json.js';
 import { quote } from '../platform/quote.js';
 import type { Realm } from '../realms/realm.js';

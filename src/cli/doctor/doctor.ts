@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import type { RealmWithClients } from '../../administration/realm-with-clients.document.js';
 import { ClientDocument } from '../../clients/client.document.js';
 import { ClientStore } from '../../clients/storage/client.store.js';
-import { CachingPeerKeyProvider } from '../../keys/peer/caching-peer-key.provider.js';
+import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { Clock } from '../../platform/clock.js';
 import { PublicUrl } from '../../platform/http/public-url.js';
 import { createLogger } from '../../platform/logger.js';
@@ -77,7 +77,7 @@ async function examineRealms(
     );
 
   const fetcher = new Fetcher(settings, new Metrics());
-  const peerKeys = new CachingPeerKeyProvider(fetcher, new Clock(), logger);
+  const peerKeys = new PeerKeyProvider(fetcher, new Clock(), logger);
   for (const document of documents) {
     const { id, consent } = document;
     report.heading(`Realm ${id}`);

@@ -4,8 +4,9 @@ import { webhookHeaders } from '../../keys/webhook-signature.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
-import { type Json, JsonError, parseJson } from '../../platform/json.js';
+import { type Json, parseJson } from '../../platform/json.js';
 import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { type Fault, formatPath } from '../../platform/validation/fault.js';
 import { readDto } from '../../platform/validation/read-dto.js';
 import { LookupDocument } from '../../realms/documents/lookup.document.js';
@@ -106,7 +107,7 @@ function parsed(text: string): Json {
   try {
     return parseJson(text.replace(/^\uFEFF/, ''));
   } catch (error) {
-    throw error instanceof JsonError ? invalidAnswer([`it ${error.message}`]) : error;
+    throw error instanceof Unreadable ? invalidAnswer([`it ${error.message}`]) : error;
   }
 }
 

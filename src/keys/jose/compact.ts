@@ -1,5 +1,6 @@
-import { isObject, JsonError, type JsonObject, parseJson } from '../../platform/json.js';
+import { isObject, type JsonObject, parseJson } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { JoseFault } from './jose-fault.js';
 
 /** The header members that are honoured. Keys named there (`jku`, `jwk`, `x5u`, `x5c`) never are. */
@@ -52,7 +53,7 @@ function readObject(bytes: Buffer, what: string): JsonObject {
   } catch (error) {
     throw new JoseFault(
       'malformed',
-      `${what} ${error instanceof JsonError ? error.message : 'is not UTF-8'}`,
+      `${what} ${error instanceof Unreadable ? error.message : 'is not UTF-8'}`,
     );
   }
   if (!isObject(value)) throw new JoseFault('malformed', `${what} is not a JSON object`);

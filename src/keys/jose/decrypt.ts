@@ -4,17 +4,11 @@ import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { quote } from '../../platform/quote.js';
 import { CONTENT_ENCRYPTIONS, ENCRYPTION_ALGS, usesSecret } from '../algorithms.js';
 import type { KeyRing } from '../own/key-ring.js';
-import type { PeerSecrets } from '../peer/peer-key.provider.js';
+import type { PeerSecrets } from '../peer/peer-keys.js';
 import { aesKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import { type Header, readHeader } from './compact.js';
 import { JoseFault } from './jose-fault.js';
 import { checkPurpose, type Purpose } from './purpose.js';
-
-const OPTIONS = {
-  keyManagementAlgorithms: ENCRYPTION_ALGS,
-  contentEncryptionAlgorithms: CONTENT_ENCRYPTIONS,
-  maxDecompressedLength: OAUTH_LIMITS.inflatedJwtBytes,
-};
 
 /** Opens a compact JWE with one of our keys or the shared secret, inflating it within the limit. */
 export async function decrypt(
@@ -27,7 +21,9 @@ export async function decrypt(
   checkPurpose(header, purpose);
   for (const key of keysFor(header, ring, secrets)) {
     try {
-      return Buffer.from((await compactDecrypt(jwe, key, OPTIONS)).plaintext).toString();
+      return Buffer.from(
+        (await compactDecrypt(jwe, key, { maxDecompressedLength: OAUTH_LIMITS.inflatedJwtBytes })).plaintext,
+      ).toString();
     } catch (error) {
       rethrowUnlessWrongKey(error);
     }

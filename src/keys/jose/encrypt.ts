@@ -1,8 +1,8 @@
-import { CompactEncrypt } from 'jose';
 import type { KeyObject } from 'node:crypto';
+import { CompactEncrypt } from 'jose';
 import { usesSecret } from '../algorithms.js';
 import { encryptionKeys } from '../key.js';
-import type { PeerKeys } from '../peer/peer-key.provider.js';
+import type { PeerKeys } from '../peer/peer-keys.js';
 import { aesKey, isKeyStrength } from '../shared-secret.js';
 import { JoseFault } from './jose-fault.js';
 

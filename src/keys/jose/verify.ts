@@ -1,9 +1,9 @@
-import { compactVerify } from 'jose';
 import type { KeyObject } from 'node:crypto';
+import { compactVerify } from 'jose';
 import { quote } from '../../platform/quote.js';
 import { HMAC_ALGS } from '../algorithms.js';
 import { fitsSigning, type Key } from '../key.js';
-import type { PeerKeys, PeerSecrets } from '../peer/peer-key.provider.js';
+import type { PeerKeys, PeerSecrets } from '../peer/peer-keys.js';
 import { hmacKey, isKeyStrength, SHORTEST_KEY_SECRET } from '../shared-secret.js';
 import type { Header, SignedJwt } from './compact.js';
 import { JoseFault } from './jose-fault.js';

@@ -2,13 +2,14 @@ import { calculateJwkThumbprint } from 'jose';
 import type { Clock } from '../../platform/clock.js';
 import { readTextFile } from '../../platform/config/text-file.js';
 import { Problem } from '../../platform/http/problem.js';
-import { JsonError, parseJson } from '../../platform/json.js';
+import { parseJson } from '../../platform/json.js';
 import { StartupError } from '../../platform/startup-error.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { repeats } from '../../platform/validation/conflicts.js';
 import type { Fault } from '../../platform/validation/fault.js';
 import type { JwkSet } from '../jwk-set.dto.js';
 import { checkJwkSet } from '../key-checks.js';
-import { importJwk, type Key, UnusableKey, type Use } from '../key.js';
+import { importJwk, type Key, type Use } from '../key.js';
 import { type KeyNeeds, type OwnKey, unmetNeeds } from './key-ring.js';
 import { KeySchedule } from './key-schedule.js';
 import { OwnKeyProvider } from './own-key.provider.js';
@@ -61,7 +62,7 @@ function readJwkSet(path: string): JwkSet {
   try {
     content = parseJson(readTextFile(path));
   } catch (error) {
-    throw error instanceof JsonError ? new StartupError(`${path} ${error.message}`) : error;
+    throw error instanceof Unreadable ? new StartupError(`${path} ${error.message}`) : error;
   }
   refuseFile(path, checkJwkSet(content, importOwnKey));
   return content as JwkSet;
@@ -74,6 +75,6 @@ function refuseFile(file: string, faults: Fault[]): void {
 
 function importOwnKey(jwk: unknown): Key & { use: Use } {
   const { use, ...key } = importJwk(jwk, 'private');
-  if (use !== 'sig' && use !== 'enc') throw new UnusableKey('needs a "use" of "sig" or "enc"');
+  if (use !== 'sig' && use !== 'enc') throw new Unreadable('needs a "use" of "sig" or "enc"');
   return { ...key, use };
 }

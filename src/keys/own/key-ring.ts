@@ -4,7 +4,7 @@ import { usesSecret } from '../algorithms.js';
 import type { Signer } from '../jose/sign.js';
 import type { JwkSet } from '../jwk-set.dto.js';
 import { encryptionKeys, fitsSigning, type Key, type Use } from '../key.js';
-import { fixedKeys, type PeerKeys } from '../peer/peer-key.provider.js';
+import { fixedKeys, type PeerKeys } from '../peer/peer-keys.js';
 import { hmacKey } from '../shared-secret.js';
 
 export interface OwnKey extends Key {

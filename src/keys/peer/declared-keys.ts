@@ -1,7 +1,7 @@
 import { usesSecret } from '../algorithms.js';
 import { encryptionKeys, fitsSigning, importPem, type KeyLabels, labelsOf } from '../key.js';
 import { isKeyStrength } from '../shared-secret.js';
-import type { PeerKeySource } from './peer-key.provider.js';
+import type { PeerKeySource } from './peer-keys.js';
 
 // What can be told from a document alone about the other side's keys. A `jwks_uri` may come to hold any key.
 

@@ -1,44 +1,57 @@
-import type { JwkSet } from '../jwk-set.dto.js';
-import type { Key } from '../key.js';
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Clock, epochSeconds } from '../../platform/clock.js';
+import { type Logger, LOGGER } from '../../platform/logger.js';
+import { Fetcher } from '../../platform/outbound/fetcher.js';
+import { importJwk, importPem } from '../key.js';
+import { fixedKeys, type PeerKeys, type PeerKeySource, type PublicKeys, secretsOf } from './peer-keys.js';
+import { RemoteJwks } from './remote-jwks.js';
 
-/** What the documents say about the other side's keys. At most one source of public keys is set. */
-export interface PeerKeySource {
-  owner: 'operator' | 'client';
-  jwks_uri?: string;
-  jwks?: JwkSet;
-  public_key?: string;
-  secret?: string;
-  /** A secret that has been replaced, and is still accepted until `expires_at`, in seconds since 1970. */
-  previous?: { secret: string; expires_at: number };
-}
+const MOST_CACHED_SETS = 10_000;
 
-export interface PublicKeys {
-  current(): Promise<readonly Key[]>;
-  /** Called when no key would do. Gives a newer set if one can be had. */
-  newerThan(tried: readonly Key[]): Promise<readonly Key[] | undefined>;
-}
+/** The other side's keys. It imports inline keys on first use, and shares one cache between all who name the same JWKS URI. */
+@Injectable()
+export class PeerKeyProvider {
+  private readonly remote = new LRUCache<string, RemoteJwks>({ max: MOST_CACHED_SETS });
+  private readonly inline = new WeakMap<PeerKeySource, PublicKeys>();
 
-export const fixedKeys = (keys: Key[]): PublicKeys => ({
-  current: () => Promise.resolve(keys),
-  newerThan: () => Promise.resolve(undefined),
-});
+  constructor(
+    private readonly fetcher: Fetcher,
+    private readonly clock: Clock,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {}
 
-export interface PeerSecrets {
-  secret?: string;
-  /** For reading what the other side sends, and never for writing to it. */
-  previousSecret?: string;
-}
+  keysOf(source: PeerKeySource): PeerKeys {
+    const publicKeys = source.jwks_uri
+      ? this.remoteKeys(source.jwks_uri, source.owner)
+      : this.inlineKeys(source);
+    return { publicKeys, ...secretsOf(source, epochSeconds(this.clock.now())) };
+  }
 
-export interface PeerKeys extends PeerSecrets {
-  publicKeys: PublicKeys;
-}
+  private remoteKeys(uri: string, owner: string): PublicKeys {
+    // A client must not get past the address guard by naming a URI that the operator has had fetched.
+    const name = `${owner} ${uri}`;
+    let keys = this.remote.get(name);
+    if (!keys) {
+      keys = new RemoteJwks(
+        uri,
+        owner,
+        this.fetcher,
+        this.clock,
+        this.logger.child({ jwks_host: new URL(uri).host }),
+      );
+      this.remote.set(name, keys);
+    }
+    return keys;
+  }
 
-export const secretsOf = ({ secret, previous }: PeerKeySource, now: number): PeerSecrets => ({
-  secret,
-  previousSecret: previous && now < previous.expires_at ? previous.secret : undefined,
-});
-
-/** Where the other side's keys come from. The class is the DI token. */
-export abstract class PeerKeyProvider {
-  abstract keysOf(source: PeerKeySource): PeerKeys;
+  private inlineKeys(source: PeerKeySource): PublicKeys {
+    let keys = this.inline.get(source);
+    if (!keys) {
+      const { public_key: pem, jwks } = source;
+      keys = fixedKeys(pem ? [importPem(pem)] : (jwks?.keys ?? []).map((jwk) => importJwk(jwk, 'public')));
+      this.inline.set(source, keys);
+    }
+    return keys;
+  }
 }

@@ -1,11 +1,12 @@
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import type { Clock } from '../../platform/clock.js';
-import { isObject, type Json, JsonError, parseJson } from '../../platform/json.js';
+import { isObject, type Json, parseJson } from '../../platform/json.js';
 import type { Logger } from '../../platform/logger.js';
 import { type Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { JoseFault } from '../jose/jose-fault.js';
-import { importJwk, type Key, UnusableKey } from '../key.js';
-import type { PublicKeys } from './peer-key.provider.js';
+import { importJwk, type Key } from '../key.js';
+import type { PublicKeys } from './peer-keys.js';
 
 const MINUTE = 60_000;
 const FRESH_MS = 60 * MINUTE;
@@ -79,7 +80,7 @@ export class RemoteJwks implements PublicKeys {
       };
       this.failure = undefined;
     } catch (error) {
-      const known = error instanceof JsonError || error instanceof UnusableKey;
+      const known = error instanceof Unreadable;
       const reason =
         error instanceof FetchError ? error.message : `the JWKS ${known ? error.message : 'is unreadable'}`;
       this.failure = { reason, at: this.now() };
@@ -90,14 +91,14 @@ export class RemoteJwks implements PublicKeys {
   /** RFC 7517 §5: a key that cannot be used does not spoil the set. */
   private importSet(text: string): Key[] {
     const set = parseJson(text);
-    if (!isObject(set) || !Array.isArray(set.keys)) throw new UnusableKey('is not a JWK Set');
-    if (set.keys.length > MOST_KEYS) throw new UnusableKey(`has more than the limit of ${MOST_KEYS} keys`);
+    if (!isObject(set) || !Array.isArray(set.keys)) throw new Unreadable('is not a JWK Set');
+    if (set.keys.length > MOST_KEYS) throw new Unreadable(`has more than the limit of ${MOST_KEYS} keys`);
     return set.keys.flatMap((jwk, index) => {
       try {
         checkExponentLength(jwk);
         return importJwk(jwk, 'public');
       } catch (error) {
-        if (!(error instanceof UnusableKey)) throw error;
+        if (!(error instanceof Unreadable)) throw error;
         this.logger.warn({ cause: `keys[${index}] ${error.message}` }, 'JWKS key passed over');
         return [];
       }
@@ -120,5 +121,5 @@ export class RemoteJwks implements PublicKeys {
 function checkExponentLength(jwk: Json): void {
   const limit = OAUTH_LIMITS.rsaExponentCharacters;
   if (isObject(jwk) && typeof jwk.e === 'string' && jwk.e.length > limit)
-    throw new UnusableKey(`has an exponent over the limit of ${limit} characters`);
+    throw new Unreadable(`has an exponent over the limit of ${limit} characters`);
 }

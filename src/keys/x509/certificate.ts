@@ -3,10 +3,8 @@ import { AsnParser } from '@peculiar/asn1-schema';
 import { Certificate as AsnCertificate } from '@peculiar/asn1-x509';
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { sha256 } from '../../platform/secrets.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { type DistinguishedName, formatName, nameFrom } from './distinguished-name.js';
-
-/** Its message completes a sentence about the certificate or the chain. */
-export class UnusableCertificate extends Error {}
 
 const STRONG_CURVES = /^(?:prime256v1|secp(?:256k|384r|521r)1|brainpoolP(?:256|384|512)r1)$/;
 
@@ -24,7 +22,7 @@ export class Certificate {
   constructor(der: Buffer) {
     this.x509 = reading(() => new X509Certificate(der));
     if (!this.x509.raw.equals(der))
-      throw new UnusableCertificate('has something other than one certificate in a part');
+      throw new Unreadable('has something other than one certificate in a part');
     this.thumbprint = sha256(der);
   }
 
@@ -79,7 +77,7 @@ function reading<T>(read: () => T): T {
   try {
     return read();
   } catch {
-    throw new UnusableCertificate('has a part that is not an X.509 certificate');
+    throw new Unreadable('has a part that is not an X.509 certificate');
   }
 }
 
@@ -90,9 +88,8 @@ const BETWEEN_CERTIFICATES = /-----(?:BEGIN|END)[ +]CERTIFICATE-----|[,:]/;
 export function certificatesIn(text: string, most = Infinity): Certificate[] {
   const parts = text.split(BETWEEN_CERTIFICATES).flatMap((part) => part.replace(/\s+/g, '') || []);
   const distinct = [...new Set(parts)];
-  if (distinct.length > most)
-    throw new UnusableCertificate(`has more than the limit of ${most} certificates`);
+  if (distinct.length > most) throw new Unreadable(`has more than the limit of ${most} certificates`);
   if (distinct.length === 0 || !distinct.every((part) => /^[A-Za-z\d+/]+={0,2}$/.test(part)))
-    throw new UnusableCertificate('is not certificates in PEM or base64');
+    throw new Unreadable('is not certificates in PEM or base64');
   return distinct.map((part) => new Certificate(Buffer.from(part, 'base64')));
 }

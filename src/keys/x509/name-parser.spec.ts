@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { Unreadable } from '../../platform/unreadable.js';
 import { formatName, isSameName } from './distinguished-name.js';
-import { MalformedName, parseName } from './name-parser.js';
+import { parseName } from './name-parser.js';
 
 const holds = (...args) => fc.assert(fc.property(...args), { seed: 4514, numRuns: 2000 });
 
@@ -52,7 +53,7 @@ it('reads or refuses any text', () => {
     try {
       expect(parseName(written).flat(2).length).toBeGreaterThan(0);
     } catch (error) {
-      expect(error).toBeInstanceOf(MalformedName);
+      expect(error).toBeInstanceOf(Unreadable);
     }
   });
 });

@@ -1,11 +1,9 @@
 import { AsnParser } from '@peculiar/asn1-schema';
 import { AttributeValue } from '@peculiar/asn1-x509';
 import { quote } from '../../platform/quote.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { oidOf } from './attribute-types.js';
 import { type Attribute, attributeOf, type DistinguishedName } from './distinguished-name.js';
-
-/** Its message completes a sentence about the name. */
-export class MalformedName extends Error {}
 
 /** A type, `=`, a value in quotes or with escapes, and what follows it. */
 const RFC_4514 = /([^=,;+]*)=( *"(?:[^"\\]|\\.)*" *|(?:[^"\\,;+]|\\.)*)([,;+]|$)/suy;
@@ -41,7 +39,7 @@ function readParts(written: string): { parts: DistinguishedName; isSpaced: boole
     const at = attributes.lastIndex;
     const [whole, type = '', value = '', next = ''] = attributes.exec(written) ?? [];
     if (whole === undefined)
-      throw new MalformedName(`has no type=value at character ${at + 1}; escape a comma in a value as \\,`);
+      throw new Unreadable(`has no type=value at character ${at + 1}; escape a comma in a value as \\,`);
     if (at > 0 && (separator === ';' || !type.startsWith(' '))) isSpaced = false;
     if (separator !== '+') parts.push([]);
     parts.at(-1)?.push(readAttribute(type.trim(), value, hasSlashes));
@@ -60,7 +58,7 @@ function descends(parts: DistinguishedName): boolean {
 
 function readAttribute(type: string, written: string, isVerbatim: boolean): Attribute {
   const oid = oidOf(type);
-  if (!oid) throw new MalformedName(`has the unknown type ${quote(type)}; write its OID instead`);
+  if (!oid) throw new Unreadable(`has the unknown type ${quote(type)}; write its OID instead`);
   if (isVerbatim) return { oid, text: unescaped(written) };
   const value = withoutPadding(written);
   if (value.startsWith('#')) return attributeOf(oid, decodeValue(value.slice(1)));
@@ -82,7 +80,7 @@ function unescaped(value: string): string {
     try {
       return character ?? utf8.decode(Buffer.from(hex?.replace(/\\x?/gi, '') ?? '', 'hex'));
     } catch {
-      throw new MalformedName('has escapes that are not UTF-8');
+      throw new Unreadable('has escapes that are not UTF-8');
     }
   });
 }
@@ -93,5 +91,5 @@ function decodeValue(hex: string): AttributeValue {
   } catch {
     // It is refused below.
   }
-  throw new MalformedName('has a value after # that is not the hex of an ASN.1 value');
+  throw new Unreadable('has a value after # that is not the hex of an ASN.1 value');
 }

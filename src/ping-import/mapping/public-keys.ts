@@ -1,5 +1,6 @@
 import { KEY_PAIR_METHODS } from '../../oauth/auth-methods.js';
-import { isObject, isStringList, type Json, JsonError, parseJson } from '../../platform/json.js';
+import { isObject, isStringList, type Json, parseJson } from '../../platform/json.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import type { Draft } from '../draft.js';
 import { findSoleVariable } from '../variables.js';
 import type { Attributes } from './attributes.js';
@@ -79,7 +80,7 @@ function parseOrNull(text: string): Json {
   try {
     return parseJson(text);
   } catch (error) {
-    if (error instanceof JsonError) return null;
+    if (error instanceof Unreadable) return null;
     throw error;
   }
 }

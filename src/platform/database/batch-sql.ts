@@ -15,7 +15,7 @@ export function batchTable<Row extends ObjectLiteral>(
   { metadata }: Repository<Row>,
   rows: Partial<Row>[],
   /** For a statement's second table: the first, whose parameters come before its own. */
-  after?: BatchTable,
+  after?: Pick<BatchTable, 'values'>,
 ): BatchTable {
   const columns = metadata.columns.filter(({ propertyName }) => propertyName in (rows[0] ?? {}));
   const names = columns.map(({ databaseName }) => databaseName).join(', ');

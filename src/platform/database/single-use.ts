@@ -1,10 +1,11 @@
 import { type ObjectLiteral, Repository } from 'typeorm';
 import { addSeconds } from '../clock.js';
 import { sha256Bytes } from '../secrets.js';
-import { type BatchTable, batchTable, winners } from './batch-sql.js';
+import { batchTable, winners } from './batch-sql.js';
 import { Batcher } from './batcher.js';
 import { WITH_SHORT_LOCK_WAIT } from './locks.js';
 
+/** Only a hash, so it outlasts whoever used it, and goes on stopping a replay if they are created again. */
 export interface UseRow {
   digest: Buffer;
   keep_until: Date;
@@ -16,7 +17,8 @@ export interface Insertion<Row extends ObjectLiteral = ObjectLiteral> {
   row: Row;
 }
 
-type UseWithRow = UseRow & Pick<Insertion, 'row'>;
+type Use = UseRow & { row: ObjectLiteral };
+type Table = Insertion['into'];
 
 /** An instance whose clock is behind the sweeper's must still find the row. */
 const GRACE_SECONDS = 60;
@@ -25,10 +27,7 @@ const keyOf = ({ digest }: Pick<UseRow, 'digest'>) => digest.toString('hex');
 
 /** A table of things that may be used once. */
 export class SingleUse {
-  private readonly uses = new Batcher((uses: UseRow[]) =>
-    winners(uses, keyOf, (distinct) => this.insertNew(distinct)),
-  );
-  private readonly usesByTable = new Map<Insertion['into'], Batcher<UseWithRow, boolean>>();
+  private readonly batchers = new Map<Table | undefined, Batcher<Use, boolean>>();
 
   constructor(private readonly table: Repository<UseRow>) {}
 
@@ -38,44 +37,32 @@ export class SingleUse {
    */
   use(name: string[], until: Date, insertion?: Insertion): Promise<boolean> {
     const use = { digest: sha256Bytes(JSON.stringify(name)), keep_until: addSeconds(until, GRACE_SECONDS) };
-    return insertion ? this.usesFor(insertion.into).add({ ...use, row: insertion.row }) : this.uses.add(use);
+    const into = insertion?.into;
+    const batcher =
+      this.batchers.get(into) ??
+      new Batcher((uses: Use[]) => winners(uses, keyOf, (distinct) => this.insertNew(distinct, into)));
+    this.batchers.set(into, batcher);
+    return batcher.add({ ...use, row: insertion?.row ?? {} });
   }
 
-  private usesFor(into: Insertion['into']): Batcher<UseWithRow, boolean> {
-    let batcher = this.usesByTable.get(into);
-    if (!batcher) {
-      batcher = new Batcher((uses) =>
-        winners(uses, keyOf, (distinct) => this.insertNewWithRows(distinct, into)),
-      );
-      this.usesByTable.set(into, batcher);
-    }
-    return batcher;
-  }
+  private insertNew(uses: Use[], into?: Table): Promise<Pick<UseRow, 'digest'>[]> {
+    const { columns, table, values } = batchTable<UseRow>(this.table, uses);
+    const firstUses = `INSERT INTO ${this.table.metadata.tableName} (${columns}) SELECT ${columns} FROM ${table} WHERE ${WITH_SHORT_LOCK_WAIT}
+      ON CONFLICT DO NOTHING RETURNING digest`;
+    if (!into) return this.table.query(firstUses, values);
 
-  private insertNew(uses: UseRow[]): Promise<Pick<UseRow, 'digest'>[]> {
-    const batch = batchTable(this.table, uses);
-    return this.table.query(this.insertingNew(batch), batch.values);
-  }
-
-  private insertNewWithRows(uses: UseWithRow[], into: Insertion['into']): Promise<Pick<UseRow, 'digest'>[]> {
-    const ofUses = batchTable<UseRow>(this.table, uses);
-    const ofRows = batchTable(
+    const rows = batchTable(
       into,
       uses.map(({ row }) => row),
-      ofUses,
+      { values },
     );
     return this.table.query(
-      `WITH first_uses AS (${this.insertingNew(ofUses)}), their_rows AS (
-         INSERT INTO ${into.metadata.tableName} (${ofRows.columns}) SELECT ${ofRows.columns} FROM ${ofRows.table}
-         WHERE place = ANY (ARRAY (SELECT place FROM ${ofUses.table} WHERE digest = ANY (ARRAY (TABLE first_uses))))
+      `WITH first_uses AS (${firstUses}), their_rows AS (
+         INSERT INTO ${into.metadata.tableName} (${rows.columns}) SELECT ${rows.columns} FROM ${rows.table}
+         WHERE place = ANY (ARRAY (SELECT place FROM ${table} WHERE digest = ANY (ARRAY (TABLE first_uses))))
        )
        TABLE first_uses`,
-      [...ofUses.values, ...ofRows.values],
+      [...values, ...rows.values],
     );
-  }
-
-  private insertingNew({ columns, table }: BatchTable): string {
-    return `INSERT INTO ${this.table.metadata.tableName} (${columns}) SELECT ${columns} FROM ${table} WHERE ${WITH_SHORT_LOCK_WAIT}
-      ON CONFLICT DO NOTHING RETURNING digest`;
   }
 }

@@ -9,7 +9,7 @@ import { Reflector } from '@nestjs/core';
 import { ApiSecurity } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { Settings } from '../config/settings.js';
-import { sameBytes } from '../secrets.js';
+import { sameSecret } from '../secrets.js';
 import { Problem } from './problem.js';
 
 export type Role = 'service' | 'admin';
@@ -29,18 +29,10 @@ export const Access = (access: 'public' | Role): MethodDecorator =>
 /** Guards every route. One that declares no access is closed to everyone. */
 @Injectable()
 export class AccessGuard implements CanActivate {
-  private readonly tokens: { role: Role; bytes: Buffer }[];
-
   constructor(
     private readonly reflector: Reflector,
-    settings: Settings,
-  ) {
-    const withRole = (role: Role) => (token: string) => ({ role, bytes: Buffer.from(token) });
-    this.tokens = [
-      ...settings.ADMIN_TOKENS.map(withRole('admin')),
-      ...settings.SERVICE_TOKENS.map(withRole('service')),
-    ];
-  }
+    private readonly settings: Settings,
+  ) {}
 
   canActivate(context: ExecutionContext): boolean {
     const access = this.reflector.get<Role | 'public' | undefined>(ACCESS, context.getHandler());
@@ -61,7 +53,9 @@ export class AccessGuard implements CanActivate {
 
   /** Compares with every token, so that the time taken does not tell which one matched. */
   private roleOf(authorization = ''): Role | undefined {
-    const given = Buffer.from(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
-    return this.tokens.filter(({ bytes }) => sameBytes(given, bytes))[0]?.role;
+    const given = /^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '';
+    const isAmong = (tokens: string[]) => tokens.filter((token) => sameSecret(given, token)).length > 0;
+    const [admin, service] = [this.settings.ADMIN_TOKENS, this.settings.SERVICE_TOKENS].map(isAmong);
+    return admin ? 'admin' : service ? 'service' : undefined;
   }
 }

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import { type Json, JsonError, parseJson } from '../json.js';
+import { type Json, parseJson } from '../json.js';
+import { Unreadable } from '../unreadable.js';
 import { Problem } from './problem.js';
 
 /** A body that is neither JSON nor a form. */
@@ -41,7 +42,7 @@ function jsonBody(text: string): Json {
   try {
     return parseJson(text);
   } catch (error) {
-    throw error instanceof JsonError
+    throw error instanceof Unreadable
       ? new Problem(400, 'malformed_body', `The body ${error.message}`)
       : error;
   }

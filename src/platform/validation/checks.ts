@@ -1,5 +1,6 @@
 import { IDENTIFIER, isIdentifier } from '../identifier.js';
 import { isObject } from '../json.js';
+import { Unreadable } from '../unreadable.js';
 import { Fault, under } from './fault.js';
 
 /** Finds the faults of a value. Their paths start from that value. */
@@ -11,6 +12,22 @@ export const wrong = (message: string): Fault[] => [new Fault([], message)];
 /** YAML reads an unquoted 007 or no as a number or a boolean, so the advice is to quote it. */
 export const notText = (value: unknown): Fault[] =>
   wrong(typeof value === 'object' ? 'must be text' : 'must be text: put it in quotes');
+
+/** For a value that is sound if it can be read.  */
+export function tryReading(read: () => unknown): Fault[] {
+  try {
+    read();
+    return [];
+  } catch (error) {
+    if (error instanceof Unreadable) return wrong(error.message);
+    throw error;
+  }
+}
+
+export const readableText =
+  (read: (text: string) => unknown): Check =>
+  (value) =>
+    typeof value === 'string' ? tryReading(() => read(value)) : notText(value);
 
 export const textThat =
   (expectation: string, holds: (text: string) => boolean): Check =>

@@ -2,7 +2,7 @@ import { IsIn, IsOptional } from 'class-validator';
 import { usesSecret } from '../../keys/algorithms.js';
 import { JwkSet } from '../../keys/jwk-set.dto.js';
 import { IsPublicJwkSet } from '../../keys/key-checks.js';
-import type { PeerKeySource } from '../../keys/peer/peer-key.provider.js';
+import type { PeerKeySource } from '../../keys/peer/peer-keys.js';
 import { missingKeySecret } from '../../keys/shared-secret.js';
 import { atMostOne, faultIf } from '../../platform/validation/conflicts.js';
 import { IsFilledText, IsHttpUrl } from '../../platform/validation/decorators.js';

@@ -13,10 +13,11 @@ import { Refusal } from '../../oauth/refusal.js';
 import type { Session } from '../../oauth/session.dto.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
 import { withQuery } from '../../platform/http-url.js';
-import { isObject, JsonError, type JsonObject, own, parseJson } from '../../platform/json.js';
+import { isObject, type JsonObject, own, parseJson } from '../../platform/json.js';
 import { LIMITS } from '../../platform/limits.js';
 import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
 import { quote } from '../../platform/quote.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import type { Agent } from '../../realms/agent.js';
 import type { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
@@ -117,7 +118,7 @@ export class RemoteAgents {
         return answer.consent_request_uri;
     } catch (error) {
       if (error instanceof FetchError) throw new Refusal('consent.agent_unavailable', error.message);
-      if (!(error instanceof JsonError)) throw error;
+      if (!(error instanceof Unreadable)) throw error;
     }
     throw new Refusal('consent.agent_unavailable', 'the answer to the push has no consent_request_uri');
   }

@@ -1,8 +1,9 @@
 import { calculateJwkThumbprint, decodeProtectedHeader } from 'jose';
 import { LRUCache } from 'lru-cache';
 import type { SignedJwt } from '../../keys/jose/compact.js';
-import { importSentJwk, type Key, UnusableKey } from '../../keys/key.js';
+import { importSentJwk, type Key } from '../../keys/key.js';
 import { Refusal } from '../../oauth/refusal.js';
+import { Unreadable } from '../../platform/unreadable.js';
 
 interface ProofKey {
   key: Key;
@@ -25,9 +26,6 @@ async function importKeyIn(compact: string): Promise<ProofKey> {
     const { jwk = {} } = decodeProtectedHeader(compact);
     return { key: importSentJwk(jwk), jkt: await calculateJwkThumbprint(jwk) };
   } catch (error) {
-    throw new Refusal(
-      'dpop.key',
-      `jwk ${error instanceof UnusableKey ? error.message : 'has no thumbprint'}`,
-    );
+    throw new Refusal('dpop.key', `jwk ${error instanceof Unreadable ? error.message : 'has no thumbprint'}`);
   }
 }

@@ -4,11 +4,12 @@ import { Client } from '../../clients/client.js';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import type { Key } from '../../keys/key.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
-import { Certificate, UnusableCertificate, WEAK_KEY } from '../../keys/x509/certificate.js';
+import { Certificate, WEAK_KEY } from '../../keys/x509/certificate.js';
 import { Refusal } from '../../oauth/refusal.js';
 import type { RuleId } from '../../oauth/rules/catalogue.js';
 import { Clock } from '../../platform/clock.js';
 import { quote } from '../../platform/quote.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { Realm } from '../../realms/realm.js';
 import { type Chain, type Forwarded, readChain } from './forwarded-certificate.js';
 import { checkName } from './names.js';
@@ -53,7 +54,7 @@ export class ClientCertificates {
     if (!forwarded) throw new Refusal(rule, 'there is no client certificate');
     try {
       const [leaf] = this.read(forwarded);
-      if (!leaf.hasStrongKey) throw new UnusableCertificate(WEAK_KEY);
+      if (!leaf.hasStrongKey) throw new Unreadable(WEAK_KEY);
       return leaf.thumbprint;
     } catch (error) {
       throw asRefusal(rule, error);
@@ -85,4 +86,4 @@ export class ClientCertificates {
 }
 
 const asRefusal = (rule: RuleId, error: unknown) =>
-  error instanceof UnusableCertificate ? new Refusal(rule, `the client certificate ${error.message}`) : error;
+  error instanceof Unreadable ? new Refusal(rule, `the client certificate ${error.message}`) : error;

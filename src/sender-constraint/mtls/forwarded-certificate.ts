@@ -1,9 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
-import { Certificate, certificatesIn, UnusableCertificate } from '../../keys/x509/certificate.js';
+import { Certificate, certificatesIn } from '../../keys/x509/certificate.js';
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { OAuthSettings } from '../../oauth/oauth-settings.js';
 import { own } from '../../platform/json.js';
+import { Unreadable } from '../../platform/unreadable.js';
 import { certificatesInXfcc, looksLikeXfcc } from './xfcc.js';
 
 /** What a gateway says that the client connected with. The gateway has seen the client prove that it has the key. */
@@ -41,11 +42,9 @@ export function forwardedIn(request: IncomingMessage, settings: OAuthSettings): 
 export function readChain({ values, format, intermediates = [] }: Forwarded): Chain {
   const [value = '', ...repeats] = values;
   if (repeats.length > 0)
-    throw new UnusableCertificate(
-      "is sent more than once, so the gateway has not stripped the client's own header",
-    );
+    throw new Unreadable("is sent more than once, so the gateway has not stripped the client's own header");
   if ([value, ...intermediates].join().length > OAUTH_LIMITS.certificateChainBytes)
-    throw new UnusableCertificate(`is over the limit of ${OAUTH_LIMITS.certificateChainBytes} bytes`);
+    throw new Unreadable(`is over the limit of ${OAUTH_LIMITS.certificateChainBytes} bytes`);
   const text = [format === 'xfcc' ? certificatesInXfcc(value) : value, ...intermediates].join();
   // Not decoded as a form, which would turn the + of base64 into a space.
   return certificatesIn(unescape(text), OAUTH_LIMITS.certificatesInChain) as Chain;

@@ -1,5 +1,5 @@
-import { UnusableCertificate } from '../../keys/x509/certificate.js';
 import { isObject, type Json, parseJson } from '../../platform/json.js';
+import { Unreadable } from '../../platform/unreadable.js';
 
 // Envoy's x-forwarded-client-cert has one element for each proxy, as text or as JSON. All but the last may have come
 // from the client, so only the last is read.
@@ -15,9 +15,9 @@ export function certificatesInXfcc(header: string): string {
   const valuesOf = (key: string) =>
     element.flatMap(([name, value]) => (name.toLowerCase() === key ? value : []));
   const [leaves, chain] = [valuesOf('cert'), valuesOf('chain')];
-  if (leaves.length > 1) throw new UnusableCertificate('has Cert twice in one element');
+  if (leaves.length > 1) throw new Unreadable('has Cert twice in one element');
   if (leaves.length + chain.length === 0)
-    throw new UnusableCertificate(
+    throw new Unreadable(
       "has neither Cert nor Chain; turn cert on in Envoy's set_current_client_cert_details",
     );
   return [...leaves, ...chain].join(',');
@@ -53,4 +53,4 @@ function lastInJson(header: string): Element {
   );
 }
 
-const notXfcc = () => new UnusableCertificate("is not in the form of Envoy's x-forwarded-client-cert");
+const notXfcc = () => new Unreadable("is not in the form of Envoy's x-forwarded-client-cert");
