@@ -18,7 +18,7 @@ import { Access } from '../platform/http/access.js';
 import { JsonBody } from '../platform/http/dto.pipe.js';
 import { IdentifierParam } from '../platform/http/identifier-param.js';
 import { type Page, PageQuery } from '../platform/http/paging.dto.js';
-import { keyAfter, pageOf } from '../platform/http/paging.js';
+import { keyAfter, buildPage } from '../platform/http/paging.js';
 import type { JsonObject } from '../platform/json.js';
 import { LIMITS } from '../platform/limits.js';
 import { AnswersPageOf } from '../platform/openapi/decorators.js';
@@ -55,7 +55,7 @@ export class AdminController {
   @Access('admin')
   async realms(@Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     const [after = ''] = keyAfter(cursor, 1);
-    return pageOf(await this.realmStore.list(after, limit), ({ id }) => [id], hideSecrets);
+    return buildPage(await this.realmStore.list(after, limit), ({ id }) => [id], hideSecrets);
   }
 
   /** Get a realm */
@@ -94,7 +94,7 @@ export class AdminController {
   async clients(@RealmId() realmId: string, @Query() { cursor, limit }: PageQuery): Promise<Page<object>> {
     await this.administration.getRealm(realmId);
     const [after = ''] = keyAfter(cursor, 1);
-    return pageOf(
+    return buildPage(
       await this.clientStore.list(realmId, after, limit),
       ({ client_id }) => [client_id],
       hideSecrets,

@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyRequest } from 'fastify';
-import { serverOf } from '../platform/http/fastify-members.js';
+import { getServer } from '../platform/http/fastify-members.js';
 import { sendProblem } from '../platform/http/problem.filter.js';
 import { methodNotAllowed } from '../platform/http/problem.js';
 
@@ -11,7 +11,7 @@ export class WrongMethods implements OnModuleInit {
   constructor(private readonly host: HttpAdapterHost) {}
 
   onModuleInit(): void {
-    serverOf(this.host)?.addHook('preHandler', (request, reply, done) => {
+    getServer(this.host)?.addHook('preHandler', (request, reply, done) => {
       const allowed = request.is404 && request.url.startsWith('/realms/') ? listMethods(request) : [];
       if (allowed.length > 0) sendProblem(methodNotAllowed(allowed), reply);
       else done();

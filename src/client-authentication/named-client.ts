@@ -1,5 +1,5 @@
 import { Client } from '../clients/client.js';
-import { secretsOf } from '../keys/peer/peer-keys.js';
+import { selectSecrets } from '../keys/peer/peer-keys.js';
 import type { Credentials as IdAndSecret } from '../oauth/basic-credentials.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
@@ -27,7 +27,7 @@ export function clientWithSecret(realm: Realm, kind: SecretMethod, readings: Rea
 }
 
 function isSecretOf(client: Client | undefined, given: string, now: number): boolean {
-  const { secret, previousSecret } = client ? secretsOf(client.keys, now) : {};
+  const { secret, previousSecret } = client ? selectSecrets(client.keys, now) : {};
   const matches = [secret, previousSecret].filter((expected) => sameSecret(given, expected ?? ''));
   return matches.some((expected) => expected !== undefined);
 }

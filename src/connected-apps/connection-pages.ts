@@ -4,7 +4,7 @@ import { Clients } from '../clients/clients.js';
 import { clientNameOf, type Connection } from '../consents/connections/connection.entity.js';
 import { acceptedLanguages } from '../oauth/locales.js';
 import type { PageRows } from '../platform/database/page-query.js';
-import { pageOf } from '../platform/http/paging.js';
+import { buildPage } from '../platform/http/paging.js';
 import { PublicUrl } from '../platform/http/public-url.js';
 import { themeLinks } from '../presentation/page/links.js';
 import { ONLY_TO_US, PageLayout, stylesheetAt, templatesIn } from '../presentation/page/page-layout.js';
@@ -47,7 +47,7 @@ export class ConnectionPages {
       title: reader.texts.connections_heading,
       account: isOpaqueSubject(visit.subject) ? undefined : visible(visit.subject),
       withdrawn: afterWithdrawal && visit.last_withdrawn?.name,
-      ...pageOf(
+      ...buildPage(
         page,
         ({ client_id }) => [client_id],
         (connection) => connectionView(realm, clients.get(connection.client_id), connection, reader),

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { randomBytes } from 'node:crypto';
-import { webhookHeaders } from '../keys/webhook-signature.js';
+import { signWebhook } from '../keys/webhook-signature.js';
 import { sameSecret } from '../platform/secrets.js';
 import { answerLookup, type Question } from './bank-lookup.js';
 
@@ -14,7 +14,7 @@ export function addBankRoutes(server: FastifyInstance): unknown[] {
   const addSigned = (path: string, answer: (body: unknown) => object) =>
     server.post<{ Body: string }>(path, ({ headers, body }, reply) => {
       const [id, seconds] = [String(headers['webhook-id']), Number(headers['webhook-timestamp'])];
-      const expected = webhookHeaders(BANK_SECRET, id, seconds, body)['webhook-signature'] ?? '';
+      const expected = signWebhook(BANK_SECRET, id, seconds, body)['webhook-signature'] ?? '';
       const isSigned = sameSecret(String(headers['webhook-signature']), expected);
       return isSigned ? answer(JSON.parse(body)) : reply.status(401).send();
     });

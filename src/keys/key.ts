@@ -44,7 +44,7 @@ export function importJwk(written: unknown, half: 'public' | 'private'): Key {
     () => create({ key: jwk as JsonWebKey, format: 'jwk' }),
     `${half} RSA, EC or OKP key`,
   );
-  return { ...labelsOf(jwk), ...key };
+  return { ...readKeyLabels(jwk), ...key };
 }
 
 /** Some libraries write every member that a JWK can have, with null or "" for those that this one has not. */
@@ -59,12 +59,12 @@ export function importSentJwk(jwk: unknown): Key {
   return importJwk(jwk, 'public');
 }
 
-export const labelsOf = (jwk: JsonObject): KeyLabels => ({
-  kind: jwk.kty === 'RSA' ? 'RSA' : (textOf(jwk.crv) ?? ''),
-  kid: textOf(jwk.kid),
-  alg: textOf(jwk.alg),
-  use: textOf(jwk.use) ?? useOf(jwk),
-  certificate: thumbprintOf(Array.isArray(jwk.x5c) ? jwk.x5c[0] : undefined),
+export const readKeyLabels = (jwk: JsonObject): KeyLabels => ({
+  kind: jwk.kty === 'RSA' ? 'RSA' : (readText(jwk.crv) ?? ''),
+  kid: readText(jwk.kid),
+  alg: readText(jwk.alg),
+  use: readText(jwk.use) ?? inferUse(jwk),
+  certificate: hashCertificate(Array.isArray(jwk.x5c) ? jwk.x5c[0] : undefined),
 });
 
 export function importPem(pem: string): Key {
@@ -72,7 +72,7 @@ export function importPem(pem: string): Key {
   if (pem.split('-----BEGIN').length > 2) throw new Unreadable('holds more than one certificate or key');
   const lines = pem.split(/(-----(?:BEGIN|END) [A-Z ]+-----|\n)/).flatMap((line) => line.trim() || []);
   const key = importKey(() => createPublicKey(lines.join('\n')), 'PEM certificate or public key');
-  return { ...key, certificate: thumbprintOf(/BEGIN CERTIFICATE-----([^-]*)/.exec(pem)?.[1]) };
+  return { ...key, certificate: hashCertificate(/BEGIN CERTIFICATE-----([^-]*)/.exec(pem)?.[1]) };
 }
 
 function importKey(create: () => KeyObject, expected: string): Key {
@@ -98,12 +98,12 @@ function importKey(create: () => KeyObject, expected: string): Key {
   return { kind, object };
 }
 
-const textOf = (value: unknown) => (typeof value === 'string' && value !== '' ? value : undefined);
+const readText = (value: unknown) => (typeof value === 'string' && value !== '' ? value : undefined);
 
-const thumbprintOf = (base64: unknown) =>
+const hashCertificate = (base64: unknown) =>
   typeof base64 === 'string' ? sha256(Buffer.from(base64, 'base64')) : undefined;
 
-function useOf({ key_ops: operations, alg }: JsonObject): Use | undefined {
+function inferUse({ key_ops: operations, alg }: JsonObject): Use | undefined {
   if (Array.isArray(operations) && operations.length > 0) {
     return operations.includes('verify') || operations.includes('sign') ? 'sig' : 'enc';
   }

@@ -13,7 +13,7 @@ export const isWebhookSecret = (secret: string): boolean => keyOf(secret).length
 export const isPadded = (secret: string): boolean => (secret.length - 'whsec_'.length) % 4 === 0;
 
 /** With several secrets there is a signature by each, and a receiver needs any one of them. */
-export function webhookHeaders(
+export function signWebhook(
   secrets: string | string[],
   id: string,
   seconds: number,

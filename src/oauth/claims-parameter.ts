@@ -31,14 +31,14 @@ function checkRequests(requests: Json, at: string): Record<string, ClaimRequest>
   if (!isObject(requests)) throw malformed(`${at} is not an object`);
   if (hasInexactNumber(requests)) throw malformed(`${at} has a number too long to be read exactly`);
   for (const [name, request] of Object.entries(requests)) {
-    const fault = request === null ? undefined : faultOf(name, request);
+    const fault = request === null ? undefined : findFault(name, request);
     if (fault) throw malformed(`${quote(name)} in ${at} ${fault}`);
   }
   return requests as Record<string, ClaimRequest>;
 }
 
 /** `"essential": "true"` is refused, not ignored: ignoring it would drop a requirement in silence. */
-function faultOf(name: string, request: Json): string | undefined {
+function findFault(name: string, request: Json): string | undefined {
   if (!isObject(request)) return 'is neither null nor an object';
   const { essential = false, value = '', values = [] } = request;
   if (typeof essential !== 'boolean') return 'has an essential that is not a boolean';

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { serverOf } from '../platform/http/fastify-members.js';
+import { getServer } from '../platform/http/fastify-members.js';
 import { RequestObserver } from '../platform/http/request-observer.js';
 import { Metrics } from '../platform/metrics/metrics.js';
 import { Fetcher } from '../platform/outbound/fetcher.js';
@@ -32,7 +32,7 @@ export class DecisionMetrics implements OnModuleInit {
   }
 
   onModuleInit(): void {
-    const server = serverOf(this.host);
+    const server = getServer(this.host);
     const deciding = server?.declaredRoutes.filter(({ config }) => config?.decides) ?? [];
     const refusals = this.metrics.counter('refusals', 'Refusals by rule', { rule: Object.keys(RULES) });
     const decisions = this.metrics.counter('decisions', 'OAuth requests that were allowed or refused', {

@@ -42,7 +42,7 @@ export class Parameters {
   static readApart(raw: RawParameters | URLSearchParams): { params: Parameters; repeated: string[] } {
     const values = new Map<string, Json>();
     const repeated = new Set<string>();
-    for (const [name, value] of pairsOf(raw)) {
+    for (const [name, value] of listPairs(raw)) {
       if (value === '' || value === null) continue;
       const earlier = values.get(name);
       if (earlier === undefined) values.set(name, REPEATABLE.includes(name) ? [value] : value);
@@ -131,7 +131,7 @@ export class Parameters {
   }
 }
 
-function pairsOf(raw: RawParameters | URLSearchParams): Iterable<[string, Json]> {
+function listPairs(raw: RawParameters | URLSearchParams): Iterable<[string, Json]> {
   if (typeof raw === 'string') return new URLSearchParams(raw);
   if (raw instanceof URLSearchParams) return raw;
   const pairs: [string, Json][] = [];

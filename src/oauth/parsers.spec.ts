@@ -23,14 +23,14 @@ function orRefusal(parse, Expected = Refusal) {
 }
 
 const anyText = fc.string({ unit: 'binary' });
-const textOf = (...pieces) =>
+const readText = (...pieces) =>
   fc.array(fc.oneof(fc.constantFrom(...pieces), anyText)).map((parts) => parts.join(''));
 const name = fc.constantFrom('scope', 'prompt', 'max_age', 'claims', 'resource', '__proto__', 'constructor');
 
 describe('parameters', () => {
   it('are read or refused, from any string or object, by every accessor', () => {
     const raw = fc.oneof(
-      textOf('&', '=', '%', '%00', '+', '?', 'scope', 'claims', 'resource'),
+      readText('&', '=', '%', '%00', '+', '?', 'scope', 'claims', 'resource'),
       fc.dictionary(name, fc.jsonValue()),
     );
     holds(raw, name, (input, asked) => {
@@ -60,7 +60,7 @@ describe('parameters', () => {
 
 describe('scope entries', () => {
   it('are malformed or have a valid name, whatever the text', () => {
-    holds(textOf('|', 'read', 'en', 'en_GB', ' '), (entry) => {
+    holds(readText('|', 'read', 'en', 'en_GB', ' '), (entry) => {
       const parsed = parseDisplayEntry(entry);
       expect(parsed === undefined || (isScopeToken(parsed.name) && !parsed.name.includes('|'))).toBe(true);
     });
@@ -70,7 +70,7 @@ describe('scope entries', () => {
     holds(
       fc.stringMatching(/^[!#-[\]-{]+$/),
       fc.constantFrom('en', 'de_CH', 'zh-Hant-TW'),
-      textOf('|'),
+      readText('|'),
       (scope, locale, text) => {
         expect(parseDisplayEntry(`${scope}|${locale}|${text}`)).toEqual({
           name: scope,
@@ -100,7 +100,7 @@ it('claims are read or refused, alike as JSON and as text, and what is read can 
 });
 
 it('language preferences always give locales to try', () => {
-  holds(textOf(',', ';q=', '0.5', 'de', '-CH', '*'), (header) => {
+  holds(readText(',', ';q=', '0.5', 'de', '-CH', '*'), (header) => {
     const order = lookupOrder(acceptedLanguages(header));
     expect(order.length > 0 && order.every(isLocale)).toBe(true);
   });
@@ -108,7 +108,7 @@ it('language preferences always give locales to try', () => {
 
 it('JSON is read or refused, and an integer is marked just when a double would change it', () => {
   holds(
-    textOf('[', ']', '{"a":', '}', '"', '\\', '1e400', '12345678901234567890'),
+    readText('[', ']', '{"a":', '}', '"', '\\', '1e400', '12345678901234567890'),
     (text) => void orRefusal(() => parseJson(text), Unreadable),
   );
   holds(fc.bigInt({ min: 0n, max: 10n ** 20n }), (integer) => {

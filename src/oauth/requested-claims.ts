@@ -23,12 +23,12 @@ function claimsOfMember([member, content]: [string, Json]): RequestedClaim[] {
 }
 
 function claim(name: string, request: Json): RequestedClaim {
-  const value = isObject(request) ? constraintOf(request) : request;
+  const value = isObject(request) ? readConstraint(request) : request;
   return value === null ? { name } : { name, value };
 }
 
 /** OpenID Connect Core §5.5.1. Whether a claim is essential changes nothing that the person is asked. */
-function constraintOf(request: JsonObject): Json {
+function readConstraint(request: JsonObject): Json {
   const members = Object.entries(request).filter(
     ([key, value]) => !(key === 'essential' && typeof value === 'boolean') && !isEmpty(value),
   );

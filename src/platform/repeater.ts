@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { problemOf } from './database/faults.js';
+import { toProblem } from './database/faults.js';
 import type { Logger } from './logger.js';
 import { StartupError } from './startup-error.js';
 
 /** For a log line: the cause of a known failure, or else the error with its stack. */
-export function whyOf(error: unknown): { cause: string } | { err: unknown } {
-  const cause = error instanceof StartupError ? error.message : problemOf(error)?.extras.cause;
+export function describeFailure(error: unknown): { cause: string } | { err: unknown } {
+  const cause = error instanceof StartupError ? error.message : toProblem(error)?.extras.cause;
   return cause ? { cause } : { err: error };
 }
 
@@ -43,7 +43,7 @@ export class Repeater {
         failing = false;
       } catch (error) {
         if (!failing)
-          this.logger.error(whyOf(error), `${this.name} failed, and will be tried until it works`);
+          this.logger.error(describeFailure(error), `${this.name} failed, and will be tried until it works`);
         failing = true;
       }
     }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { OwnKeyProvider } from '../keys/own/own-key.provider.js';
-import { problemOf } from '../platform/database/faults.js';
+import { toProblem } from '../platform/database/faults.js';
 import { Primary } from '../platform/database/primary.js';
 import { notFound, unavailable } from '../platform/http/problem.js';
 import { type Logger, LOGGER } from '../platform/logger.js';
@@ -147,7 +147,7 @@ export class RealmRegistry implements OnApplicationShutdown {
           if (loaded) this.loaded.set(id, loaded);
           this.broken.delete(id);
         } catch (error) {
-          if (problemOf(error)) throw error;
+          if (toProblem(error)) throw error;
           this.broken.set(id, { source: revisions.source, cause: error });
         }
       }

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Outcome } from '../consent-prompt/outcome.js';
 import type { OpenedPrompt, Prompt } from '../consent-prompt/prompt.js';
 import { type RemoteProtocol, RESPONSE_LIFE_SECONDS } from '../consent-prompt/remote-protocol.js';
-import { encrypt, type Recipient, recipientOf } from '../keys/jose/encrypt.js';
+import { encrypt, type Recipient, chooseRecipient } from '../keys/jose/encrypt.js';
 import { refusing } from '../keys/jose/jose-fault.js';
 import { sign } from '../keys/jose/sign.js';
 import { PeerKeyProvider } from '../keys/peer/peer-key.provider.js';
@@ -34,7 +34,7 @@ export class PingProtocol implements RemoteProtocol {
     if (when !== 'always' && !(when === 'auto' && requestOf(prompt).encrypted)) return undefined;
     return refusing(
       () => 'consent_response.encryption_key',
-      () => recipientOf(this.peerKeys.keysOf(realm.serverKeys), encryption_alg, encryption_enc),
+      () => chooseRecipient(this.peerKeys.keysOf(realm.serverKeys), encryption_alg, encryption_enc),
     );
   }
 

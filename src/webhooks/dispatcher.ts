@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Clock } from '../platform/clock.js';
 import { Admission } from '../platform/http/admission.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
-import { Repeater, whyOf } from '../platform/repeater.js';
+import { Repeater, describeFailure } from '../platform/repeater.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { DeliveryWorker } from './delivery-worker.js';
 import type { EndpointKey } from './endpoint.entity.js';
@@ -77,7 +77,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnModuleDestroy {
       }
     } catch (error) {
       this.logger.error(
-        { realm: realm_id, endpoint: id, ...whyOf(error) },
+        { realm: realm_id, endpoint: id, ...describeFailure(error) },
         'webhook delivery was interrupted',
       );
       await sleep(REST_MS, undefined, { signal }).catch(() => undefined);

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { ConsentEvent } from '../consents/history/history.dto.js';
-import { webhookHeaders } from '../keys/webhook-signature.js';
+import { signWebhook } from '../keys/webhook-signature.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import { Fetcher, FetchError } from '../platform/outbound/fetcher.js';
 import type { WebhookDocument } from '../realms/documents/webhook.document.js';
@@ -26,7 +26,7 @@ export class Sender {
     const now = this.clock.now();
     const body = JSON.stringify({ type: `consent.${event.type}`, timestamp: event.occurred_at, data: event });
     const secrets = [webhook.secret, webhook.previous_secret].filter((secret) => secret !== undefined);
-    const headers = { ...webhook.headers, ...webhookHeaders(secrets, event.id, epochSeconds(now), body) };
+    const headers = { ...webhook.headers, ...signWebhook(secrets, event.id, epochSeconds(now), body) };
     const toResult = (status: number | null, error: string | null) => ({
       at: now.toISOString(),
       event_id: event.id,

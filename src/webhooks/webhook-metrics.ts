@@ -4,7 +4,7 @@ import { Counter, Gauge } from 'prom-client';
 import { Clock, epochSeconds } from '../platform/clock.js';
 import { LOGGER, type Logger } from '../platform/logger.js';
 import { Metrics, startAtZero } from '../platform/metrics/metrics.js';
-import { whyOf } from '../platform/repeater.js';
+import { describeFailure } from '../platform/repeater.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import type { EndpointKey } from './endpoint.entity.js';
 import { Endpoints } from './endpoints.js';
@@ -88,7 +88,7 @@ export class WebhookMetrics {
         for (const status of await this.endpoints.statuses(realm.document))
           readings.push({ ...status, realm: realm.id });
     } catch (error) {
-      this.logger.warn(whyOf(error), 'the backlog of webhooks could not be read');
+      this.logger.warn(describeFailure(error), 'the backlog of webhooks could not be read');
     }
     return readings;
   }

@@ -2,7 +2,7 @@ import { chmodSync, cpSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
 import { startEmbeddedPostgres } from '../../src/platform/database/embedded/embedded-postgres.js';
-import { programsFolder } from '../../src/platform/database/embedded/installations.js';
+import { findPrograms } from '../../src/platform/database/embedded/installations.js';
 import { sql } from '../support/database.js';
 import { tempFolder } from '../support/files.js';
 
@@ -23,12 +23,12 @@ async function once(dataDir, statement) {
 
 it('runs a Postgres 17 that is on the PATH, on data that another build wrote', async () => {
   const [dataDir, home] = [tempFolder(), publicFolder()];
-  const onPath = await programsFolder();
+  const onPath = await findPrograms();
   usePath();
   await once(dataDir, `CREATE TABLE kept AS SELECT 'written before' AS text`);
 
   // A machine that has none gets a copy of the package's.
-  const hasOwn = onPath !== (await programsFolder());
+  const hasOwn = onPath !== (await findPrograms());
   if (!hasOwn) cpSync(dirname(onPath), home, { recursive: true, verbatimSymlinks: true });
   const installed = hasOwn ? onPath : join(home, 'bin');
   usePath(installed);
@@ -48,5 +48,5 @@ it.each([
       mode: 0o755,
     });
   usePath(folder);
-  expect((await programsFolder()) === folder).toBe(isTaken);
+  expect((await findPrograms()) === folder).toBe(isTaken);
 });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 import { ConnectionPool } from '../../src/platform/database/connection-pool.js';
-import { connect, connectionOptions, poolOf } from '../../src/platform/database/connection.js';
+import { connect, connectionOptions, getPool } from '../../src/platform/database/connection.js';
 import { TimedClient } from '../../src/platform/database/timed-client.js';
 import { emptyDatabase } from '../support/database.js';
 
@@ -30,7 +30,7 @@ it("finds in TypeORM the pool, a runner's client, and the order of a query", asy
   const dataSource = await connect(connectionOptions(await emptyDatabase(), { Client: TimedClient }));
   const runner = dataSource.createQueryRunner();
   onTestFinished(() => runner.release().then(() => dataSource.destroy()));
-  expect(poolOf(dataSource)).toBeInstanceOf(ConnectionPool);
+  expect(getPool(dataSource)).toBeInstanceOf(ConnectionPool);
   expect(await runner.connect()).toBeInstanceOf(TimedClient);
   const query = dataSource
     .createQueryBuilder()

@@ -77,7 +77,7 @@ describe('the schema', () => {
       (each) => has(each, 'subject') && !each.deletedBy?.includes('subject') && !each.owner?.onSubjectErased,
     );
     // These go when their connection is withdrawn.
-    expect(names(unerased)).toEqual(['saved_consents']);
+    expect(names(unerased)).toEqual(['grants', 'saved_consents']);
     const swept = app
       .get(Sweeper)
       .listSweeps()

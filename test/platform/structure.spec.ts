@@ -4,7 +4,7 @@ import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { AppModule } from '../../src/app.module.js';
 import { OAuthSettings } from '../../src/oauth/oauth-settings.js';
-import { fieldsOf } from '../../src/platform/validation/build-dto.js';
+import { getFields } from '../../src/platform/validation/build-dto.js';
 
 const SOURCES = readdirSync('src', { recursive: true })
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.spec.ts'))
@@ -45,7 +45,7 @@ it('has a constraint on every field of a class that has any', async () => {
   );
   const isChecked = ({ constraints }) => constraints.some(({ type }) => type !== 'conditionalValidation');
   const inputs = classes
-    .map((type) => [type.name, [...fieldsOf(type)]])
+    .map((type) => [type.name, [...getFields(type)]])
     .filter(([, fields]) => fields.some(([, field]) => isChecked(field)));
   expect(inputs.length).toBeGreaterThan(30);
   expect(

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Client } from '../../clients/client.js';
-import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
+import { encrypt, chooseRecipient } from '../../keys/jose/encrypt.js';
 import { refusing } from '../../keys/jose/jose-fault.js';
 import { sign } from '../../keys/jose/sign.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
@@ -77,7 +77,10 @@ export class ResponseEncoder {
     return refusing(
       () => 'response_mode.encryption_key',
       async () =>
-        encrypt(signed, await recipientOf(this.peerKeys.keysOf(client.keys), alg, enc ?? 'A128CBC-HS256')),
+        encrypt(
+          signed,
+          await chooseRecipient(this.peerKeys.keysOf(client.keys), alg, enc ?? 'A128CBC-HS256'),
+        ),
     );
   }
 }

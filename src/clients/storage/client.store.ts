@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, type FindOptionsWhere, MoreThan, Not, Repository } from 'typeorm';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
-import { slicesOf } from '../../platform/slices.js';
+import { toSlices } from '../../platform/slices.js';
 import { DocumentCodec } from '../../realms/storage/document-codec.js';
 import { OwnsTable } from '../../realms/storage/lifecycles.js';
 import type { Source, Stored } from '../../realms/storage/realm.entity.js';
@@ -52,7 +52,7 @@ export class ClientStore {
     source: Source,
     revision: string,
   ): Promise<void> {
-    for (const slice of slicesOf(documents)) {
+    for (const slice of toSlices(documents)) {
       const rows = await Promise.all(
         slice.map(async (document) => ({
           realm_id,
@@ -96,7 +96,7 @@ export class ClientStore {
 
   private async decodeAll(rows: ClientRow[]): Promise<ClientDocument[]> {
     const documents: ClientDocument[] = [];
-    for (const slice of slicesOf(rows))
+    for (const slice of toSlices(rows))
       documents.push(...(await Promise.all(slice.map((row) => this.decode(row)))));
     return documents;
   }

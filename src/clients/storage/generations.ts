@@ -3,7 +3,7 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, In, MoreThan, type QueryDeepPartialEntity, Repository } from 'typeorm';
 import { addSeconds, Clock, epochSeconds } from '../../platform/clock.js';
 import { sha256 } from '../../platform/secrets.js';
-import { slicesOf } from '../../platform/slices.js';
+import { toSlices } from '../../platform/slices.js';
 import { nextRevision } from '../../realms/storage/realm.entity.js';
 import { type Departure, GenerationRow } from './generation.entity.js';
 
@@ -98,7 +98,7 @@ export class Generations {
     values: QueryDeepPartialEntity<GenerationRow>,
     overwritten = Object.keys(values),
   ): Promise<void> {
-    for (const slice of slicesOf(clientIds))
+    for (const slice of toSlices(clientIds))
       await tx
         .createQueryBuilder()
         .insert()

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { webhookHeaders } from '../../keys/webhook-signature.js';
+import { signWebhook } from '../../keys/webhook-signature.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
@@ -73,7 +73,7 @@ export class Lookups {
 
   private async post({ url, secret = '' }: LookupDocument, question: object): Promise<string> {
     const body = JSON.stringify(question);
-    const headers = webhookHeaders(secret, randomUUID(), epochSeconds(this.clock.now()), body);
+    const headers = signWebhook(secret, randomUUID(), epochSeconds(this.clock.now()), body);
     try {
       return await this.fetcher.waitFor(url, () =>
         this.fetcher.text(url, { owner: 'operator', headers, body }),

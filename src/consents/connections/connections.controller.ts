@@ -7,7 +7,7 @@ import { canonicalJson } from '../../platform/canonical-json.js';
 import { Access } from '../../platform/http/access.js';
 import { isEmptyBody } from '../../platform/http/body-parsers.js';
 import type { Page } from '../../platform/http/paging.dto.js';
-import { keyAfter, pageOf } from '../../platform/http/paging.js';
+import { keyAfter, buildPage } from '../../platform/http/paging.js';
 import { invalid } from '../../platform/http/problem.js';
 import { AnswersPageOf } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
@@ -51,7 +51,7 @@ export class ConnectionsController {
   ): Promise<Page<ConnectionItem>> {
     const page = await this.consents.connectionsOf(realm.id, subject, limit, ...keyAfter(cursor, 1));
     const clients = await this.clients.findEach(realm, page.rows);
-    return pageOf(
+    return buildPage(
       page,
       ({ client_id }) => [client_id],
       (connection) => present(connection, clients.get(connection.client_id)),

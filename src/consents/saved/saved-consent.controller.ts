@@ -3,7 +3,7 @@ import { ApiTags } from '@nestjs/swagger';
 import { isUUID } from 'class-validator';
 import { Access } from '../../platform/http/access.js';
 import type { Page } from '../../platform/http/paging.dto.js';
-import { keyAfter, pageOf } from '../../platform/http/paging.js';
+import { keyAfter, buildPage } from '../../platform/http/paging.js';
 import { notFound } from '../../platform/http/problem.js';
 import { AnswersPageOf } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
@@ -35,7 +35,7 @@ export class SavedConsentController {
   @Access('service')
   async list(@CurrentRealm() realm: Realm, @Query() query: ListQuery): Promise<Page<ConsentItem>> {
     const rows = await this.saved.list(realm.id, query, query.limit, keyAfter(query.cursor, 2));
-    return pageOf(rows, ({ subject, client_id }) => [subject, client_id], present);
+    return buildPage(rows, ({ subject, client_id }) => [subject, client_id], present);
   }
 
   /** Get one */

@@ -13,7 +13,7 @@ export interface Recipient {
   object: KeyObject | Uint8Array;
 }
 
-export async function recipientOf(
+export async function chooseRecipient(
   { publicKeys, secret }: PeerKeys,
   alg: string,
   enc: string,

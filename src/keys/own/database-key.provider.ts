@@ -86,7 +86,7 @@ export class DatabaseKeyProvider extends OwnKeyProvider {
     const rows = await this.store.of(realmId, tx);
     return Promise.all(
       rows.map(async ({ kid, use, alg, sealed_jwk, created_at, active_from, expires_at }) => {
-        const key = importJwk(await this.box.open(sealed_jwk, placeOf(realmId, kid)), 'private');
+        const key = importJwk(await this.box.open(sealed_jwk, namePlace(realmId, kid)), 'private');
         return { ...key, kid, use, alg, created_at, active_from, expires_at };
       }),
     );
@@ -117,7 +117,7 @@ export class DatabaseKeyProvider extends OwnKeyProvider {
       kid,
       use,
       alg,
-      sealed_jwk: await this.box.seal(jwk, placeOf(realmId, kid)),
+      sealed_jwk: await this.box.seal(jwk, namePlace(realmId, kid)),
       created_at: now,
       active_from: addSeconds(now, leadSeconds),
       expires_at: null,
@@ -125,4 +125,4 @@ export class DatabaseKeyProvider extends OwnKeyProvider {
   }
 }
 
-const placeOf = (realmId: string, kid: string) => `key ${kid} of realm ${realmId}`;
+const namePlace = (realmId: string, kid: string) => `key ${kid} of realm ${realmId}`;

@@ -1,5 +1,5 @@
 import { usesSecret } from '../algorithms.js';
-import { encryptionKeys, fitsSigning, importPem, type KeyLabels, labelsOf } from '../key.js';
+import { encryptionKeys, fitsSigning, importPem, type KeyLabels, readKeyLabels } from '../key.js';
 import { isKeyStrength } from '../shared-secret.js';
 import type { PeerKeySource } from './peer-keys.js';
 
@@ -24,4 +24,4 @@ export const mayHaveCertificate = (source: Declared): boolean =>
 
 /** A JWK is not imported for this, since a start asks about thousands. */
 const inlineLabels = ({ public_key, jwks }: Declared): KeyLabels[] =>
-  public_key ? [importPem(public_key)] : (jwks?.keys ?? []).map(labelsOf);
+  public_key ? [importPem(public_key)] : (jwks?.keys ?? []).map(readKeyLabels);

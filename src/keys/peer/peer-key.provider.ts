@@ -4,7 +4,7 @@ import { Clock, epochSeconds } from '../../platform/clock.js';
 import { type Logger, LOGGER } from '../../platform/logger.js';
 import { Fetcher } from '../../platform/outbound/fetcher.js';
 import { importJwk, importPem } from '../key.js';
-import { fixedKeys, type PeerKeys, type PeerKeySource, type PublicKeys, secretsOf } from './peer-keys.js';
+import { fixedKeys, type PeerKeys, type PeerKeySource, type PublicKeys, selectSecrets } from './peer-keys.js';
 import { RemoteJwks } from './remote-jwks.js';
 
 const MOST_CACHED_SETS = 10_000;
@@ -25,7 +25,7 @@ export class PeerKeyProvider {
     const publicKeys = source.jwks_uri
       ? this.remoteKeys(source.jwks_uri, source.owner)
       : this.inlineKeys(source);
-    return { publicKeys, ...secretsOf(source, epochSeconds(this.clock.now())) };
+    return { publicKeys, ...selectSecrets(source, epochSeconds(this.clock.now())) };
   }
 
   private remoteKeys(uri: string, owner: string): PublicKeys {

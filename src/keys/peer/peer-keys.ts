@@ -33,7 +33,7 @@ export interface PeerKeys extends PeerSecrets {
   publicKeys: PublicKeys;
 }
 
-export const secretsOf = ({ secret, previous }: PeerKeySource, now: number): PeerSecrets => ({
+export const selectSecrets = ({ secret, previous }: PeerKeySource, now: number): PeerSecrets => ({
   secret,
   previousSecret: previous && now < previous.expires_at ? previous.secret : undefined,
 });

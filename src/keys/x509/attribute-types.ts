@@ -32,7 +32,7 @@ const OIDS = new Map(
   Object.entries(NAMES).flatMap(([oid, names]) => names.map((name) => [name.toLowerCase(), oid])),
 );
 
-export const oidOf = (type: string): string | undefined =>
+export const findOid = (type: string): string | undefined =>
   /^(?:oid\.)?(\d+(?:\.\d+)+)$/i.exec(type)?.[1] ?? OIDS.get(type.toLowerCase());
 
-export const typeNameOf = (oid: string): string => NAMES[oid]?.[0] ?? oid;
+export const formatType = (oid: string): string => NAMES[oid]?.[0] ?? oid;

@@ -85,7 +85,7 @@ function reading<T>(read: () => T): T {
 const BETWEEN_CERTIFICATES = /-----(?:BEGIN|END)[ +]CERTIFICATE-----|[,:]/;
 
 /** Reads certificates in base64, with or without PEM's lines. */
-export function certificatesIn(text: string, most = Infinity): Certificate[] {
+export function readCertificates(text: string, most = Infinity): Certificate[] {
   const parts = text.split(BETWEEN_CERTIFICATES).flatMap((part) => part.replace(/\s+/g, '') || []);
   const distinct = [...new Set(parts)];
   if (distinct.length > most) throw new Unreadable(`has more than the limit of ${most} certificates`);

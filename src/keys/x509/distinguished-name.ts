@@ -1,5 +1,5 @@
 import { AttributeValue, type Name } from '@peculiar/asn1-x509';
-import { typeNameOf } from './attribute-types.js';
+import { formatType } from './attribute-types.js';
 
 /** `der` is the hex of a value that is not a string. */
 export type Attribute = { oid: string; text: string } | { oid: string; der: string };
@@ -8,9 +8,9 @@ export type Attribute = { oid: string; text: string } | { oid: string; der: stri
 export type DistinguishedName = Attribute[][];
 
 export const nameFrom = (name: Name): DistinguishedName =>
-  Array.from(name, (part) => Array.from(part, ({ type, value }) => attributeOf(type, value)));
+  Array.from(name, (part) => Array.from(part, ({ type, value }) => toAttribute(type, value)));
 
-export const attributeOf = (oid: string, value: AttributeValue): Attribute =>
+export const toAttribute = (oid: string, value: AttributeValue): Attribute =>
   value.anyValue
     ? { oid, der: Buffer.from(value.anyValue).toString('hex') }
     : { oid, text: value.toString() };
@@ -41,7 +41,7 @@ export const formatName = (name: DistinguishedName): string =>
 
 function formatAttribute(attribute: Attribute): string {
   const value = 'der' in attribute ? `#${attribute.der}` : escaped(attribute.text);
-  return `${typeNameOf(attribute.oid)}=${value}`;
+  return `${formatType(attribute.oid)}=${value}`;
 }
 
 const escaped = (text: string) =>

@@ -2,8 +2,8 @@ import { AsnParser } from '@peculiar/asn1-schema';
 import { AttributeValue } from '@peculiar/asn1-x509';
 import { quote } from '../../platform/quote.js';
 import { Unreadable } from '../../platform/unreadable.js';
-import { oidOf } from './attribute-types.js';
-import { type Attribute, attributeOf, type DistinguishedName } from './distinguished-name.js';
+import { findOid } from './attribute-types.js';
+import { type Attribute, toAttribute, type DistinguishedName } from './distinguished-name.js';
 
 /** A type, `=`, a value in quotes or with escapes, and what follows it. */
 const RFC_4514 = /([^=,;+]*)=( *"(?:[^"\\]|\\.)*" *|(?:[^"\\,;+]|\\.)*)([,;+]|$)/suy;
@@ -13,7 +13,7 @@ const OPENSSL = /([^=/+]*)=((?:[^\\]|\\.)*?)([/+](?=[\w.]+=)|$)/suy;
 /** What `openssl x509 -subject` prints before a name. */
 const LABEL = /^subject= ?/;
 /** From the widest to the narrowest, as most authorities order a certificate's name. */
-const HIERARCHY = ['C', 'DC', 'ST', 'L', 'O', 'OU', 'CN'].map(oidOf);
+const HIERARCHY = ['C', 'DC', 'ST', 'L', 'O', 'OU', 'CN'].map(findOid);
 
 /**
  * Reads RFC 4514's `CN=app,O=Bank,C=GB`, with the liberties of RFC 2253 §4, or OpenSSL's `/C=GB/O=Bank/CN=app` and
@@ -57,11 +57,11 @@ function descends(parts: DistinguishedName): boolean {
 }
 
 function readAttribute(type: string, written: string, isVerbatim: boolean): Attribute {
-  const oid = oidOf(type);
+  const oid = findOid(type);
   if (!oid) throw new Unreadable(`has the unknown type ${quote(type)}; write its OID instead`);
   if (isVerbatim) return { oid, text: unescaped(written) };
   const value = withoutPadding(written);
-  if (value.startsWith('#')) return attributeOf(oid, decodeValue(value.slice(1)));
+  if (value.startsWith('#')) return toAttribute(oid, decodeValue(value.slice(1)));
   return { oid, text: unescaped(/^"(.*)"$/s.exec(value)?.[1] ?? value) };
 }
 

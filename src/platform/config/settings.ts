@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import type { Type } from '@nestjs/common';
 import { IS_IN, IsBoolean, IsIn, IsInt, IsOptional, IsString, Max, Min } from 'class-validator';
 import { LOG_LEVELS, type LogLevel } from '../logger.js';
-import { fieldsOf } from '../validation/build-dto.js';
+import { getFields } from '../validation/build-dto.js';
 import { wrong } from '../validation/checks.js';
 import { faultIf } from '../validation/conflicts.js';
 import { IsBaseUrl, IsFilledText, IsSeconds, IsTextThat, Passes } from '../validation/decorators.js';
@@ -96,7 +96,7 @@ export function readSettings<T extends Settings>(
 ): { settings: T; faults: (Fault | string)[] } {
   const given = Object.entries(new type()).map(([name, byDefault]) => {
     // One of a few words may be in any letter case.
-    const isWord = fieldsOf(type)
+    const isWord = getFields(type)
       .get(name)
       ?.constraints.some((each) => each.name === IS_IN);
     const text = isWord ? environment[name]?.toLowerCase() : environment[name];

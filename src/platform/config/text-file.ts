@@ -28,7 +28,7 @@ export function readAnyFile(path: string, label = path): { text: string; fault?:
     const code = codeOf(error) ?? 'unknown cause';
     throw new StartupError(`${label}: ${READ_FAULTS[code] ?? `cannot be read (${code})`}`);
   }
-  const text = decode(bytes, encodingOf(bytes));
+  const text = decode(bytes, detectEncoding(bytes));
   const sound = beforeDamage(bytes, text);
   if (sound === undefined) return { text };
   const line = sound.split('\n').length;
@@ -47,7 +47,7 @@ const decode = (bytes: Buffer, encoding: string) =>
  */
 function beforeDamage(bytes: Buffer, text: string): string | undefined {
   if (!/[\0\uFFFD]/.test(text)) return undefined;
-  const encoding = encodingOf(bytes);
+  const encoding = detectEncoding(bytes);
   const whole = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes).replaceAll('\0', '\uFFFD');
   const again = Buffer.from(whole, encoding === 'utf-8' ? 'utf8' : 'utf16le');
   if (encoding === 'utf-16be') again.swap16();
@@ -57,7 +57,7 @@ function beforeDamage(bytes: Buffer, text: string): string | undefined {
 }
 
 /** Without a mark, UTF-16 shows in the zero byte of its first character, which here is always ASCII. */
-function encodingOf([first, second]: Buffer): string {
+function detectEncoding([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return 'utf-8';

@@ -1,6 +1,6 @@
 import { OVERLOADED } from '../http/problem.js';
 import { isOutage } from './faults.js';
-import { retryingOnLocks } from './locks.js';
+import { retryOnLocks } from './locks.js';
 
 const LARGEST_BATCH = 200;
 
@@ -41,7 +41,7 @@ export class Batcher<Item, Result> {
         // In an outage or an overload, those behind would each wait out a timeout of their own.
         if (isOutage(error) || error === OVERLOADED)
           for (const { reject } of [...batch, ...this.waiting.splice(0)]) reject(error);
-        else for (const caller of batch) retryingOnLocks(() => this.serve([caller])).catch(caller.reject);
+        else for (const caller of batch) retryOnLocks(() => this.serve([caller])).catch(caller.reject);
       }
     }
     this.busy = false;

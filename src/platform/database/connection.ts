@@ -3,7 +3,7 @@ import { DataSource, type DataSourceOptions } from 'typeorm';
 import { messageOf } from '../quote.js';
 import { StartupError } from '../startup-error.js';
 import { ConnectionPool } from './connection-pool.js';
-import { problemOf } from './faults.js';
+import { toProblem } from './faults.js';
 
 /** The token of the URL that is in use: DATABASE_URL, or the embedded Postgres's. */
 export const POSTGRES_URL = Symbol('PostgresUrl');
@@ -24,7 +24,7 @@ export async function connect(options: DataSourceOptions): Promise<DataSource> {
   try {
     return await new DataSource(options).initialize();
   } catch (error) {
-    const cause = problemOf(error)?.extras.cause ?? messageOf(error);
+    const cause = toProblem(error)?.extras.cause ?? messageOf(error);
     const advice = cause.includes('client password must be')
       ? 'it asks for a password; put one in the URL, or set PGPASSWORD'
       : cause;
@@ -32,7 +32,7 @@ export async function connect(options: DataSourceOptions): Promise<DataSource> {
   }
 }
 
-export const poolOf = ({ driver }: DataSource): ConnectionPool =>
+export const getPool = ({ driver }: DataSource): ConnectionPool =>
   (driver as unknown as { master: ConnectionPool }).master;
 
 /** A second data source, of one connection, for readiness and for polling. So a busy pool is not taken for an outage. */

@@ -13,11 +13,11 @@ export const Expiry = (): PropertyDecorator => (prototype, column) =>
 export const listExpirySweeps = (dataSource: DataSource): [string, Sweep][] =>
   dataSource.entityMetadatas.flatMap(({ target, tableName }): [string, Sweep][] => {
     const column = Reflect.getMetadata(EXPIRY, target) as string | undefined;
-    return column ? [[tableName, deletingPast(dataSource.getRepository(target), column)]] : [];
+    return column ? [[tableName, deletePast(dataSource.getRepository(target), column)]] : [];
   });
 
 /** It passes over locked rows, so that instances can sweep together. `ctid` is a row's address, which every table has. */
-const deletingPast =
+const deletePast =
   (table: Repository<ObjectLiteral>, column: string): Sweep =>
   async (now, limit) => {
     // Most sweeps find nothing, and the first entry of the index shows that.

@@ -17,7 +17,7 @@ export const outage = (cause: unknown): Problem =>
   unavailable(OUTAGE, 'The database is not available', messageOf(cause));
 
 /** The Problem that an error is, or that it amounts to if it came from Postgres. Undefined for an error of our own making. */
-export function problemOf(error: unknown): Problem | undefined {
+export function toProblem(error: unknown): Problem | undefined {
   if (error instanceof Problem) return error;
   // TypeORM lets go of a connection that breaks between two statements.
   if (error instanceof QueryRunnerAlreadyReleasedError) return outage('the connection was lost');
@@ -31,9 +31,9 @@ export function problemOf(error: unknown): Problem | undefined {
   return DATABASE_FAULT.test(cause.code ?? '') ? outage(cause) : undefined;
 }
 
-export const isOutage = (error: unknown): boolean => problemOf(error)?.code === OUTAGE;
+export const isOutage = (error: unknown): boolean => toProblem(error)?.code === OUTAGE;
 
-export const isContention = (error: unknown): boolean => problemOf(error)?.code === BUSY;
+export const isContention = (error: unknown): boolean => toProblem(error)?.code === BUSY;
 
 export const missingGrant = (what: string, role: string): string =>
   `a privilege is missing; as the owner of the tables, run: GRANT ${what} TO ${role}`;

@@ -19,7 +19,7 @@ export const OF_A_REQUEST: Patience = { lockMs: LOCK_WAIT_MS, retryMs: 2500 };
 export const WITH_SHORT_LOCK_WAIT = `(SELECT set_config('lock_timeout', '${LOCK_WAIT_MS}', true)) IS NOT NULL`;
 
 /** Repeats an attempt for as long as it meets locks, until the patience runs out. */
-export async function retryingOnLocks<T>(
+export async function retryOnLocks<T>(
   attempt: () => Promise<T>,
   { lockMs, retryMs } = OF_A_REQUEST,
 ): Promise<T> {

@@ -3,7 +3,7 @@ import { InjectDataSource, InjectRepository } from '@nestjs/typeorm';
 import { randomInt } from 'node:crypto';
 import { DataSource, Repository } from 'typeorm';
 import { messageOf } from '../quote.js';
-import { MONITOR, poolOf } from './connection.js';
+import { MONITOR, getPool } from './connection.js';
 import { outage } from './faults.js';
 import { HeartbeatRow } from './heartbeat.entity.js';
 
@@ -23,7 +23,7 @@ export class Primary {
     private readonly main: DataSource,
   ) {
     // The monitor connects anew only after trouble, and may then reach another server than the pool's connections did.
-    poolOf(monitor).on('connect', () => poolOf(main).distrustConnections());
+    getPool(monitor).on('connect', () => getPool(main).distrustConnections());
   }
 
   /** Throws an outage unless the monitor's connection is to a working primary. */
@@ -33,16 +33,16 @@ export class Primary {
     );
     if (server.read_only) {
       // After a switchover, a new connection finds the new primary.
-      poolOf(this.monitor).distrustConnections();
+      getPool(this.monitor).distrustConnections();
       throw outage(READ_ONLY);
     }
     // A commit that timed out waiting for a standby is visible here, though a failover would lose it. So reading stops
     // before that can happen, and goes on when the standby has confirmed a later commit.
     if (server.synchronous) {
-      poolOf(this.main).suspendIn(STANDBY_WAIT_MS);
+      getPool(this.main).suspendIn(STANDBY_WAIT_MS);
       await this.commitOnce();
     }
-    poolOf(this.main).resume();
+    getPool(this.main).resume();
   }
 
   async commitOnce(): Promise<void> {

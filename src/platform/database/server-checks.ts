@@ -54,7 +54,7 @@ const SETTINGS: SettingCheck[] = [
     name: 'server_encoding',
     holds: (value) => value === 'UTF8' || value === 'SQL_ASCII',
     fatal: true,
-    text: "the database's encoding is not UTF8, so it cannot hold a consent request; restore a dump of it into one created with ENCODING 'UTF8'",
+    text: "the database's encoding is not UTF8, so it cannot hold every character; restore a dump of it into one created with ENCODING 'UTF8'",
   },
   {
     // It converts nothing, so UTF-8 passes through it whole.

@@ -1,5 +1,5 @@
 import { Any, type EntityManager, type EntityTarget, type FindOptionsWhere } from 'typeorm';
-import { slicesOf } from '../slices.js';
+import { toSlices } from '../slices.js';
 
 /** The rows that meet a condition in SQL and then a finer one in code. However many meet the first, few are held at once. */
 export async function sift<Row extends { id: string }>(
@@ -14,7 +14,7 @@ export async function sift<Row extends { id: string }>(
     .where(roughly)
     .getRawMany<{ id: string }>();
   const kept: Row[] = [];
-  for (const ids of slicesOf(candidates.map(({ id }) => id)))
+  for (const ids of toSlices(candidates.map(({ id }) => id)))
     kept.push(...(await tx.findBy(entity, { ...roughly, id: Any(ids) })).filter(exactly));
   return kept;
 }

@@ -5,7 +5,7 @@ import { DataSource } from 'typeorm';
 import { Clock } from '../clock.js';
 import { type Logger, LOGGER } from '../logger.js';
 import { Metrics } from '../metrics/metrics.js';
-import { Repeater, whyOf } from '../repeater.js';
+import { Repeater, describeFailure } from '../repeater.js';
 import { listExpirySweeps, type Sweep } from './expiry.js';
 
 const BATCH = 500;
@@ -43,7 +43,10 @@ export class Sweeper implements OnApplicationBootstrap, OnModuleDestroy {
         while (cleared >= BATCH && !this.repeater.stopped) cleared = await sweep(this.clock.now(), BATCH);
       } catch (error) {
         this.failures.inc({ sweep: name });
-        this.logger.error({ sweep: name, ...whyOf(error) }, 'sweep failed, and will be tried again');
+        this.logger.error(
+          { sweep: name, ...describeFailure(error) },
+          'sweep failed, and will be tried again',
+        );
       }
     }
   }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource, type EntityManager } from 'typeorm';
 import { Serial } from '../serial.js';
 import { isContention } from './faults.js';
-import { OF_A_REQUEST, type Patience, retryingOnLocks } from './locks.js';
+import { OF_A_REQUEST, type Patience, retryOnLocks } from './locks.js';
 import { STATEMENT_LIMIT_MS, type TimedClient } from './timed-client.js';
 
 type Work<T> = (tx: EntityManager) => Promise<T>;
@@ -42,7 +42,7 @@ export class Transactions {
 
   /** For work that a request waits for. If it meets a lock it is rolled back and run again, so it may touch only Postgres. */
   run<T>(work: Work<T>): Promise<T> {
-    return retryingOnLocks(() => this.attempt(work));
+    return retryOnLocks(() => this.attempt(work));
   }
 
   /** The same, tried once. It is for a Batcher, which does the retrying. */
@@ -60,7 +60,7 @@ export class Transactions {
         if (isContention(error)) await sleep(QUEUE_REST_MS);
         throw error;
       });
-    return retryingOnLocks(() => queue.run(attempt), OF_ADMINISTRATION);
+    return retryOnLocks(() => queue.run(attempt), OF_ADMINISTRATION);
   }
 
   private async within<T>({ statementMs, lockMs }: Limits, work: Work<T>): Promise<T> {

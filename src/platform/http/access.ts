@@ -39,7 +39,7 @@ export class AccessGuard implements CanActivate {
     if (access === 'public') return true;
     if (!access) throw new Problem(403, 'forbidden', 'This route does not declare who may call it');
 
-    const role = this.roleOf(context.switchToHttp().getRequest<FastifyRequest>().headers.authorization);
+    const role = this.findRole(context.switchToHttp().getRequest<FastifyRequest>().headers.authorization);
     if (!role) {
       const headers = { 'www-authenticate': 'Bearer' };
       const detail = 'A bearer token from SERVICE_TOKENS or ADMIN_TOKENS is required';
@@ -52,7 +52,7 @@ export class AccessGuard implements CanActivate {
   }
 
   /** Compares with every token, so that the time taken does not tell which one matched. */
-  private roleOf(authorization = ''): Role | undefined {
+  private findRole(authorization = ''): Role | undefined {
     const given = /^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '';
     const isAmong = (tokens: string[]) => tokens.filter((token) => sameSecret(given, token)).length > 0;
     const [admin, service] = [this.settings.ADMIN_TOKENS, this.settings.SERVICE_TOKENS].map(isAmong);

@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import type { Socket } from 'node:net';
 import { Settings } from '../config/settings.js';
 import { Capacity } from './capacity.js';
-import { isMonitoring, serverOf } from './fastify-members.js';
+import { isMonitoring, getServer } from './fastify-members.js';
 import { sendProblem } from './problem.filter.js';
 import { OVERLOAD_RETRY_SECONDS, OVERLOADED, Problem } from './problem.js';
 
@@ -45,7 +45,7 @@ export class Admission implements OnModuleInit {
   }
 
   onModuleInit(): void {
-    serverOf(this.host)
+    getServer(this.host)
       // This runs before the body is read.
       ?.addHook('onRequest', (request, reply, done) => {
         if (isMonitoring(request.routeOptions.url)) done();

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { bodyLimitOf } from './fastify-members.js';
+import { getBodyLimit } from './fastify-members.js';
 
 /** The limit on their number is enough to bound requests of this size, so large ones never crowd them out. */
 const SMALL_BYTES = 4 * 1024;
@@ -49,5 +49,5 @@ function chargedBytes({ raw, url }: FastifyRequest, bodyBytes: number): number {
 /** A body that does not declare its length may be as long as its route allows. */
 function declaredBytes(request: FastifyRequest): number {
   const { 'transfer-encoding': chunked, 'content-length': length = 0 } = request.headers;
-  return Math.min(chunked ? Infinity : Number(length), bodyLimitOf(request));
+  return Math.min(chunked ? Infinity : Number(length), getBodyLimit(request));
 }

@@ -13,7 +13,7 @@ export interface CorrelationIds {
 }
 
 /** The ids that find a request in other systems' logs. Anyone can send them, so one that is malformed is left out. */
-export function correlationIdsOf(headers: IncomingHttpHeaders): CorrelationIds | undefined {
+export function readCorrelationIds(headers: IncomingHttpHeaders): CorrelationIds | undefined {
   const { traceparent, 'x-forgerock-transactionid': transaction } = headers;
   if (traceparent === undefined && transaction === undefined) return undefined;
   return {

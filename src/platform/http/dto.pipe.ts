@@ -10,16 +10,16 @@ export class DtoPipe implements PipeTransform {
   transform(value: unknown, { type, metatype }: ArgumentMetadata): unknown {
     // A route that declares no class reads the value itself.
     if (!metatype || metatype === Object) return value;
-    if (type === 'body') return validDto(metatype as Type<object>, jsonObjectOf(value));
+    if (type === 'body') return validDto(metatype as Type<object>, requireJsonObject(value));
     if (type === 'query') return validDto(metatype as Type<object>, value, { fromText: true });
     return value;
   }
 }
 
 /** For a body that is completed from what is stored before it is validated. */
-export const JsonBody = (): ParameterDecorator => Body({ transform: jsonObjectOf });
+export const JsonBody = (): ParameterDecorator => Body({ transform: requireJsonObject });
 
-function jsonObjectOf(body: unknown = {}): JsonObject {
+function requireJsonObject(body: unknown = {}): JsonObject {
   if (body instanceof URLSearchParams || body instanceof PlainText) {
     throw new Problem(415, 'unsupported_media_type', 'The body must be application/json');
   }

@@ -20,10 +20,10 @@ declare module 'fastify' {
 }
 
 /** Undefined in a command, which runs the modules without HTTP. */
-export const serverOf = (host: HttpAdapterHost): FastifyInstance | undefined =>
+export const getServer = (host: HttpAdapterHost): FastifyInstance | undefined =>
   (host.httpAdapter as HttpAdapterHost['httpAdapter'] | null)?.getInstance<FastifyInstance>();
 
-export const bodyLimitOf = (request: FastifyRequest): number =>
+export const getBodyLimit = (request: FastifyRequest): number =>
   request.routeOptions.bodyLimit || LIMITS.bodyBytes;
 
 /** Health checks and scrapes: frequent, dull, and wanted most when the service is busiest. */

@@ -7,7 +7,7 @@ import { invalid } from './problem.js';
 export const badCursor = (): Error => invalid(['cursor must be a next_cursor of this list']);
 
 /** The cursor is the key of the page's last row. */
-export function pageOf<Row, Item>(
+export function buildPage<Row, Item>(
   { rows, more }: PageRows<Row>,
   keyOf: (row: Row) => string[],
   present: (row: Row) => Item,

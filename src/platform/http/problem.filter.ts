@@ -1,8 +1,8 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { problemOf } from '../database/faults.js';
+import { toProblem } from '../database/faults.js';
 import type { LogLevel } from '../logger.js';
-import { bodyLimitOf, isMonitoring } from './fastify-members.js';
+import { getBodyLimit, isMonitoring } from './fastify-members.js';
 import { notFound, OVERLOADED, Problem } from './problem.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
@@ -25,12 +25,12 @@ export function sendProblem(error: unknown, reply: FastifyReply): void {
  * is not logged: it has the caller's own keys, which may be anything. Nor is overload, which RequestObserver sums up.
  */
 export function reportProblem(error: unknown, reply: FastifyReply): Problem {
-  const problem = toProblem(error, reply);
+  const problem = classifyError(error, reply);
   const { status, code, detail, extras } = problem;
   reply.request.problemCode = code;
   if (status === 500) reply.log.error({ err: error }, 'unexpected error');
   else if (problem !== OVERLOADED)
-    reply.log[levelOf(problem, reply.request)](
+    reply.log[chooseLevel(problem, reply.request)](
       { code, detail: extras.errors ? undefined : detail, cause: extras.cause },
       'problem',
     );
@@ -39,19 +39,19 @@ export function reportProblem(error: unknown, reply: FastifyReply): Problem {
 }
 
 /** A probe that fails has done its job. The outage behind it is logged by the work that it stops. */
-function levelOf({ status }: Problem, request: FastifyRequest): LogLevel {
+function chooseLevel({ status }: Problem, request: FastifyRequest): LogLevel {
   if (isMonitoring(request.routeOptions.url)) return 'debug';
   return status > 500 ? 'error' : 'info';
 }
 
 /** The framework's own messages quote the URL, which may hold a JWT, so none is passed on. */
-function toProblem(error: unknown, { request }: FastifyReply): Problem {
-  const known = problemOf(error);
+function classifyError(error: unknown, { request }: FastifyReply): Problem {
+  const known = toProblem(error);
   if (known) return known;
   const status = error instanceof HttpException ? error.getStatus() : 500;
   if (status === 404) return notFound('such route');
   if (status === 413)
-    return new Problem(413, 'body_too_large', `The body is over the limit of ${bodyLimitOf(request)} bytes`);
+    return new Problem(413, 'body_too_large', `The body is over the limit of ${getBodyLimit(request)} bytes`);
   if (status === 415) return new Problem(415, 'unsupported_media_type', 'The Content-Type is not supported');
   if (status < 500) return new Problem(status, 'malformed_request', 'The request is not well-formed HTTP');
   return new Problem(500, 'internal_error', 'An unexpected error occurred; request_id finds it in the log');

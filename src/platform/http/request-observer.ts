@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { type Counter, Histogram } from 'prom-client';
 import { type Logger, LOGGER } from '../logger.js';
 import { Metrics } from '../metrics/metrics.js';
-import { isMonitoring, serverOf } from './fastify-members.js';
+import { isMonitoring, getServer } from './fastify-members.js';
 import { PROBLEM_CODES } from './problem.js';
 
 const SHED_REPORT_MS = 10_000;
@@ -35,7 +35,7 @@ export class RequestObserver implements OnModuleInit, OnApplicationShutdown {
   }
 
   onModuleInit(): void {
-    serverOf(this.host)?.addHook('onResponse', (request, reply, done) => {
+    getServer(this.host)?.addHook('onResponse', (request, reply, done) => {
       this.observe(request, reply);
       done();
     });

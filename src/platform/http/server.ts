@@ -13,7 +13,7 @@ import type { Socket } from 'node:net';
 import { LIMITS } from '../limits.js';
 import type { Logger } from '../logger.js';
 import { addBodyParsers } from './body-parsers.js';
-import { correlationIdsOf } from './correlation.js';
+import { readCorrelationIds } from './correlation.js';
 import { PROBLEM_TYPE, sendProblem } from './problem.filter.js';
 import { Problem } from './problem.js';
 
@@ -27,7 +27,7 @@ export function createHttpAdapter(logger: Logger): FastifyAdapter {
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'request_id' }),
     genReqId: requestId,
     childLoggerFactory: (parent, bindings, options, { headers }) =>
-      parent.child(Object.assign(bindings, correlationIdsOf(headers)), options),
+      parent.child(Object.assign(bindings, readCorrelationIds(headers)), options),
     http: {
       maxHeaderSize: LIMITS.headerBytes,
       // Node gives a request the longer of its two timeouts, and by default looks at them only every 30 s.

@@ -2,7 +2,7 @@ import { Controller, Get, Header } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { collectDefaultMetrics, Gauge, prometheusContentType } from 'prom-client';
 import { DataSource } from 'typeorm';
-import { poolOf } from '../database/connection.js';
+import { getPool } from '../database/connection.js';
 import { Access } from '../http/access.js';
 import { AnswersAs } from '../openapi/decorators.js';
 import { Metrics } from './metrics.js';
@@ -22,7 +22,7 @@ export class MetricsController {
       labelNames: ['state'],
       registers: [metrics.registry],
       collect() {
-        const { totalCount, idleCount, waitingCount } = poolOf(dataSource);
+        const { totalCount, idleCount, waitingCount } = getPool(dataSource);
         this.set({ state: 'busy' }, totalCount - idleCount);
         this.set({ state: 'idle' }, idleCount);
         this.set({ state: 'waiting' }, waitingCount);

@@ -86,7 +86,7 @@ function complete(operation: Operation, schemas: Record<string, Schema>): void {
     response.description = STATUS_CODES[status] ?? response.description;
   for (const { content = {} } of [requestBody, ...Object.values(responses)])
     for (const media of Object.values(content)) {
-      media.example = exampleOf(media.schema, schemas);
+      media.example = findExample(media.schema, schemas);
       media.schema = withComponents(media.schema, schemas);
     }
 }
@@ -99,9 +99,9 @@ function withComponents({ title, ...schema }: Schema, schemas: Record<string, Sc
   return { $ref: getSchemaPath(title) };
 }
 
-function exampleOf(schema: Schema | undefined, schemas: Record<string, Schema>): unknown {
+function findExample(schema: Schema | undefined, schemas: Record<string, Schema>): unknown {
   if (schema?.$ref) return schemas[schema.$ref.replace(/.*\//, '')]?.[EXAMPLE];
-  if (schema?.anyOf) return exampleOf(schema.anyOf[0], schemas);
+  if (schema?.anyOf) return findExample(schema.anyOf[0], schemas);
   const itemOfPage = schema?.properties?.items?.items;
-  return itemOfPage ? { items: [exampleOf(itemOfPage, schemas)], next_cursor: null } : schema?.example;
+  return itemOfPage ? { items: [findExample(itemOfPage, schemas)], next_cursor: null } : schema?.example;
 }

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { getMetadataStorage, IS_BOOLEAN, IS_IN, IS_INT, type MetadataStorage } from 'class-validator';
 import { isObject, type Json, type JsonObject } from '../json.js';
-import { Dictionary, type Nesting, nestingOf } from './nested.js';
+import { Dictionary, type Nesting, getNesting } from './nested.js';
 
 // class-transformer usually does this job, but it throws on an object with a member named `constructor`, which a
 // caller may put in any free-form object. So nothing here looks inside a field that is not a nested DTO.
@@ -25,7 +25,7 @@ export const unknownKeys = new WeakMap<object, string[]>();
 /** Makes an instance of a DTO class from JSON, without judging it. A null or absent value leaves the field's default. */
 export function buildDto<T extends object>(type: Type<T>, input: JsonObject, options: BuildOptions = {}): T {
   const dto = new type();
-  const fields = fieldsOf(type);
+  const fields = getFields(type);
   const unknown: string[] = [];
   for (const [key, value] of Object.entries(input)) {
     const field = fields.get(key);
@@ -37,15 +37,15 @@ export function buildDto<T extends object>(type: Type<T>, input: JsonObject, opt
 }
 
 /** A class's fields in the order written, each with its decorators. */
-export function fieldsOf(type: Type<object>): ReadonlyMap<string, Field> {
+export function getFields(type: Type<object>): ReadonlyMap<string, Field> {
   let fields = fieldsByType.get(type);
   if (!fields) {
     const all = getMetadataStorage().getTargetValidationMetadatas(type, type.name, false, false);
-    const fieldOf = (name: string) => ({
+    const describeField = (name: string) => ({
       constraints: all.filter(({ propertyName }) => propertyName === name),
-      nesting: nestingOf(type, name),
+      nesting: getNesting(type, name),
     });
-    fields = new Map(Object.keys(new type()).map((name) => [name, fieldOf(name)]));
+    fields = new Map(Object.keys(new type()).map((name) => [name, describeField(name)]));
     fieldsByType.set(type, fields);
   }
   return fields;
@@ -57,7 +57,7 @@ function buildField({ constraints, nesting }: Field, value: Json, options: Build
   const child = (input: Json) => (isObject(input) ? buildDto(nesting.type, input, options) : input);
   if (nesting.shape === 'one') return child(value);
   if (nesting.shape === 'one or false')
-    return value === false || (options.fromText && flagIn(value) === false) ? false : child(value);
+    return value === false || (options.fromText && parseFlag(value) === false) ? false : child(value);
   if (nesting.shape === 'list') return Array.isArray(value) ? value.map(child) : value;
   return isObject(value)
     ? new Dictionary(Object.entries(value).map(([name, item]) => [name, child(item ?? {})]))
@@ -70,10 +70,10 @@ function fromText(constraints: Constraint[], text: string): unknown {
   const allowsFlag = constraints.some(
     ({ name, constraints: given }) => name === IS_IN && (given[0] as unknown[]).includes(true),
   );
-  return has(IS_BOOLEAN) || allowsFlag ? (flagIn(text) ?? text) : text;
+  return has(IS_BOOLEAN) || allowsFlag ? (parseFlag(text) ?? text) : text;
 }
 
-function flagIn(text: Json): boolean | undefined {
+function parseFlag(text: Json): boolean | undefined {
   if (typeof text !== 'string') return undefined;
   if (/^\s*(true|yes|on|1)\s*$/i.test(text)) return true;
   return /^\s*(false|no|off|0)\s*$/i.test(text) ? false : undefined;

@@ -28,7 +28,7 @@ export class Fault {
 export const under = (path: string | Path, faults: Fault[]): Fault[] =>
   faults.map((fault) => new Fault([path, fault.path].flat(), fault.message));
 
-/** As in `realms[0].texts["odd name"]`. */
+/** As in `items[0].texts["odd name"]`. */
 export const formatPath = (path: Path): string => path.map(formatStep).join('');
 
 function formatStep(step: string | number, index: number): string {

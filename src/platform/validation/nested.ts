@@ -33,7 +33,7 @@ export const NestedMap = (type: Type<object>): PropertyDecorator =>
     ApiProperty({ type: 'object', additionalProperties: { $ref: getSchemaPath(type) } }),
   );
 
-export const nestingOf = (type: Type<object>, field: string): Nesting | undefined =>
+export const getNesting = (type: Type<object>, field: string): Nesting | undefined =>
   Reflect.getMetadata(NESTING, type.prototype as object, field) as Nesting | undefined;
 
 /** A JSON object whose keys are names. It is a Map, so that a name such as `constructor` finds nothing. */

@@ -2,7 +2,7 @@ import type { Type } from '@nestjs/common';
 import { validateSync } from 'class-validator';
 import { invalid } from '../http/problem.js';
 import { isObject } from '../json.js';
-import { buildDto, type BuildOptions, fieldsOf, unknownKeys } from './build-dto.js';
+import { buildDto, type BuildOptions, getFields, unknownKeys } from './build-dto.js';
 import { wrong } from './checks.js';
 import { Fault, under } from './fault.js';
 import type { Nesting } from './nested.js';
@@ -40,7 +40,7 @@ function checkDto(type: Type<Dto>, dto: unknown): Fault[] {
   if (!(dto instanceof type)) return wrong('must be an object');
   const errors = validateSync(dto);
   let faults = (unknownKeys.get(dto) ?? []).map((key) => new Fault(key, 'is not a known key'));
-  for (const [name, { constraints, nesting }] of fieldsOf(type)) {
+  for (const [name, { constraints, nesting }] of getFields(type)) {
     const error = errors.find(({ property }) => property === name);
     if (error) faults = faults.concat(under(name, explainError(error, constraints)));
     else if (nesting) faults = faults.concat(under(name, checkNested(nesting, Reflect.get(dto, name))));

@@ -45,17 +45,17 @@ function explainFailure(
   text: string,
 ): Fault[] {
   const { name = '', message, propertyName } = constraint;
-  const argumentOf = (other: string): unknown =>
+  const getArgument = (other: string): unknown =>
     (siblings.find((each) => each.name === other)?.constraints as unknown[] | undefined)?.[0];
   const { check } = (constraint.context ?? {}) as { check?: Check };
   if (check) return check(value);
   if ((name === 'isString' || name === 'matches') && typeof value !== 'string') return notText(value);
 
-  const [min, max] = [argumentOf('min'), argumentOf('max')];
+  const [min, max] = [getArgument('min'), getArgument('max')];
   const isRange = WHOLE_NUMBER.every((part) => siblings.some((each) => each.name === part));
   if (isRange && WHOLE_NUMBER.includes(name))
     return wrong(`must be a whole number from ${String(min)} to ${String(max)}`);
-  const ours = message ? undefined : WORDINGS[name]?.(argumentOf(name));
+  const ours = message ? undefined : WORDINGS[name]?.(getArgument(name));
   if (ours) return wrong(ours);
 
   // Most of class-validator's own messages begin with the field's name, which the path has already.

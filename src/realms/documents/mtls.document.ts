@@ -1,5 +1,5 @@
 import { IsArray } from 'class-validator';
-import { Certificate, certificatesIn, WEAK_KEY } from '../../keys/x509/certificate.js';
+import { Certificate, readCertificates, WEAK_KEY } from '../../keys/x509/certificate.js';
 import { parseName } from '../../keys/x509/name-parser.js';
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { Unreadable } from '../../platform/unreadable.js';
@@ -8,7 +8,7 @@ import { Passes } from '../../platform/validation/decorators.js';
 
 /** A bundle from a certificate authority often has a line about each certificate before it. */
 export const parseAuthorities = (pem: string): Certificate[] =>
-  certificatesIn(pem.match(/-----BEGIN [^-]+-----[^-]*-----END [^-]+-----/g)?.join('') ?? pem);
+  readCertificates(pem.match(/-----BEGIN [^-]+-----[^-]*-----END [^-]+-----/g)?.join('') ?? pem);
 
 function checkAuthorities(pem: string): void {
   for (const each of parseAuthorities(pem)) {

@@ -2,7 +2,7 @@ import { applyDecorators, type Type } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { invalid } from '../../platform/http/problem.js';
 import { isObject, type Json, type JsonObject } from '../../platform/json.js';
-import { fieldsOf } from '../../platform/validation/build-dto.js';
+import { getFields } from '../../platform/validation/build-dto.js';
 import { Fault, type Path } from '../../platform/validation/fault.js';
 import type { Nesting } from '../../platform/validation/nested.js';
 
@@ -83,7 +83,7 @@ type Replace = (field: SecretField) => Json | undefined;
 /** Copies a document's JSON with each secret, at any depth, replaced. The JSON need not be valid yet. */
 function mapSecrets(type: Type<object>, owner: JsonObject, replace: Replace, at: Path = []): JsonObject {
   const copy = { ...owner };
-  for (const [property, { nesting }] of fieldsOf(type)) {
+  for (const [property, { nesting }] of getFields(type)) {
     const options = Reflect.getMetadata(SECRET, type.prototype as object, property) as
       SecretOptions | undefined;
     const path = [...at, property];

@@ -4,7 +4,7 @@ import type { OfferedPrompt } from '../../consent-prompt/prompt.js';
 import { narrowedTo, PING_SIGNING_ALGS } from '../../keys/algorithms.js';
 import { isEncrypted, readSignedJwt } from '../../keys/jose/compact.js';
 import { decrypt } from '../../keys/jose/decrypt.js';
-import { encrypt, recipientOf } from '../../keys/jose/encrypt.js';
+import { encrypt, chooseRecipient } from '../../keys/jose/encrypt.js';
 import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { sign } from '../../keys/jose/sign.js';
 import { verifySignature } from '../../keys/jose/verify.js';
@@ -100,7 +100,7 @@ export class RemoteAgents {
     return refusing(
       () => 'consent.agent_unavailable',
       async () =>
-        encrypt(signed, await recipientOf(this.peerKeys.keysOf(keys), encryption_alg, encryption_enc)),
+        encrypt(signed, await chooseRecipient(this.peerKeys.keysOf(keys), encryption_alg, encryption_enc)),
     );
   }
 

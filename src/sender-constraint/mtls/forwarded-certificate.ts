@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
-import { Certificate, certificatesIn } from '../../keys/x509/certificate.js';
+import { Certificate, readCertificates } from '../../keys/x509/certificate.js';
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { OAuthSettings } from '../../oauth/oauth-settings.js';
 import { own } from '../../platform/json.js';
@@ -47,5 +47,5 @@ export function readChain({ values, format, intermediates = [] }: Forwarded): Ch
     throw new Unreadable(`is over the limit of ${OAUTH_LIMITS.certificateChainBytes} bytes`);
   const text = [format === 'xfcc' ? certificatesInXfcc(value) : value, ...intermediates].join();
   // Not decoded as a form, which would turn the + of base64 into a space.
-  return certificatesIn(unescape(text), OAUTH_LIMITS.certificatesInChain) as Chain;
+  return readCertificates(unescape(text), OAUTH_LIMITS.certificatesInChain) as Chain;
 }

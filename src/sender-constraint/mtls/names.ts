@@ -7,7 +7,7 @@ import {
 } from '@peculiar/asn1-x509';
 import ipaddr from 'ipaddr.js';
 import { ClientDocument } from '../../clients/client.document.js';
-import { oidOf } from '../../keys/x509/attribute-types.js';
+import { findOid } from '../../keys/x509/attribute-types.js';
 import { Certificate } from '../../keys/x509/certificate.js';
 import { isSameName, isWithin, nameFrom } from '../../keys/x509/distinguished-name.js';
 import { parseName } from '../../keys/x509/name-parser.js';
@@ -118,7 +118,7 @@ function keepsTo(
   const inSubject = certificate.subject
     .flat()
     .flatMap((each) =>
-      each.oid === oidOf('emailAddress') && 'text' in each ? { rfc822Name: each.text } : [],
+      each.oid === findOid('emailAddress') && 'text' in each ? { rfc822Name: each.text } : [],
     );
   const names = [...alternativeNames(certificate), ...inSubject];
   return (

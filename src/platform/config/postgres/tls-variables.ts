@@ -28,14 +28,14 @@ export function applyTlsVariables(url: PostgresUrl, environment: Environment): s
   const mode = asked === undefined ? undefined : MODES.get(asked);
   if (asked && !mode) return [`PGSSLMODE must be one of ${[...MODES.keys()].join(', ')}`];
 
-  const given = strengthOf(url);
-  // Postgres offers no TLS on a Unix socket, and its own client ignores these variables there.
+  const given = rateTls(url);
+  // Postgres offers no TLS on a Unix socket, and psql ignores these variables there.
   if (url.isSocket && given === undefined) {
     if (mode) url.set('sslmode', 'disable');
     return [];
   }
   if (mode && (given === undefined || given < mode.least)) url.set('sslmode', mode.sslmode);
-  if (strengthOf(url) === PLAIN) return [];
+  if (rateTls(url) === PLAIN) return [];
   return [...applyFiles(url, environment), ...applyNegotiation(url, environment)];
 }
 
@@ -46,7 +46,7 @@ function modeAskedBy({ PGSSLMODE, PGREQUIRESSL, PGSSLROOTCERT }: Environment): s
 }
 
 /** What the driver makes of the URL alone, if the URL says anything about TLS. */
-function strengthOf(url: PostgresUrl): number | undefined {
+function rateTls(url: PostgresUrl): number | undefined {
   const [sslmode, ssl] = [url.get('sslmode'), url.get('ssl')];
   if (sslmode === 'disable') return PLAIN;
   if (url.get('uselibpqcompat') === 'true') {

@@ -40,7 +40,7 @@ const OTHERS: Unsupported = {
 };
 
 export function unsupportedVariableFaults(all: Environment, fileOnly: Environment): string[] {
-  return [...setIn(all, SAFEGUARDS), ...setIn(fileOnly, OTHERS)].map(
+  return [...listSet(all, SAFEGUARDS), ...listSet(fileOnly, OTHERS)].map(
     (name) => `${name} cannot be applied to the connection to Postgres; remove it`,
   );
 }
@@ -48,9 +48,9 @@ export function unsupportedVariableFaults(all: Environment, fileOnly: Environmen
 export const isLibpqVariable = (name: string): boolean => name in SAFEGUARDS || name in OTHERS;
 
 export const isUnmetSafeguard = (name: string, value: string): boolean =>
-  setIn({ [name]: value }, SAFEGUARDS).length > 0;
+  listSet({ [name]: value }, SAFEGUARDS).length > 0;
 
-const setIn = (environment: Environment, unsupported: Unsupported) =>
+const listSet = (environment: Environment, unsupported: Unsupported) =>
   Object.entries(unsupported).flatMap(([name, harmless]) => {
     const value = environment[name]?.toLowerCase();
     return value && !harmless.includes(value) ? [name] : [];

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../../free-port.js';
 import { messageOf } from '../../quote.js';
 import { StartupError } from '../../startup-error.js';
-import { generatedSecrets } from './generated-secrets.js';
+import { loadSecrets } from './generated-secrets.js';
 import { own, reclaim } from './ownership.js';
 import { PostgresPrograms } from './programs.js';
 
@@ -58,7 +58,7 @@ async function start(
   const cluster = join(dataDir, 'postgres');
   const firstStart = !existsSync(cluster);
   await mkdir(dataDir, { recursive: true, mode: 0o700 });
-  const secrets = await generatedSecrets(dataDir, firstStart);
+  const secrets = await loadSecrets(dataDir, firstStart);
   const urlFor = (port: number) =>
     `postgres://${USER}:${secrets.database_password}@127.0.0.1:${port}/postgres${overrides()}`;
 

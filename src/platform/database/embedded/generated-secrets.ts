@@ -10,7 +10,7 @@ export interface GeneratedSecrets {
 }
 
 /** Makes the secrets on the first start only: new ones could not open an existing database. */
-export async function generatedSecrets(dataDir: string, firstStart: boolean): Promise<GeneratedSecrets> {
+export async function loadSecrets(dataDir: string, firstStart: boolean): Promise<GeneratedSecrets> {
   const path = join(dataDir, 'secrets.json');
   if (firstStart && !existsSync(path)) {
     const secrets = { database_password: randomToken(), key_encryption_secret: randomToken() };

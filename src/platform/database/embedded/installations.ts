@@ -18,7 +18,7 @@ const MAJOR = 17;
 const DEBIAN_FOLDER = `/usr/lib/postgresql/${MAJOR}/bin`;
 
 /** The folder of the Postgres programs for an account to run: the machine's own, or else those of the npm package. */
-export async function programsFolder(account?: Account): Promise<string> {
+export async function findPrograms(account?: Account): Promise<string> {
   const onPath = (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
   return [...onPath, DEBIAN_FOLDER].find((folder) => holdsServer(folder, account)) ?? ofPackage(account);
 }
