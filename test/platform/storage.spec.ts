@@ -83,7 +83,8 @@ describe('the schema', () => {
       .listSweeps()
       .map(([name]) => name);
     const ending = tables.filter((each) => has(each, 'keep_until') || has(each, 'expires_at'));
-    expect(swept).toEqual(expect.arrayContaining(names(ending)));
+    // A grant that has ended is kept, to go on refusing its tokens.
+    expect(names(ending).filter((name) => !swept.includes(name))).toEqual(['grants']);
   });
 
   it('is made once by racing instances, and the way back from grants is a restore', async () => {
