@@ -139,22 +139,23 @@ function textsOf(
     resolved_details = [],
     choices = [],
   } = view;
+  const canAllow = !leavesNoChoice(view);
   const inQuestion: Partial<Record<ViewText, boolean>> = {
     heading: true,
     signed_in_as: !isOpaqueSubject(subject),
     scopes_heading: scopes.length > 0,
-    scopes_hint: scopes.some(({ required }) => !required),
+    scopes_hint: canAllow && scopes.some(({ required }) => !required),
     scope_required: scopes.some(({ required }) => required),
     claims_heading: claims.length > 0,
     nothing_listed: [scopes, claims, details, resolved_details, choices].every((list) => list.length === 0),
     detail_include: details.some(({ optional }) => optional),
-    choice_one: choices.some(({ select }) => select === 'one'),
-    choice_many: choices.some(({ select }) => select === 'many'),
+    choice_one: canAllow && choices.some(({ select }) => select === 'one'),
+    choice_many: canAllow && choices.some(({ select }) => select === 'many'),
     choice_none: choices.some(
       ({ options }) => options.length > 0 && options.every(({ unavailable }) => unavailable),
     ),
     choice_empty: choices.some(({ options }) => options.length === 0),
-    refusal_back: leavesNoChoice(view),
+    refusal_back: !canAllow,
     resource_heading: view.resource !== undefined,
     return_to: view.return_host !== undefined,
     remember: view.save_consent_enabled,

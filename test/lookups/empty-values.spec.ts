@@ -35,8 +35,9 @@ it('lets the rest be allowed if the choice is for a detail that can be left out'
   bank.will({ choices: [{ ...ACCOUNTS, options: [] }] });
   const page = await alpha.ask({ authorization_details: [ACCESS] });
   expect(buttonsOf(page).map(([value]) => value)).toEqual(['deny', 'allow']);
-  expectRefusal(await page.submit(), 'consent_decision.choice');
-  expect(await alpha.answerOf(await page.submit({ detail: [] }))).toMatchObject({
+  expectRefusal(await page.submit({ detail: '0' }), 'consent_decision.choice');
+  // It is unticked at first.
+  expect(await alpha.answerOf(await page.submit())).toMatchObject({
     decision: true,
     authorization_details: [],
   });

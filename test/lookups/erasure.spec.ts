@@ -46,3 +46,15 @@ it.each([
   expectRefusal(await answer, rule, /erased/);
   expect(await dump(service.databaseUrl)).not.toMatch(new RegExp(`${subject}|DE01|Current account`));
 });
+
+it('ends an authorization whose person is erased during its lookup', async () => {
+  const session = newSession({ subject: newSubject() });
+  const { json: started } = await server.start(params);
+  bank.will(async (response) => {
+    await service.admin('DELETE', `/alpha/subjects/${session.subject}`);
+    sendJson(response, {});
+  });
+  expectRefusal(await server.authenticated(started, session), 'authorization.unknown', /erased/);
+  bank.will({});
+  expectRefusal(await server.authenticated(started, session), 'authorization.unknown', /in progress/);
+});

@@ -127,10 +127,13 @@ export class ConsentStep {
 
     const { scopes, claims } = context.request;
     const consent = { prompt_id: prompt.id, csrf, agent: agent?.document.name };
-    await this.transactions.run(async (tx) => {
-      if (!(await this.prompts.save(tx, prompt))) throw personErased();
+    const isSaved = await this.transactions.run(async (tx) => {
+      if (!(await this.prompts.save(tx, prompt))) return false;
       await this.store.move(realm, authorization, { step: 'consent', person, scopes, claims, consent }, tx);
+      return true;
     });
+    // The erasure could not find the authorization, which did not name its person yet.
+    if (!isSaved) throw await this.conclusions.refuse(context, personErased());
     return {
       action: 'consent',
       allowed: true,

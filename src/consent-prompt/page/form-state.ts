@@ -1,5 +1,5 @@
 import { own } from '../../platform/json.js';
-import { ShownChoice, ShownOption } from '../../presentation/consent-view.dto.js';
+import { type ConsentView, ShownChoice, ShownOption } from '../../presentation/consent-view.dto.js';
 import type { Texts } from '../../presentation/texts/en.js';
 import type { Answer } from '../answer.js';
 import type { ChoiceProblem } from '../lookup/selection.js';
@@ -20,12 +20,16 @@ export interface FormState {
   focus?: string;
 }
 
-export const AT_FIRST: FormState = {
+/** A detail that has a choice with nothing to choose cannot be allowed, so it starts out left out. */
+export const stateAtFirst = ({ choices = [] }: ConsentView): FormState => ({
   hasScope: () => true,
-  hasDetail: () => true,
+  hasDetail: (index) =>
+    !choices.some(
+      ({ detail, options }) => detail === index && options.every(({ unavailable }) => unavailable),
+    ),
   hasOption: (_choice, { selected }) => selected,
   messageAt: () => undefined,
-};
+});
 
 export const stateAfter = ({ sent, problems }: Attempt, texts: Texts): FormState => ({
   hasScope: (name) => sent.scopes.includes(name),

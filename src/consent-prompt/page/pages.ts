@@ -6,7 +6,7 @@ import { hashSource, ONLY_TO_US, PageLayout, templatesIn } from '../../presentat
 import type { Realm } from '../../realms/realm.js';
 import type { Handoff } from '../prompt-flow.js';
 import { withLogo } from '../view.js';
-import { AT_FIRST, type Attempt, stateAfter } from './form-state.js';
+import { type Attempt, stateAfter, stateAtFirst } from './form-state.js';
 
 export interface ConsentForm {
   action: string;
@@ -37,7 +37,9 @@ export class Pages {
     attempt?: Attempt,
   ): Promise<void> {
     const { language, direction, links, texts } = view;
-    const state = attempt ? stateAfter(attempt, realm.languages.readerFor([language]).texts) : AT_FIRST;
+    const state = attempt
+      ? stateAfter(attempt, realm.languages.readerFor([language]).texts)
+      : stateAtFirst(view);
     const template = view.refusal === undefined ? 'consent' : 'refusal';
     const client = await this.clients.find(realm, view.client.id);
     const body = this.templates.render(template, { view: withLogo(view, client), form, state });
