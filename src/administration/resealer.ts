@@ -1,18 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type ObjectLiteral, Raw, Repository } from 'typeorm';
-import { ClientRow } from '../clients/storage/client.entity.js';
-import { RealmKeyRow } from '../keys/own/realm-key.entity.js';
+import { listSealedColumns } from '../keys/sealed.js';
 import { SecretBox, wrongSecret } from '../keys/secret-box.js';
 import { Transactions } from '../platform/database/transactions.js';
-import { RealmRow } from '../realms/storage/realm.entity.js';
 
 const BATCH = 500;
-
-const SEALED_COLUMNS = [
-  [RealmKeyRow, 'sealed_jwk'],
-  [RealmRow, 'sealed_secrets'],
-  [ClientRow, 'sealed_secrets'],
-] as const;
 
 /** A sealed value begins with the id of its key, and a colon. */
 const sealedByNoneOf = (keyIds: string[]) =>
@@ -29,8 +21,7 @@ export class Resealer {
 
   /** A wrong secret must stop a start before anything is written under it. */
   async checkSecret(): Promise<void> {
-    for (const [entity, column] of SEALED_COLUMNS) {
-      const table = this.dataSource.getRepository<ObjectLiteral>(entity);
+    for (const [table, column] of listSealedColumns(this.dataSource)) {
       if (await table.existsBy({ [column]: sealedByNoneOf(this.box.keyIds) }))
         throw wrongSecret(`values in ${table.metadata.tableName}`);
     }
@@ -40,8 +31,7 @@ export class Resealer {
   async reseal(): Promise<number> {
     await this.checkSecret();
     let count = 0;
-    for (const [entity, column] of SEALED_COLUMNS) {
-      const table = this.dataSource.getRepository<ObjectLiteral>(entity);
+    for (const [table, column] of listSealedColumns(this.dataSource)) {
       for (let batch = Infinity; batch > 0; count += batch) batch = await this.resealBatch(table, column);
     }
     return count;

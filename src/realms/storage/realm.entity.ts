@@ -1,4 +1,5 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Sealed } from '../../keys/sealed.js';
 
 /** Who wrote a document: the settings at start, or an administrator. A realm that left the settings is retired. */
 export type Source = 'config' | 'api' | 'retired';
@@ -7,7 +8,7 @@ export abstract class DocumentRow {
   @Column('text') source!: Source;
   /** Without its secrets. The type is json, not jsonb, which keeps the order of keys and accepts any text. */
   @Column('json') document!: object;
-  @Column('text', { nullable: true }) sealed_secrets!: string | null;
+  @Sealed() @Column('text', { nullable: true }) sealed_secrets!: string | null;
   /** From one sequence, and different after every write. */
   @Column('bigint') revision!: string;
 }
