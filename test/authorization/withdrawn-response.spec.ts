@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { startRealms } from '../connections/realm.js';
+import { startRealms } from '../support/bank-realm.js';
 import { membersIn, newSession } from '../support/authorizations.js';
 import { expectRefusal } from '../support/service.js';
 

@@ -1,0 +1,149 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { readConfiguration } from '../../../src/cli/configuration.js';
+import { consentry } from '../../support/command.js';
+import { emptyDatabase } from '../../support/database.js';
+import { tempFile, tempFolder } from '../../support/files.js';
+
+const read = (file, env = {}) => readConfiguration(env, tempFile('.env', file));
+const faultsOf = (file, env = {}) =>
+  read(file, env).then(
+    () => [],
+    (error) => error.faults,
+  );
+const RANDOM = 'hunter'.repeat(6);
+const REFERENCE = '${A_SECRET_THAT_THE_PLATFORM_PROVIDES}';
+
+it.each([
+  ['${A}/b', 'a/b'],
+  ['$A/b', 'a/b'],
+  ['"${A} b" # $UNSET', 'a b'],
+  ["'${A}'", '${A}'],
+  ['$${A}', '${A}'],
+  ['"\\${A}"', '${A}'],
+  ['${BOTH}', 'environment'],
+  ['${LITERAL}', '$A'],
+  ['${UNSET:-b}${EMPTY:-c}${A:-d}', 'bca'],
+  ['${UNSET-b}${EMPTY-c}', 'b'],
+  ['${A:+b}${EMPTY:+c}${EMPTY+d}${UNSET+e}', 'bd'],
+  ['${UNSET:-${A}}/${A:?set it}', 'a/a'],
+  ['5$ or $5', '5$ or $5'],
+])('expands %s to %s', async (written, value) => {
+  const file = `A=a\nEMPTY=\nBOTH=file\nLITERAL='$A'\nDATA_DIR=${written}`;
+  expect(await read(file, { BOTH: 'environment' })).toMatchObject({
+    settings: { DATA_DIR: value },
+    warnings: [],
+  });
+});
+
+it('expands the issuer, and nothing that comes from the environment', async () => {
+  const file = 'BASE=https://as.example\nAS_ISSUER=${BASE}/am\nAS_JWKS_URI=${AS_ISSUER}/keys';
+  expect(await read(file, { DATA_DIR: '${BASE}' })).toMatchObject({
+    settings: { DATA_DIR: '${BASE}' },
+    realms: [{ issuer: 'https://as.example/am', consent: { jwks_uri: 'https://as.example/am/keys' } }],
+  });
+});
+
+describe('a reference to a variable that is not set', () => {
+  it.each([
+    'PUBLIC_URL=${UNSET}/consent',
+    'PORT=${UNSET}\nUNSET=1',
+    'DATA_DIR=${UNSET:?set it}',
+    'ADMIN_TOKENS=${UNSET}',
+    'ADMIN_TOKENS=${UNSET}${UNSET}${UNSET}${UNSET}',
+    `SERVICE_TOKENS=${RANDOM},${'${UNSET}'.repeat(4)}`,
+    'KEY_ENCRYPTION_SECRET=${UNSET}-and-too-little-besides-it',
+  ])('stops the start, with one fault: %s', async (file) => {
+    expect(await faultsOf(file)).toEqual([
+      expect.stringMatching(/line 1: \w+ refers to UNSET, which is not set/),
+    ]);
+  });
+
+  it('cannot be a secret of the config file', async () => {
+    const text = 'realms: [{id: a, issuer: "https://as.example", consent: {shared_secret: ${AGENT}}}]';
+    expect(await faultsOf(`AGENT=${REFERENCE}`, { CONFIG_FILE: tempFile('realms.yaml', text) })).toEqual([
+      expect.stringContaining('AGENT refers to A_SECRET'),
+    ]);
+  });
+
+  it('stays in a value that is valid with it, with a warning', async () => {
+    expect(
+      await read('AS_AGENT_ID=${UNSET}\nAS_ISSUER=https://as.example\nAS_JWKS_URI=https://as.example/k'),
+    ).toMatchObject({
+      settings: { AS_AGENT_ID: '${UNSET}' },
+      warnings: [expect.stringContaining('line 1: AS_AGENT_ID refers to UNSET')],
+    });
+  });
+
+  it('does not matter on a line that the environment overrides', async () => {
+    expect((await read('PORT=${UNSET:?}', { PORT: '1' })).warnings).toEqual([]);
+  });
+});
+
+it.each(['$$b', '$hunter', '$A', '${', '${!}'])(
+  'keeps a secret with %s whole, and quotes none of it',
+  async (end) => {
+    const { settings, warnings } = await read(`A=a\nADMIN_TOKENS=${RANDOM}${end}`);
+    expect(settings.ADMIN_TOKENS).toEqual([RANDOM + end]);
+    expect(warnings).toEqual([expect.stringMatching(/line 2: ADMIN_TOKENS is taken as it is written/)]);
+    expect(warnings[0]).not.toContain('hunter');
+  },
+);
+
+it('warns of a variable that is set twice', async () => {
+  expect(await read('PORT=\nPORT=1\nPORT=2')).toMatchObject({
+    settings: { PORT: 2 },
+    warnings: [expect.stringContaining('line 3: PORT is set again')],
+  });
+});
+
+it('keeps to a database in a folder that is named by the text of a reference', async () => {
+  const folder = join(tempFolder(), '${A}');
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'secrets.json'), '{}');
+  expect(await read(`A=a\nDATA_DIR=${folder}`)).toMatchObject({
+    settings: { DATA_DIR: folder },
+    warnings: [expect.stringContaining('DATA_DIR is taken as it is written')],
+  });
+});
+
+it('opens what was encrypted under the text of a reference, and encrypts it under the value', async () => {
+  const env = {
+    DATABASE_URL: await emptyDatabase(),
+    MIGRATE_ON_START: 'true',
+    PORT: '0',
+    AS_ISSUER: 'https://as.example',
+    AS_JWKS_URI: 'https://as.example/keys',
+    [REFERENCE.slice(2, -1)]: RANDOM,
+  };
+  async function keysUnder(written) {
+    const command = consentry(['serve'], {
+      ...env,
+      ENV_FILE: tempFile('.env', `KEY_ENCRYPTION_SECRET=${written}`),
+    });
+    const { keys } = await (await fetch(`${await command.ready()}/realms/default/jwks`)).json();
+    await command.stop();
+    return keys;
+  }
+  const keys = await keysUnder(`'${REFERENCE}'`);
+  expect(keys).toHaveLength(2);
+  expect(await keysUnder(REFERENCE)).toEqual(keys);
+  expect(await keysUnder(RANDOM)).toEqual(keys);
+  await expect(keysUnder(`'${REFERENCE}'`)).rejects.toThrow('KEY_ENCRYPTION_SECRET does not open');
+});
+
+it('never opens with a reference that is too short to have been a secret', async () => {
+  const { settings } = await read('KEY_ENCRYPTION_SECRET=${KEY}', { KEY: RANDOM });
+  expect([settings.KEY_ENCRYPTION_SECRET, settings.unexpandedSecrets]).toEqual([[RANDOM], undefined]);
+});
+
+it('shows a warning in doctor', async () => {
+  const command = consentry(['doctor'], {
+    DATABASE_URL: await emptyDatabase(),
+    KEY_ENCRYPTION_SECRET: RANDOM,
+    ENV_FILE: tempFile('.env', 'PORT=1\nPORT=2'),
+  });
+  await command.exited;
+  expect(command.stdout).toMatch(/note .*line 2: PORT is set again/);
+});
