@@ -89,6 +89,7 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
       CREATE INDEX generations_by_revision ON generations (realm_id, since);
       CREATE INDEX generations_by_expiry ON generations (keep_until);
 
+      ALTER TABLE clients DROP CONSTRAINT clients_realm_id_fkey;
       ALTER TABLE realms RENAME clients_revision TO last_client_revision;
       ANALYZE grants, connections, saved_consents;
     `);

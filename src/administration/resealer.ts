@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type ObjectLiteral, Raw, Repository } from 'typeorm';
-import { listSealedColumns } from '../keys/sealed.js';
+import { isSealed } from '../keys/sealed-column.js';
 import { SecretBox, wrongSecret } from '../keys/secret-box.js';
 import { Transactions } from '../platform/database/transactions.js';
 
@@ -21,7 +21,7 @@ export class Resealer {
 
   /** A wrong secret must stop a start before anything is written under it. */
   async checkSecret(): Promise<void> {
-    for (const [table, column] of listSealedColumns(this.dataSource)) {
+    for (const [table, column] of this.listSealedColumns()) {
       if (await table.existsBy({ [column]: sealedByNoneOf(this.box.keyIds) }))
         throw wrongSecret(`values in ${table.metadata.tableName}`);
     }
@@ -31,10 +31,19 @@ export class Resealer {
   async reseal(): Promise<number> {
     await this.checkSecret();
     let count = 0;
-    for (const [table, column] of listSealedColumns(this.dataSource)) {
+    for (const [table, column] of this.listSealedColumns()) {
       for (let batch = Infinity; batch > 0; count += batch) batch = await this.resealBatch(table, column);
     }
     return count;
+  }
+
+  private listSealedColumns(): [Repository<ObjectLiteral>, string][] {
+    return this.dataSource.entityMetadatas
+      .flatMap(({ columns }) => columns.filter(isSealed))
+      .map(({ entityMetadata, propertyName }) => [
+        this.dataSource.getRepository(entityMetadata.target),
+        propertyName,
+      ]);
   }
 
   private async resealBatch(table: Repository<ObjectLiteral>, column: string): Promise<number> {

@@ -1,5 +1,5 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import { Sealed } from '../../keys/sealed.js';
+import { Sealed } from '../../keys/sealed-column.js';
 
 /** Who wrote a document: the settings at start, or an administrator. A realm that left the settings is retired. */
 export type Source = 'config' | 'api' | 'retired';
@@ -8,7 +8,7 @@ export abstract class DocumentRow {
   @Column('text') source!: Source;
   /** Without its secrets. The type is json, not jsonb, which keeps the order of keys and accepts any text. */
   @Column('json') document!: object;
-  @Sealed() @Column('text', { nullable: true }) sealed_secrets!: string | null;
+  @Column('text', { nullable: true }) @Sealed() sealed_secrets!: string | null;
   /** From one sequence, and different after every write. */
   @Column('bigint') revision!: string;
 }
