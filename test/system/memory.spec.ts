@@ -74,3 +74,25 @@ it.each([
   },
   180_000,
 );
+
+it('in a heap of 256 MB, serves or sheds each of 600 requests for a page of 900 KB', async () => {
+  const [path, headers, body] = authorization({
+    items: Array.from({ length: 9000 }, (_, n) => ({ a: `v${n}` })),
+  });
+  const { redirect_to } = await (await fetch(url + path, { method: 'POST', headers, body })).json();
+  const first = await fetch(redirect_to);
+  expect((await first.text()).length).toBeGreaterThan(900_000);
+  const cookie = first.headers
+    .getSetCookie()
+    .map((each) => each.split(';')[0])
+    .join('; ');
+  const outcomes = await Promise.all(
+    Array.from({ length: 600 }, async () => {
+      const response = await fetch(redirect_to, { headers: { cookie } });
+      await response.body.pipeTo(new WritableStream());
+      return `${response.status} ${response.headers.get('retry-after')}`;
+    }),
+  );
+  expect(new Set(outcomes)).toEqual(new Set(['200 null', '503 1']));
+  expect(command.stdout).not.toContain('"level":"error"');
+}, 180_000);

@@ -1,4 +1,5 @@
 import type { EntityManager, ObjectLiteral, Repository } from 'typeorm';
+import { SMALL_DATA_BYTES } from '../current-charge.js';
 
 // The pieces of the hand-written statements that serve a whole batch of callers.
 
@@ -50,7 +51,10 @@ interface FindOptions<Column> {
   lockIn?: EntityManager;
 }
 
-/** Finds the row for each of a batch of unique keys, in their order. */
+/**
+ * Finds the row for each of a batch of unique keys, in their order. Without `lockIn` it is for a Batcher: it fails if
+ * several keys have large rows, so that each caller reads its own and is charged for it.
+ */
 export async function findBatch<Row extends ObjectLiteral, Column extends keyof Row & string>(
   repository: Repository<Row>,
   keys: Partial<Row>[],
@@ -64,14 +68,25 @@ export async function findBatch<Row extends ObjectLiteral, Column extends keyof 
     .map((column) => `found.${column} = batch.${column}`)
     .join(' AND ');
   const { table, values } = batchTable(repository, keys);
-  const found = await (lockIn ?? repository.manager).query<(Row & { place: string })[]>(
-    `SELECT batch.place, ${selected} FROM ${table}, LATERAL (
-       SELECT ${selected} FROM ${tableName} found WHERE ${matches} LIMIT 1 ${lockIn ? 'FOR UPDATE' : ''}
-     ) found`,
+  const from = `${table}, LATERAL (
+    SELECT ${selected} FROM ${tableName} found WHERE ${matches} LIMIT 1 ${lockIn ? 'FOR UPDATE' : ''}
+  ) found`;
+  // Postgres works out `sized` only as far as it is asked for, so it reads no row after the first that is too much.
+  const found = await (lockIn ?? repository.manager).query<(Row & { place: string; excess?: boolean })[]>(
+    lockIn || keys.length === 1
+      ? `SELECT batch.place, ${selected} FROM ${from}`
+      : `WITH sized AS (
+           SELECT batch.place, ${selected}, row_number() OVER running AS counted,
+             sum(octet_length(found::text)) OVER running > ${keys.length * SMALL_DATA_BYTES} AS excess
+           FROM ${from} WINDOW running AS (ROWS UNBOUNDED PRECEDING)
+         ) SELECT place, excess, ${names.join(', ')} FROM sized LIMIT (SELECT counted FROM sized WHERE excess LIMIT 1)`,
     values,
   );
   const rows = Array<Row | undefined>(keys.length);
-  for (const { place, ...row } of found) rows[Number(place) - 1] = row as unknown as Row;
+  for (const { place, excess, ...row } of found) {
+    if (excess) throw new Error('the rows are too large for one batch');
+    rows[Number(place) - 1] = row as unknown as Row;
+  }
   return rows;
 }
 

@@ -1,3 +1,4 @@
+import { type Charge, currentCharge } from '../current-charge.js';
 import { OVERLOADED } from '../http/problem.js';
 import { isOutage } from './faults.js';
 import { retryOnLocks } from './locks.js';
@@ -6,14 +7,15 @@ const LARGEST_BATCH = 200;
 
 interface Waiting<Item, Result> {
   item: Item;
+  charge?: Charge;
   resolve: (result: Result) => void;
   reject: (error: unknown) => void;
 }
 
 /**
  * Lets concurrent callers share a round trip and a commit. It has no timer: a batch is whatever arrived while the last
- * one ran, so a quiet service waits for nothing. If a batch meets a lock or a bad row, each of its callers goes again
- * alone, beside the batches that follow. So the trouble stays with the caller whose row it is.
+ * one ran, so a quiet service waits for nothing. If a batch meets a lock, a bad row or large rows, each of its callers
+ * goes again alone, beside the batches that follow. So the trouble stays with the caller whose row it is.
  */
 export class Batcher<Item, Result> {
   private waiting: Waiting<Item, Result>[] = [];
@@ -24,7 +26,7 @@ export class Batcher<Item, Result> {
 
   add(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ item, resolve, reject });
+      this.waiting.push({ item, charge: currentCharge.getStore(), resolve, reject });
       if (!this.busy) void this.drain();
     });
   }
@@ -48,7 +50,8 @@ export class Batcher<Item, Result> {
   }
 
   private async serve(batch: Waiting<Item, Result>[]): Promise<void> {
-    const results = await this.run(batch.map(({ item }) => item));
+    const charge = batch.length === 1 ? batch[0]?.charge : undefined;
+    const results = await currentCharge.run(charge, () => this.run(batch.map(({ item }) => item)));
     batch.forEach(({ resolve }, index) => resolve(results[index] as Result));
   }
 }

@@ -24,6 +24,7 @@ export function toProblem(error: unknown): Problem | undefined {
   if (!(error instanceof QueryFailedError)) return undefined;
 
   const cause: unknown = error.driverError;
+  if (cause instanceof Problem) return cause;
   if (!(cause instanceof pg.DatabaseError)) return outage(cause);
   if (CONTENTION.test(cause.code ?? '')) return unavailable(BUSY, 'The database is busy', cause.message);
   if (cause.code === UNTRANSLATABLE)

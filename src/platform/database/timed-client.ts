@@ -1,6 +1,8 @@
 import type { NetConnectOpts, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
+import { currentCharge } from '../current-charge.js';
+import { OVERLOADED } from '../http/problem.js';
 import { type BackendKey, sendCancelRequest } from './cancel-request.js';
 
 /** The longest that a request waits for one statement. */
@@ -30,7 +32,14 @@ export class TimedClient extends pg.Client implements BackendKey {
 
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- of pg's many overloads, TypeORM calls this one alone
   override query(text: any, values?: any): any {
-    return this.withinLimit(super.query(text as string, values as unknown[]));
+    const socket = this.connection.stream as Socket;
+    const before = socket.bytesRead;
+    return this.withinLimit(super.query(text as string, values as unknown[])).then((result) => {
+      const hasRoom = currentCharge.getStore()?.(socket.bytesRead - before) ?? true;
+      // A write may have been committed by now, so only a read is shed.
+      if (!hasRoom && /^\s*SELECT/.test(text as string)) throw OVERLOADED;
+      return result;
+    });
   }
 
   private withinLimit(statement: Promise<unknown>): Promise<unknown> {

@@ -3,12 +3,14 @@ import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyReply } from 'fastify';
 import type { Socket } from 'node:net';
 import { Settings } from '../config/settings.js';
+import { currentCharge, SMALL_DATA_BYTES } from '../current-charge.js';
 import { Capacity } from './capacity.js';
 import { isMonitoring, getServer } from './fastify-members.js';
 import { sendProblem } from './problem.filter.js';
 import { OVERLOAD_RETRY_SECONDS, OVERLOADED, Problem } from './problem.js';
 
 const TOO_SOON_WAIT_MS = 2000;
+const SEND_LIMIT_MS = 30_000;
 
 /** Sheds the requests that there is no capacity for, holds the others during a start, and lets them finish at a shutdown. */
 @Injectable()
@@ -55,14 +57,30 @@ export class Admission implements OnModuleInit {
       })
       .addHook('preValidation', (request, _reply, done) => {
         this.capacity.settle(request);
-        done();
+        currentCharge.run((bytes) => this.capacity.hold(request, bytes), done);
       })
       // Not when the connection closes: the work goes on after a caller has given up.
-      .addHook('onSend', (request, reply, _payload, done) => {
-        this.capacity.release(request);
+      .addHook('onSend', (request, reply, payload, done) => {
+        const bytes = typeof payload === 'string' ? payload.length : 0;
+        if (bytes > SMALL_DATA_BYTES && !request.socket.destroyed) this.releaseOnceSent(reply, bytes);
+        else this.capacity.release(request);
         if (this.draining) void reply.header('connection', 'close');
         done();
       });
+  }
+
+  /** An answer stays in memory until its caller has read it, which a caller may never do. */
+  private releaseOnceSent({ request, raw }: FastifyReply, bytes: number): void {
+    this.capacity.hold(request, bytes);
+    const timer = setTimeout(() => {
+      request.socket.destroy();
+      // An answer that is queued behind another on its connection is never closed.
+      this.capacity.release(request);
+    }, SEND_LIMIT_MS).unref();
+    raw.once('close', () => {
+      clearTimeout(timer);
+      this.capacity.release(request);
+    });
   }
 
   /**

@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify';
+import { SMALL_DATA_BYTES } from '../current-charge.js';
 import { getBodyLimit } from './fastify-members.js';
 
 /** The limit on their number is enough to bound requests of this size, so large ones never crowd them out. */
@@ -12,9 +13,13 @@ const LEAST_BYTES = 4 * 1024 * 1024;
 export class Capacity {
   private readonly held = new Map<FastifyRequest, number>();
   private freeBytes: number;
+  /** What requests have read or are sending. A request of a few bytes may come to hold megabytes. */
+  private readonly data = new Map<FastifyRequest, number>();
+  private readonly mostData: number;
 
   constructor(private readonly mostRequests: number) {
     this.freeBytes = Math.max(mostRequests * BYTES_PER_REQUEST, LEAST_BYTES);
+    this.mostData = 2 * this.freeBytes;
   }
 
   /** A request may take half of the free bytes, so that a flood of the largest leaves room for others. */
@@ -30,7 +35,17 @@ export class Capacity {
     if (this.held.has(request)) this.charge(request, chargedBytes(request, request.bodyBytes ?? 0));
   }
 
+  /** A request counts at the largest data that it has held. False if there was no room left for its first. */
+  hold(request: FastifyRequest, bytes: number): boolean {
+    if (bytes <= SMALL_DATA_BYTES || !this.held.has(request)) return true;
+    const before = this.data.get(request);
+    const total = [...this.data.values()].reduce((sum, each) => sum + each, 0);
+    this.data.set(request, Math.max(before ?? 0, bytes));
+    return before !== undefined || total < this.mostData;
+  }
+
   release(request: FastifyRequest): void {
+    this.data.delete(request);
     this.charge(request, 0);
     this.held.delete(request);
   }

@@ -7,9 +7,11 @@ import { Batcher } from '../../../src/platform/database/batcher.js';
 import { ConnectionPool } from '../../../src/platform/database/connection-pool.js';
 import { TimedClient } from '../../../src/platform/database/timed-client.js';
 import { OVERLOADED } from '../../../src/platform/http/problem.js';
+import { findBatch } from '../../../src/platform/database/batch-sql.js';
+import { RealmRow } from '../../../src/realms/storage/realm.entity.js';
 import { emptyDatabase } from '../../support/database.js';
 import { relayTo } from '../../support/relay.js';
-import { SERVICE_TOKEN, startService, stopServices } from '../../support/service.js';
+import { ADMIN_TOKEN, SERVICE_TOKEN, startService, stopServices } from '../../support/service.js';
 
 const KIB = 1024;
 const REALMS = [{ id: 'alpha', issuer: 'https://as.example.com' }];
@@ -85,6 +87,38 @@ describe('the bytes of requests in progress', () => {
     await expect.poll(async () => (await large()).status).toBe(404);
     for (const runner of wholePool) await runner.release();
     await vi.waitFor(() => callers.forEach(({ received }) => expect(received).toContain('200 OK')), 20_000);
+  });
+});
+
+describe('the data that requests hold', () => {
+  const scopes = Array.from({ length: 400 }, (_, index) => `s${index}|${'x'.repeat(2000)}`);
+  const large = { id: 'large', issuer: 'https://as.example.com', supported_scopes: scopes };
+
+  it('includes answers that are not taken, and keeps out only large reads', async () => {
+    const service = await startService([...REALMS, large]);
+    const read = () => service.admin('GET', '/large');
+    const ask = `GET /v1/realms/large HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer ${ADMIN_TOKEN}\r\n\r\n`;
+    // The kernel takes the first few answers on each connection.
+    const askWithoutReading = () => {
+      sockets.push(connect(new URL(service.url).port, '127.0.0.1').pause());
+      sockets.at(-1).write(ask.repeat(12));
+    };
+    const isFull = async () =>
+      [await read(), await read(), await read()].every(({ json }) => json.code === 'overloaded');
+    await vi.waitUntil(() => (askWithoutReading(), isFull()), 25_000);
+    expect((await service.admin('GET', '/alpha')).status).toBe(200);
+    for (const socket of sockets) socket.resume();
+    await expect.poll(async () => (await read()).status, { timeout: 20_000 }).toBe(200);
+  });
+
+  it('is not read for a whole batch at once if it is large', async () => {
+    const service = await startService([...REALMS, large]);
+    const realms = service.app.get(DataSource).getRepository(RealmRow);
+    await expect(findBatch(realms, [{ id: 'none' }, { id: 'large' }])).rejects.toThrow('too large');
+    const batcher = new Batcher((keys) => findBatch(realms, keys));
+    const find = (...ids) => Promise.all(ids.map(async (id) => (await batcher.add({ id }))?.id));
+    expect(await find('none', 'alpha', 'large', 'alpha')).toEqual([undefined, 'alpha', 'large', 'alpha']);
+    expect(await find('none', 'alpha')).toEqual([undefined, 'alpha']);
   });
 });
 
