@@ -1,14 +1,15 @@
 import { readConfigFile, withoutReported } from '../platform/config/config-file.js';
 import type { Environment } from '../platform/config/env-file.js';
+import type { ConfiguredSecret } from '../platform/config/unexpanded-secrets.js';
 import type { OAuthSettings } from '../oauth/oauth-settings.js';
 import { isObject } from '../platform/json.js';
 import { buildDto } from '../platform/validation/build-dto.js';
 import { wrong } from '../platform/validation/checks.js';
 import { repeats } from '../platform/validation/conflicts.js';
-import type { Fault } from '../platform/validation/fault.js';
+import type { Fault, Path } from '../platform/validation/fault.js';
 import { NestedList } from '../platform/validation/nested.js';
 import { readDto } from '../platform/validation/read-dto.js';
-import { splitSecrets } from '../realms/documents/secrets.js';
+import { extractSecrets } from '../realms/documents/secrets.js';
 import { RealmWithClients } from './realm-with-clients.document.js';
 
 /** The realms that the settings define, or null if the settings leave realms to the database. */
@@ -45,13 +46,21 @@ export function readConfiguredRealms(
   return { realms: shortcut ? [...document.realms, shortcut] : document.realms, faults: [] };
 }
 
-/** The values of all that the realms and their clients keep secret. */
-export const listSecrets = (realms: ConfiguredRealms): string[] =>
-  (realms ?? [])
-    .flatMap((realm) => [realm, ...(realm.clients ?? [])])
-    .flatMap((document) => Object.values(splitSecrets(document).secrets))
-    .flatMap((secret) => (isObject(secret) ? Object.values(secret) : secret))
-    .filter((secret) => typeof secret === 'string');
+/** All that the realms and their clients keep secret. */
+export const listSecrets = (realms: ConfiguredRealms): ConfiguredSecret[] =>
+  (realms ?? []).flatMap((realm, index) => [
+    ...listOwnSecrets(realm, ['realms', index]),
+    ...(realm.clients ?? []).flatMap((client, place) =>
+      listOwnSecrets(client, ['realms', index, 'clients', place]),
+    ),
+  ]);
+
+const listOwnSecrets = (document: object, at: Path) =>
+  [...extractSecrets(document).fields.values()].flatMap(({ owner, property, path }) =>
+    (isObject(owner[property]) ? Object.values(owner[property]) : [owner[property]])
+      .filter((value) => typeof value === 'string')
+      .map((value) => ({ path: [...at, ...path], value })),
+  );
 
 /** The variables have been checked as settings, and are reported there under their own names. */
 function shortcutRealm({ AS_ISSUER, AS_JWKS_URI, AS_AGENT_ID }: OAuthSettings): RealmWithClients | undefined {

@@ -16,7 +16,7 @@ import { launchVariableFaults } from '../platform/config/launch-variables.js';
 import { isPostgresUrl } from '../platform/config/postgres/postgres-url.js';
 import { withPostgresVariables } from '../platform/config/postgres/postgres-variables.js';
 import { readSettings } from '../platform/config/settings.js';
-import { findGuessableSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
+import { checkUnexpandedSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
 import type { Fault } from '../platform/validation/fault.js';
@@ -86,7 +86,9 @@ export async function readConfiguration(variables: Environment, envFile?: string
       };
     });
   }
-  faults.push(...findGuessableSecrets(file.doubts, settings, () => listSecrets(realms)));
+  const ofSecrets = checkUnexpandedSecrets(file.doubts, settings, listSecrets(realms), joined.written);
+  faults.push(...ofSecrets.faults);
+  warnings.push(...ofSecrets.warnings);
   if (faults.length > 0) throw new StartupError(...explainFaults(faults, file.doubts));
 
   // Trust belongs to the whole process, so only the process's own configuration may widen it.

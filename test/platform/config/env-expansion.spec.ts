@@ -81,6 +81,43 @@ describe('a reference to a variable that is not set', () => {
   });
 });
 
+describe('a secret of the config file', () => {
+  const withSecret = (secret) => ({
+    CONFIG_FILE: tempFile(
+      'realms.yaml',
+      `realms: [{id: a, issuer: "https://as.example", clients: [{client_id: c, client_secret: "${secret}"}]}]`,
+    ),
+    Y: RANDOM,
+    lower: RANDOM,
+  });
+  const UNEXPANDED = expect.stringContaining(
+    'realms[0].clients[0].client_secret has the text of a reference',
+  );
+
+  it.each([
+    ['${Z:-}', ''],
+    ['${Y:?must be set}', ''],
+    ['app-${Z-other}', ''],
+    ['$Y', ''],
+    ['$lower', ''],
+    ['$UNSET_SECRET', ''],
+    ['${X}', 'X=$NOPE'],
+  ])('stops the start as %s', async (secret, file) => {
+    expect(await faultsOf(file, withSecret(secret))).toContainEqual(UNEXPANDED);
+  });
+
+  it('brings a warning if there is enough beside the reference', async () => {
+    expect((await read('', withSecret(`${RANDOM}-$Y`))).warnings).toEqual([UNEXPANDED]);
+  });
+
+  it.each(['pa$Y', 'pa$$WORD', '$ecret', '$X7K2P9', '$2a$10$ABC'])('may be %s', async (client_secret) => {
+    expect(await read('', withSecret(client_secret))).toMatchObject({
+      realms: [{ clients: [{ client_secret }] }],
+      warnings: [],
+    });
+  });
+});
+
 it.each(['$$b', '$hunter', '$A', '${', '${!}'])(
   'keeps a secret with %s whole, and quotes none of it',
   async (end) => {
