@@ -156,6 +156,19 @@ describe('a part of DATABASE_URL that the driver ignores', () => {
   });
 
   it.each([
+    ['statement_timeout', '30s', '30000'],
+    ['lock_timeout', '1.5min', '90000'],
+    ['query_timeout', '30s', '30000'],
+    ['idle_in_transaction_session_timeout', '250', '250'],
+    ['query_timeout', '1m', null],
+  ])('is never the unit of %s=%s', async (name, written, ms) => {
+    const { settings, warnings } = await read(`?${name}=${written}`);
+    expect(new URL(settings.DATABASE_URL).searchParams.get(name)).toBe(ms);
+    expect(warnings).toEqual(ms ? [] : [expect.stringContaining(`${name} is not used`)]);
+  });
+
+  it.each([
+    ['?lock_timeout=5s?sslmode=require', 'what follows ? or ; in lock_timeout cannot be applied'],
     ['?sslMode=require', 'the parameter sslMode cannot be applied'],
     ['?ssl-mode=REQUIRED', 'the parameter ssl-mode cannot be applied'],
     ['?tls=true', 'the parameter tls cannot be applied'],

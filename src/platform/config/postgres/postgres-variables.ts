@@ -1,5 +1,6 @@
 import type { Variables } from '../environment.js';
 import { PostgresUrl } from './postgres-url.js';
+import { convertTimeouts } from './timeouts.js';
 import { applyTlsVariables } from './tls-variables.js';
 import { unsupportedVariableFaults } from './unsupported-variables.js';
 import { checkUrlParameters } from './url-parameters.js';
@@ -35,9 +36,8 @@ export function withPostgresVariables(
     faults.push(
       "PGPASSFILE is read only from the process's environment; set it there, or use PGPASSWORD_FILE",
     );
-  const completed = url.toString() === before ? databaseUrl : url.toString();
-  return {
-    url: completed,
-    ...(faults.length > 0 ? { faults, warnings: [] } : checkUrlParameters(completed)),
-  };
+  // Before the timeouts are rewritten, since one may have a demand for TLS after a stray ? or ;.
+  const checked = faults.length > 0 ? { faults, warnings: [] } : checkUrlParameters(url.toString());
+  const warnings = [...checked.warnings, ...convertTimeouts(url)];
+  return { url: url.toString() === before ? databaseUrl : url.toString(), faults: checked.faults, warnings };
 }

@@ -1,6 +1,7 @@
 import { parse } from 'pg-connection-string';
 import { codeOf, messageOf } from '../../quote.js';
 import { PostgresUrl } from './postgres-url.js';
+import { TIMEOUTS } from './timeouts.js';
 import { isLibpqVariable, isUnmetSafeguard } from './unsupported-variables.js';
 
 /** What the driver acts on. It drops any other parameter without a word. */
@@ -13,10 +14,7 @@ const USED = [
   'application_name',
   'fallback_application_name',
   'replication',
-  'statement_timeout',
-  'lock_timeout',
-  'idle_in_transaction_session_timeout',
-  'query_timeout',
+  ...TIMEOUTS,
   'ssl',
   'sslmode',
   'sslrootcert',
