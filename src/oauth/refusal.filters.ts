@@ -1,14 +1,17 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { OVERLOADED } from '../platform/http/problem.js';
 import type { RefusalDocument } from './evaluation.dto.js';
 import { Refusal } from './refusal.js';
 
 export function logRefusal(
   { log, request }: FastifyReply,
-  { status, rule, detail }: Refusal | RefusalDocument,
+  { status, rule, detail, cause }: Pick<RefusalDocument, 'status' | 'rule' | 'detail'> & { cause?: unknown },
 ): void {
   request.refusedBy = rule;
-  log[status >= 500 ? 'error' : 'warn']({ rule, detail }, 'refused');
+  // It is counted with the requests that are shed, and this line takes the place of the request's own.
+  if (cause === OVERLOADED) request.problemCode = OVERLOADED.code;
+  log[cause === OVERLOADED ? 'info' : status >= 500 ? 'error' : 'warn']({ rule, detail }, 'refused');
 }
 
 /** Logs a refusal on a public route and sets the reply's status and headers, leaving the body to the caller. */

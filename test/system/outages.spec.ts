@@ -120,6 +120,8 @@ describe('overload', () => {
     const waiting = [open(), open()];
     await host.reached();
     await eventually(async () => expectRefusal(await open(), 'consent_request.keys_unavailable', /too many/));
+    expect(service.logs.filter(({ level }) => level === 'error')).toEqual([]);
+    expect((await service.fetch('/metrics')).text).toMatch(/problems_total\{code="overloaded"\} [1-9]/);
     expect((await consentAt(service, ping, 'alpha').decide()).decision).toBe(true);
     host.release();
     expect((await Promise.all(waiting)).map((page) => page.asks)).toEqual([true, true]);

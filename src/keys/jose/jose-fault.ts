@@ -16,8 +16,9 @@ export class JoseFault extends Error {
   constructor(
     readonly kind: JoseFaultKind,
     detail: string,
+    options?: ErrorOptions,
   ) {
-    super(detail);
+    super(detail, options);
   }
 }
 
@@ -29,6 +30,7 @@ export async function refusing<T>(
   try {
     return await work();
   } catch (error) {
-    throw error instanceof JoseFault ? new Refusal(ruleFor(error.kind), error.message) : error;
+    if (!(error instanceof JoseFault)) throw error;
+    throw Object.assign(new Refusal(ruleFor(error.kind), error.message), { cause: error.cause });
   }
 }

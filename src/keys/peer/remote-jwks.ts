@@ -1,5 +1,6 @@
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import type { Clock } from '../../platform/clock.js';
+import { OVERLOADED } from '../../platform/http/problem.js';
 import { isObject, type Json, parseJson } from '../../platform/json.js';
 import type { Logger } from '../../platform/logger.js';
 import { type Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
@@ -45,12 +46,12 @@ export class RemoteJwks implements PublicKeys {
       }
     }
     const keys = this.usableKeys();
-    if (!keys)
-      throw new JoseFault(
-        'keys_unavailable',
-        this.failure?.reason ?? 'too many requests are waiting for the JWKS',
-      );
-    return keys;
+    if (keys) return keys;
+    throw this.failure
+      ? new JoseFault('keys_unavailable', this.failure.reason)
+      : new JoseFault('keys_unavailable', 'too many requests are waiting for the JWKS', {
+          cause: OVERLOADED,
+        });
   }
 
   async newerThan(tried: readonly Key[]): Promise<readonly Key[] | undefined> {

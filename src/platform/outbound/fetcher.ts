@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Counter } from 'prom-client';
 import { type Dispatcher, request } from 'undici';
 import { Settings } from '../config/settings.js';
+import { OVERLOADED } from '../http/problem.js';
 import { LIMITS } from '../limits.js';
 import { Metrics, startAtZero } from '../metrics/metrics.js';
 import { codeOf, messageOf, quote } from '../quote.js';
@@ -130,8 +131,7 @@ export class Fetcher implements OnApplicationShutdown {
   async waitFor<T>(url: string, work: () => Promise<T>): Promise<T> {
     const { host } = new URL(url);
     const others = this.waiting.get(host) ?? 0;
-    if (others >= this.mostWaiting)
-      throw new FetchError(`${others} requests are already waiting for ${host}`);
+    if (others >= this.mostWaiting) throw OVERLOADED;
     this.waiting.set(host, others + 1);
     try {
       return await work();

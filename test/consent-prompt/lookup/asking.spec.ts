@@ -105,6 +105,22 @@ describe('the call', () => {
     release();
     expect((await waiting).asks).toBe(true);
   });
+
+  it('is shed as our own overload while too many are waiting, and can be repeated', async () => {
+    const small = await startService([realm('alpha')], { MAX_CONCURRENT_REQUESTS: '4' });
+    const at = consentAt(small, ping, 'alpha');
+    let release;
+    bank.will((response) => (release = () => sendJson(response, {})));
+    const waiting = at.ask({ claims: INTENT });
+    await vi.waitUntil(() => release, 10_000);
+    const body = { consent_request: await at.request({ claims: INTENT }) };
+    const open = () => small.api('POST', '/alpha/consent-requests/open', body);
+    const { status, headers, json, logs } = await open();
+    expect([status, headers.get('retry-after'), json.code, logs]).toEqual([503, '1', 'overloaded', []]);
+    bank.will({});
+    release();
+    expect([(await waiting).asks, (await open()).json.allowed]).toEqual([true, true]);
+  });
 });
 
 describe('a bank that fails', () => {
