@@ -19,7 +19,13 @@ import { defaultScopesOf, usableIn } from '../../scope-policy/requested-scopes.j
 import type { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { checkDemandMet, checkVerifier } from '../pkce.js';
 import { readTargetList, readTargets, type Targets } from '../request/targets.js';
-import { checkRedirectUri, narrowedScopes, narrowedTargets, ownGrant } from './stored-grant.js';
+import {
+  checkAudience,
+  checkRedirectUri,
+  narrowedScopes,
+  narrowedTargets,
+  ownGrant,
+} from './stored-grant.js';
 import type { StoredGrant, TokenTerms } from './token-requests.dto.js';
 
 export interface TokenRequest {
@@ -164,12 +170,14 @@ function exchange(request: TokenRequest): TokenTerms {
     );
   };
   const hasActor = params.has('actor_token') || params.has('actor_token_type');
+  const audience = readTargetList(params, 'audience');
+  checkAudience(audience, request.grant);
   return {
     ...leaveToServer(params, 'subject_token', ...(hasActor ? ['actor_token'] : [])),
     subject_token_type: known('subject_token_type'),
     actor_token_type: hasActor ? known('actor_token_type') : undefined,
     requested_token_type: known('requested_token_type', params.text('requested_token_type') ?? ACCESS_TOKEN),
-    audience: ifAny(readTargetList(params, 'audience')),
+    audience: ifAny(audience),
     // The subject token's grant is usually another client's: that is what an exchange is for.
     ...newTerms(request, request.grant),
   };

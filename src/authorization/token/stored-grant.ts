@@ -71,8 +71,14 @@ export function narrowedTargets(grant: StoredGrant, asked: Targets): Targets {
   };
 }
 
+/** RFC 8693 §2.1: an audience names a target as a resource does. What a name stands for, only the server knows. */
+export function checkAudience(audience: string[], grant?: StoredGrant): void {
+  const uris = audience.filter((each) => URL.canParse(each));
+  if (grant?.resource?.length) asGranted(grant.resource, uris, 'audience');
+}
+
 /** RFC 3986 §6.2.3: `https://a.example` and `https://A.example:443/` are one resource. The grant's spelling is kept. */
-function asGranted(granted: string[], asked: string[]): string[] {
+function asGranted(granted: string[], asked: string[], name = 'resource'): string[] {
   const spellings = new Map([
     ...granted.map((uri) => [normalUri(uri), uri] as const),
     ...granted.map((uri) => [uri, uri] as const),
@@ -80,7 +86,7 @@ function asGranted(granted: string[], asked: string[]): string[] {
   const found = asked.map((uri) => {
     const spelling = spellings.get(uri) ?? spellings.get(normalUri(uri));
     if (spelling !== undefined) return spelling;
-    throw new Refusal('resource.invalid', `resource is ${quote(asked)}; the grant has ${quote(granted)}`);
+    throw new Refusal('resource.invalid', `${name} is ${quote(asked)}; the grant has ${quote(granted)}`);
   });
   return [...new Set(found)];
 }

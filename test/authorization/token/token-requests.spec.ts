@@ -348,6 +348,17 @@ describe('a token exchange', () => {
     });
   });
 
+  it("has no audience that is a URI beyond the grant's resource", async () => {
+    const grant = { client_id: 'app', scopes: ['read'], resource: ['https://a.example/'] };
+    for (const uri of ['https://b.example/', 'urn:b', ' https://b.example/#a']) {
+      const params = { ...exchanging, audience: ['ledger', uri] };
+      expectRefusal(await evaluate(params, grant), 'resource.invalid', /^audience is/);
+      expect((await termsOf(params, { ...grant, resource: undefined })).audience).toEqual(params.audience);
+    }
+    const audience = ['ledger', 'https://A.example'];
+    expect((await termsOf({ ...exchanging, audience }, grant)).audience).toEqual(audience);
+  });
+
   it.each(['subject', 'actor', 'requested'])('takes no other %s_token_type', async (role) => {
     const params = {
       ...exchanging,
