@@ -50,8 +50,10 @@ export async function deleteTokens({ erased, subject, client_id }) {
   // All the calls together fit in the 15 seconds that Consentry waits.
   const signal = AbortSignal.timeout(12_000);
   const applications = `/users/${encodeURIComponent(subject)}/oauth2/applications`;
-  const { status } = await call('DELETE', `${applications}/${encodeURIComponent(client_id)}`, signal);
-  if (status === 200) return;
+  const { status, body } = await call('DELETE', `${applications}/${encodeURIComponent(client_id)}`, signal);
+  // A gateway's maintenance page may be a 200 too, but is no JSON object.
+  if (status === 200 && body?.constructor === Object) return;
+  if (status === 200) throw new Error("the answer is 200, but is not Ping's JSON");
   if (status !== 404) throw failure(status, `Ping answered ${status}`);
 
   // A 404 means that there were no tokens, or else that the realm or the user is wrong. The list tells which.

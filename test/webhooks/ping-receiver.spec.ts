@@ -63,6 +63,7 @@ const ping = await startPing((request, response) => {
   const clients = tokens.get(user);
   if (!clients) return sendJson(response, {}, 404);
   if (method === 'GET') return sendJson(response, { result: [...clients].map((_id) => ({ _id })) });
+  if (failures.get(user) === 200) return response.end('<h1>Down for maintenance</h1>');
   return sendJson(response, {}, failures.get(user) ?? (clients.delete(client) ? 200 : 404));
 });
 
@@ -147,15 +148,18 @@ it('refuses a delivery that is signed with another secret', async () => {
   expect([(await resultOfRevoking('ann')).status, calls]).toEqual([401, []]);
 });
 
-it.each([401, 429, 503])('fails while Ping answers %d, so that the event comes again', async (status) => {
-  tokens.set('ann', new Set(['app']));
-  failures.set('ann', status);
-  expect((await resultOfRevoking('ann')).status).toBe(502);
-  failures.clear();
-  await service.admin('POST', '/alpha/webhooks/main/retry');
-  await at.shows({ backlog: 0 });
-  expect(tokens.get('ann').size).toBe(0);
-});
+it.each([200, 401, 429, 503])(
+  'fails while Ping answers %d and deletes nothing, so that the event comes again',
+  async (status) => {
+    tokens.set('ann', new Set(['app']));
+    failures.set('ann', status);
+    expect((await resultOfRevoking('ann')).status).toBe(502);
+    failures.clear();
+    await service.admin('POST', '/alpha/webhooks/main/retry');
+    await at.shows({ backlog: 0 });
+    expect(tokens.get('ann').size).toBe(0);
+  },
+);
 
 it("counts Ping's 404 as done once the list shows that the client has no tokens", async () => {
   tokens.set('bob', new Set(['other']));
