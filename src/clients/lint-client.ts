@@ -24,6 +24,13 @@ export function lintClient(realm: RealmDocument, client: ClientDocument): Diagno
   ];
 }
 
+/** RS256 is Ping's default. Without a key for it, it only means that the client sends no request objects. */
+export const hasUnusedRequestAlg = (realm: RealmDocument, client: ClientDocument): boolean =>
+  client.request_object_signing_alg === 'RS256' &&
+  !client.require_signed_request_object &&
+  getProfile(realm).signingAlgs.includes('RS256') &&
+  !mayVerify(toClientKeySource(client), ['RS256']);
+
 function* lintAlgorithms(realm: RealmDocument, client: ClientDocument): Generator<Diagnostic> {
   const { name, fapi, signingAlgs } = getProfile(realm);
   function* lintChoice(path: string, alg: string) {
@@ -39,6 +46,7 @@ function* lintAlgorithms(realm: RealmDocument, client: ClientDocument): Generato
   else if (assertionAlg && method.endsWith('_jwt'))
     yield* lintChoice('token_endpoint_auth_signing_alg', assertionAlg);
 
+  if (hasUnusedRequestAlg(realm, client)) return;
   const { request_object_signing_alg: objectAlg, require_signed_request_object: mustSign } = client;
   if (objectAlg && objectAlg !== 'none') yield* lintChoice('request_object_signing_alg', objectAlg);
   else if (objectAlg && (mustSign || fapi || realm.request_objects.processing === 'jar'))

@@ -83,7 +83,7 @@ export function importFolder(folder, { values = {}, ...request } = {}) {
   const [started] = realms;
   const ofClients = (started.clients ?? []).flatMap((each) => selectWarnings(lintClient(started, each)));
   const warnings = [...selectWarnings(lintRealm(started)), ...ofClients].map(String);
-  expect(warnings.filter((each) => !each.startsWith('request_object_signing_alg RS256 needs'))).toEqual([]);
+  expect(warnings).toEqual([]);
 
   const [realm] = readConfigFile(CONFIG_FILE, environment).content.realms;
   return {

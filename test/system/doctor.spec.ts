@@ -44,6 +44,26 @@ it("passes a sound setup beside the running service, and prints the agent's valu
   expect((await service.fetch('/health/ready')).status).toBe(200);
 });
 
+it.each([
+  [false, 0, /note +request_object_signing_alg is RS256 with no key/],
+  [true, 1, /FAIL .*request_object_signing_alg RS256 needs/],
+])(
+  "takes Ping's default algorithm with no key for a fault only if the client must sign: %s",
+  async (mustSign, code, line) => {
+    const client = {
+      client_id: 'app',
+      client_secret: ENCRYPTION_SECRET,
+      request_object_signing_alg: 'RS256',
+      require_signed_request_object: mustSign,
+    };
+    const realms = [
+      { id: 'alpha', issuer: ping.issuer, consent: { jwks_uri: ENV.AS_JWKS_URI }, clients: [client] },
+    ];
+    const CONFIG_FILE = tempFile('realms.json', JSON.stringify({ realms }));
+    expect(await doctor([], { CONFIG_FILE })).toEqual({ code, output: expect.stringMatching(line) });
+  },
+);
+
 it('reports every fault that it finds, not only the first', async () => {
   const AS_JWKS_URI = await serve((_, response) => sendJson(response, { keys: [ping.signing.RSA.jwk] }));
   const { code, output } = await doctor([], {
@@ -102,10 +122,17 @@ it('tells an old capture from a wrong one, and does not spend a good one', async
 
 it('warns of what only the server can check, and of a public client that is to introspect', async () => {
   const clients = [
-    { client_id: 'tv', client_secret: 'x'.repeat(32), grant_types: ['urn:ietf:params:oauth:grant-type:device_code'] },
+    {
+      client_id: 'tv',
+      client_secret: 'x'.repeat(32),
+      grant_types: ['urn:ietf:params:oauth:grant-type:device_code'],
+    },
     { client_id: 'spa', token_endpoint_auth_method: 'none', scopes: ['am-introspect-all-tokens'] },
   ];
-  const CONFIG_FILE = tempFile('realms.json', JSON.stringify({ realms: [{ id: 'own', issuer: ping.issuer, clients }] }));
+  const CONFIG_FILE = tempFile(
+    'realms.json',
+    JSON.stringify({ realms: [{ id: 'own', issuer: ping.issuer, clients }] }),
+  );
   const { output } = await doctor([], { CONFIG_FILE, AS_ISSUER: '', AS_JWKS_URI: '', AS_AGENT_ID: '' });
   expect(output).toMatch(/allows any device_code, and lists it as unchecked.*"tv"/);
   expect(output).toMatch(/A public client may not introspect.*"spa"/);

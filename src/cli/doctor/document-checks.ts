@@ -1,5 +1,5 @@
 import { ClientDocument } from '../../clients/client.document.js';
-import { lintClient, listUnusableResponseTypes } from '../../clients/lint-client.js';
+import { hasUnusedRequestAlg, lintClient, listUnusableResponseTypes } from '../../clients/lint-client.js';
 import { usesCertificate } from '../../oauth/auth-methods.js';
 import { DisplayList } from '../../oauth/display-list.js';
 import {
@@ -61,6 +61,10 @@ export function checkDocuments(
     'response_types has one that needs the grant type implicit, and so is refused, in',
     (client) =>
       client.grant_types.includes('authorization_code') && listUnusableResponseTypes(client).length > 0,
+  );
+  note(
+    'request_object_signing_alg is RS256 with no key for it, so every request object is refused, in',
+    (client) => hasUnusedRequestAlg(realm, client),
   );
   for (const [grantType, parameters] of Object.entries(LEFT_TO_SERVER))
     note(

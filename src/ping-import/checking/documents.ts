@@ -7,7 +7,6 @@ import { readDto } from '../../platform/validation/read-dto.js';
 import { RealmDocument } from '../../realms/documents/realm.document.js';
 import { selectWarnings } from '../../realms/lint/diagnostic.js';
 import { lintRealm } from '../../realms/lint/lint-realm.js';
-import { getProfile } from '../../realms/profiles.js';
 import type { Draft } from '../draft.js';
 import { type Remarks, Unimportable } from '../findings.js';
 import { withoutTokens } from '../variables.js';
@@ -23,10 +22,6 @@ const DISPENSABLE_IN_REALM = /^(?!(?:id|issuer)$)/;
 
 /** The loss of one of these makes a realm no more lenient. */
 const HARMLESS_IN_REALM = /^(?:supported_|additional_|amr_|par\.lifetime|consent\.|path|jwks_uri)/;
-
-/** Ping's default algorithm without a key only means that the client sends no request objects. */
-const hasUnusedDefault = (realm: RealmDocument, { request_object_signing_alg: alg }: ClientDocument) =>
-  alg === 'RS256' && getProfile(realm).signingAlgs.includes(alg);
 
 function judgeRealm(trial: Draft) {
   const { dto, faults } = readDto(RealmDocument, trial, { fromText: true });
@@ -67,10 +62,7 @@ export function acceptAgent(realm: Draft, agent: Draft, remarks: Remarks): { age
 export function acceptClient(realm: RealmDocument, draft: Draft, remarks: Remarks): Pruned<ClientDocument> {
   const judge = (trial: Draft) => {
     const { dto, faults } = readDto(ClientDocument, trial, { fromText: true });
-    if (faults.length > 0) return { dto, faults };
-    const isUnused = (fault: Fault) =>
-      fault.isWithin(['request_object_signing_alg']) && hasUnusedDefault(realm, dto);
-    return { dto, faults: selectWarnings(lintClient(realm, dto)).filter((fault) => !isUnused(fault)) };
+    return { dto, faults: faults.length > 0 ? faults : selectWarnings(lintClient(realm, dto)) };
   };
   const client = prune(draft, judge, DISPENSABLE_IN_CLIENT);
   for (const fault of client.dropped)
