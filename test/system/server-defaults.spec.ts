@@ -115,6 +115,16 @@ it.each(['LATIN1', 'WIN1252', 'EUC_JP'])('does not start on a database in %s', a
   );
 });
 
+it.each(['migrate', 'serve'])('has %s refuse the encoding of a fresh database first', async (name) => {
+  const DATABASE_URL = await encodedAs('LATIN1');
+  const command = consentry([name], { DATABASE_URL, KEY_ENCRYPTION_SECRET: 'k'.repeat(32), PORT: '0' });
+  expect([await command.exited, command.stderr]).toEqual([
+    1,
+    expect.stringContaining('encoding is not UTF8'),
+  ]);
+  expect(await sql(DATABASE_URL, `SELECT FROM pg_tables WHERE schemaname = 'public'`)).toEqual([]);
+});
+
 it('warns of SQL_ASCII, which holds a name in any script', async () => {
   const service = await startService([ping.realm('alpha')], { DATABASE_URL: await encodedAs('SQL_ASCII') });
   expect(service.logs).toContainEqual(

@@ -4,6 +4,7 @@ import { LANDMARK_TABLE, MIGRATIONS } from '../../../migrations/index.js';
 import { StartupError } from '../startup-error.js';
 import { connect, connectionOptions } from './connection.js';
 import { isContention, missingGrant } from './faults.js';
+import { ENCODING } from './server-checks.js';
 
 /** Requests queue behind a migration that is waiting for a table, so it steps back after this long and tries again. */
 const TABLE_WAIT_MS = 500;
@@ -83,6 +84,10 @@ async function applyPending(tx: EntityManager, onProgress?: (text: string) => vo
 async function withDataSource<T>(url: string, work: (dataSource: DataSource) => Promise<T>): Promise<T> {
   const dataSource = await connect({ ...connectionOptions(url), migrations: MIGRATIONS });
   try {
+    // No migration can mend this, so it is said before anything about them.
+    const [{ server_encoding }] =
+      await dataSource.query<[{ server_encoding: string }]>('SHOW server_encoding');
+    if (!ENCODING.holds(server_encoding)) throw new StartupError(`DATABASE_URL: ${ENCODING.text}`);
     return await work(dataSource);
   } catch (error) {
     throw error instanceof QueryFailedError

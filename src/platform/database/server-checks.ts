@@ -17,6 +17,13 @@ interface SettingCheck extends Finding {
   holds: (value: string) => boolean;
 }
 
+export const ENCODING: SettingCheck = {
+  name: 'server_encoding',
+  holds: (value) => value === 'UTF8' || value === 'SQL_ASCII',
+  fatal: true,
+  text: "the database's encoding is not UTF8, so it cannot hold every character; restore a dump of it into one created with ENCODING 'UTF8'",
+};
+
 /** Settings that the service can neither choose for itself nor do without. docs/operations.md lists them all. */
 const SETTINGS: SettingCheck[] = [
   {
@@ -50,12 +57,7 @@ const SETTINGS: SettingCheck[] = [
     fatal: false,
     text: 'synchronous_commit is off, so a crash can lose decisions that were acknowledged',
   },
-  {
-    name: 'server_encoding',
-    holds: (value) => value === 'UTF8' || value === 'SQL_ASCII',
-    fatal: true,
-    text: "the database's encoding is not UTF8, so it cannot hold every character; restore a dump of it into one created with ENCODING 'UTF8'",
-  },
+  ENCODING,
   {
     // It converts nothing, so UTF-8 passes through it whole.
     name: 'server_encoding',
