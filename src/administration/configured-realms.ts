@@ -28,7 +28,7 @@ class ConfigDocument {
 export function readConfiguredRealms(
   settings: OAuthSettings,
   environment: Environment,
-): { realms: ConfiguredRealms; faults: string[] } {
+): { realms: ConfiguredRealms; faults: string[]; references?: string[] } {
   const shortcut = shortcutRealm(settings);
   const path = settings.CONFIG_FILE;
   if (!path) return { realms: shortcut ? [shortcut] : null, faults: [] };
@@ -43,7 +43,8 @@ export function readConfiguredRealms(
     ...withoutReported(faults, file.content).map((fault) => `${path}: ${String(fault)}`),
   ];
   if (allFaults.length > 0) return { realms: null, faults: allFaults };
-  return { realms: shortcut ? [...document.realms, shortcut] : document.realms, faults: [] };
+  const realms = shortcut ? [...document.realms, shortcut] : document.realms;
+  return { realms, faults: [], references: file.references };
 }
 
 /** All that the realms and their clients keep secret. */

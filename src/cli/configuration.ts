@@ -17,6 +17,7 @@ import { isPostgresUrl } from '../platform/config/postgres/postgres-url.js';
 import { withPostgresVariables } from '../platform/config/postgres/postgres-variables.js';
 import { readSettings } from '../platform/config/settings.js';
 import { checkUnexpandedSecrets, listUnexpandedSecrets } from '../platform/config/unexpanded-secrets.js';
+import { listUnusedVariables } from '../platform/config/unused-variables.js';
 import { freePort } from '../platform/free-port.js';
 import { StartupError } from '../platform/startup-error.js';
 import type { Fault } from '../platform/validation/fault.js';
@@ -53,7 +54,8 @@ export async function readConfiguration(variables: Environment, envFile?: string
   };
 
   const assignments = envFile ? ((await attempt(() => readEnvFile(envFile)))?.assignments ?? []) : [];
-  const file = expandAssignments(assignments, variables, Object.keys(new OAuthSettings()));
+  const settingNames = Object.keys(new OAuthSettings());
+  const file = expandAssignments(assignments, variables, settingNames);
   const joined = joinVariables(variables, file.variables);
   const { settings, faults: settingFaults } = readSettings(OAuthSettings, joined.resolved);
   const unexpanded = listUnexpandedSecrets(assignments, settings);
@@ -73,7 +75,9 @@ export async function readConfiguration(variables: Environment, envFile?: string
   const authorities = NODE_EXTRA_CA_CERTS
     ? await attempt(() => ({ certificates: readAuthorities(NODE_EXTRA_CA_CERTS), faults: [] }))
     : undefined;
-  const realms = (await attempt(() => readConfiguredRealms(settings, joined.written)))?.realms ?? null;
+  const { realms = null, references = [] } =
+    (await attempt(() => readConfiguredRealms(settings, joined.written))) ?? {};
+  warnings.push(...listUnusedVariables(assignments, settingNames, references));
 
   const { KEYS_FILE } = settings;
   if (KEYS_FILE) {

@@ -4,7 +4,7 @@ import { StartupError } from '../startup-error.js';
 import type { Fault } from '../validation/fault.js';
 import type { Environment } from './env-file.js';
 import { readFaultlessJson } from './faultless-json.js';
-import { markReferences } from './references.js';
+import { listReferences, markReferences } from './references.js';
 import { readTextFile } from './text-file.js';
 import { readYaml, REPORTED } from './yaml.js';
 
@@ -15,7 +15,7 @@ const LAYOUT = /^[ \u00A0-]*(?:\w+:\u00A0+)?/gm;
 export function readConfigFile(
   path: string,
   environment: Environment,
-): { content: unknown; faults: string[] } {
+): { content: unknown; faults: string[]; references: string[] } {
   const text = markReferences(
     readTextFile(path).replace(LAYOUT, (layout) => layout.replaceAll('\u00A0', ' ')),
   );
@@ -24,7 +24,7 @@ export function readConfigFile(
   if (isDeeperThan(LIMITS.jsonDepth, file.content)) {
     throw new StartupError(`${path}: nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
   }
-  return file;
+  return { ...file, references: listReferences(text) };
 }
 
 /** Leaves out what validation says of the values that reading the file has already found fault with. */

@@ -9,6 +9,9 @@ const MARKED_REFERENCE = /\uE000(\$?)(\w+)\uE001/g;
 
 export const markReferences = (text: string): string => text.replace(REFERENCE, '\uE000$1$2\uE001');
 
+export const listReferences = (marked: string): string[] =>
+  [...marked.matchAll(MARKED_REFERENCE)].flatMap(([, escape, name = '']) => (escape ? [] : name));
+
 /** `${NAME}` is the variable NAME, or else the file that NAME_FILE names. `$${NAME}` is that text itself. */
 export function fillReferences(
   marked: string,

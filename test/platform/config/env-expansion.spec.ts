@@ -30,7 +30,7 @@ it.each([
   ['${UNSET:-${A}}/${A:?set it}', 'a/a'],
   ['5$ or $5', '5$ or $5'],
 ])('expands %s to %s', async (written, value) => {
-  const file = `A=a\nEMPTY=\nBOTH=file\nLITERAL='$A'\nDATA_DIR=${written}`;
+  const file = `A=a\nEMPTY=\nBOTH=file\nLITERAL='$A'\nDATA_DIR=${written}\nTZ=\${A}\${BOTH}\${LITERAL}`;
   expect(await read(file, { BOTH: 'environment' })).toMatchObject({
     settings: { DATA_DIR: value },
     warnings: [],
@@ -121,12 +121,46 @@ describe('a secret of the config file', () => {
 it.each(['$$b', '$hunter', '$A', '${', '${!}'])(
   'keeps a secret with %s whole, and quotes none of it',
   async (end) => {
-    const { settings, warnings } = await read(`A=a\nADMIN_TOKENS=${RANDOM}${end}`);
+    const { settings, warnings } = await read(`\nADMIN_TOKENS=${RANDOM}${end}`, { A: 'a' });
     expect(settings.ADMIN_TOKENS).toEqual([RANDOM + end]);
     expect(warnings).toEqual([expect.stringMatching(/line 2: ADMIN_TOKENS is taken as it is written/)]);
     expect(warnings[0]).not.toContain('hunter');
   },
 );
+
+it.each([
+  'PUBLIC_URI',
+  'SERVICE_TOKEN',
+  'MAX_CONCURRENT_REQUEST',
+  'DATABASE_SSL',
+  'PGPASSWD',
+  'port',
+  'PORT_FILE',
+])('warns of %s, which is no setting', async (name) => {
+  expect((await read(`${name}=1`)).warnings).toEqual([
+    expect.stringMatching(`line 1: ${name} is not a setting, and nothing refers to it$`),
+  ]);
+});
+
+it('does not warn of a variable that something reads, nor quote a stray secret', async () => {
+  const config = tempFile('realms.yaml', 'realms: [{id: ${REALM}, issuer: ${ISSUER}}]');
+  const lines = [
+    `CONFIG_FILE=${config}`,
+    'BASE=a',
+    'REALM=${BASE}',
+    `ISSUER_FILE=${tempFile('issuer', 'https://as.example')}`,
+    `ADMIN_TOKENS_FILE=${tempFile('tokens', RANDOM)}`,
+    ...[
+      'PGSSLMODE=disable',
+      'no_proxy=a',
+      'TZ=UTC',
+      'NODE_ENV=production',
+      'POSTGRES_PASSWORD=a',
+      'aHVudGVyMg==',
+    ],
+  ];
+  expect((await read(lines.join('\n'))).warnings).toEqual([]);
+});
 
 it('warns of a variable that is set twice', async () => {
   expect(await read('PORT=\nPORT=1\nPORT=2')).toMatchObject({
