@@ -6,6 +6,7 @@ import { OAUTH_LIMITS } from '../oauth/limits.js';
 import { AreRawParameters, type RawParameters } from '../oauth/parameters.js';
 import { EXAMPLE_SESSION, Session } from '../oauth/session.dto.js';
 import { Example } from '../platform/openapi/example.js';
+import { EmptyIsAbsent } from '../platform/validation/build-dto.js';
 import { wrong } from '../platform/validation/checks.js';
 import { faultIf } from '../platform/validation/conflicts.js';
 import { IsFilledText, IsSeconds, Passes } from '../platform/validation/decorators.js';
@@ -35,7 +36,10 @@ const IsFormValue = () =>
 @Example<ConsentBody>({ session: EXAMPLE_SESSION, decision: 'allow', csrf: 's1' })
 export class ConsentBody extends SelectionBody {
   @IsDefined() @Nested(Session) session!: Session;
-  @IsOptional() @IsString() consent_response?: string;
+  @IsOptional()
+  @EmptyIsAbsent((text, { decision = null }) => text === '' && decision !== null)
+  @IsString()
+  consent_response?: string;
   /** `allow` or `true` allows. Anything else denies. */
   @IsOptional() @IsFormValue() decision?: string | boolean;
   @IsOptional() @IsString() csrf?: string;
@@ -53,10 +57,13 @@ export class ConsentBody extends SelectionBody {
 /** What the authorization server minted. Nothing else, such as a refresh token, may go through the browser. */
 @Example<Minted>({ code: 'the-code' })
 export class Minted {
-  @IsOptional() @IsFilledText() code?: string;
-  @IsOptional() @IsFilledText() id_token?: string;
-  @IsOptional() @IsFilledText() access_token?: string;
-  @IsFilledText() token_type: string = 'Bearer';
-  @IsOptional() @IsSeconds() expires_in?: number;
-  @IsOptional() @IsFilledText() scope?: string;
+  @IsOptional() @EmptyIsAbsent() @IsFilledText() code?: string;
+  @IsOptional() @EmptyIsAbsent() @IsFilledText() id_token?: string;
+  @IsOptional() @EmptyIsAbsent() @IsFilledText() access_token?: string;
+  @EmptyIsAbsent() @IsFilledText() token_type: string = 'Bearer';
+  @IsOptional()
+  @EmptyIsAbsent((seconds, { access_token }) => seconds === 0 && !access_token)
+  @IsSeconds()
+  expires_in?: number;
+  @IsOptional() @EmptyIsAbsent() @IsFilledText() scope?: string;
 }

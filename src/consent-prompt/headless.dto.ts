@@ -5,6 +5,7 @@ import { OAUTH_LIMITS } from '../oauth/limits.js';
 import type { JsonObject } from '../platform/json.js';
 import { Always, AnyObject } from '../platform/openapi/decorators.js';
 import { Example } from '../platform/openapi/example.js';
+import { EmptyIsAbsent } from '../platform/validation/build-dto.js';
 import { type Check, notText, wrong } from '../platform/validation/checks.js';
 import { IsIdentifier, Passes } from '../platform/validation/decorators.js';
 import { under } from '../platform/validation/fault.js';
@@ -22,7 +23,7 @@ const wordsOrList: Check = (value) => {
 @Example<OpenBody>({ consent_request_uri: 'consent-…', locales: ['de'] })
 export class OpenBody {
   /** The front end's own name for the browser. With it, a request belongs to the first browser, as on the page. */
-  @IsOptional() @IsIdentifier() browser_id?: string;
+  @IsOptional() @EmptyIsAbsent() @IsIdentifier() browser_id?: string;
   @IsOptional() @IsString() consent_request?: string;
   @IsOptional() @IsString() consent_request_uri?: string;
 
@@ -35,7 +36,7 @@ export class OpenBody {
 @Example<DecisionBody>({ decision: true, scopes: ['read'], save_consent: true })
 export class DecisionBody extends SelectionBody {
   /** The one that opened the request. */
-  @IsOptional() @IsIdentifier() browser_id?: string;
+  @IsOptional() @EmptyIsAbsent() @IsIdentifier() browser_id?: string;
   @IsBoolean() decision!: boolean;
   /** The ticked ones. */
   @IsArray() @ArrayMaxSize(OAUTH_LIMITS.scopes) @IsString({ each: true }) scopes: string[] = [];

@@ -154,3 +154,9 @@ it('takes nothing but a boolean for a decision', async () => {
     ['remember is not a known key', 'decision must be true or false', 'scopes must be a list'],
   ]);
 });
+
+it("reads an empty browser_id as absent, which is not another browser's", async () => {
+  const [unbound, bound] = [await openNew({}, { browser_id: '' }), await openNew({}, { browser_id: 'one' })];
+  expect((await decide(unbound.id, { decision: true, browser_id: '' })).json.allowed).toBe(true);
+  expectRefusal(await decide(bound.id, { decision: true, browser_id: '' }), 'consent_decision.browser');
+});

@@ -3,6 +3,7 @@ import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { isIdentifier } from '../../platform/identifier.js';
 import { hasInexactNumber, isObject, type Json } from '../../platform/json.js';
+import { EmptyIsAbsent } from '../../platform/validation/build-dto.js';
 import { wrong } from '../../platform/validation/checks.js';
 import { faultIf, repeats } from '../../platform/validation/conflicts.js';
 import { IsIdentifier, IsTextThat, Passes } from '../../platform/validation/decorators.js';
@@ -18,14 +19,17 @@ const IsReadable = () => IsTextThat('have something to read', (text) => !isBlank
 export class Option {
   @IsIdentifier() id!: string;
   @IsReadable() label!: string;
-  @IsOptional() @IsString() description?: string;
+  @IsOptional() @EmptyIsAbsent() @IsString() description?: string;
   @IsOptional()
   @Passes('isExact', (value) =>
     hasInexactNumber(value as Json) ? wrong('has a number too long to be read exactly') : [],
   )
   value?: Json;
   @IsBoolean() selected = false;
-  @IsOptional() @IsReadable() unavailable?: string;
+  @IsOptional()
+  @EmptyIsAbsent((reason) => reason === '' || reason === false)
+  @IsReadable()
+  unavailable?: string;
 }
 
 export class OfferedChoice {
@@ -37,8 +41,16 @@ export class OfferedChoice {
   id!: string;
   @IsReadable() label!: string;
   @IsIn(['one', 'many']) select!: 'one' | 'many';
-  @IsOptional() @IsInt() @Min(0) @Max(OAUTH_LIMITS.authorizationDetails) detail?: number;
-  @IsOptional() @IsTextThat('be plain member names joined by dots, and not type', isMemberPath) path?: string;
+  @IsOptional()
+  @EmptyIsAbsent((detail, { path }) => detail === 0 && path === '')
+  @IsInt()
+  @Min(0)
+  @Max(OAUTH_LIMITS.authorizationDetails)
+  detail?: number;
+  @IsOptional()
+  @EmptyIsAbsent((path, { detail }) => path === '' && !detail)
+  @IsTextThat('be plain member names joined by dots, and not type', isMemberPath)
+  path?: string;
   /** Empty for a person who has nothing to choose from. */
   @NestedList(Option) options: Option[] = [];
 
@@ -57,27 +69,13 @@ export class OfferedChoice {
 }
 
 export class LookupAnswer {
-  @IsOptional() @IsReadable() refusal?: string;
+  @IsOptional() @EmptyIsAbsent() @IsReadable() refusal?: string;
   @IsArray() resolved_details: AuthorizationDetail[] = [];
   @NestedList(OfferedChoice) choices: OfferedChoice[] = [];
 
   conflicts(): Fault[] {
     return repeats('choices', this.choices, 'id');
   }
-}
-
-/** Many serializers write an empty text for a member that has none. */
-export function dropEmptyTexts(answer: Json): Json {
-  const choices = listIn(answer, 'choices');
-  const options = choices.flatMap((choice) => listIn(choice, 'options'));
-  const drop = (object: Json, name: string) => {
-    if (isObject(object) && object[name] === '') object[name] = null;
-  };
-  drop(answer, 'refusal');
-  for (const choice of choices)
-    if (isObject(choice) && (choice.detail ?? null) === null) drop(choice, 'path');
-  for (const option of options) for (const name of ['description', 'unavailable']) drop(option, name);
-  return answer;
 }
 
 const listIn = (object: Json, name: string) =>

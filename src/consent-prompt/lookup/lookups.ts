@@ -13,7 +13,7 @@ import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { PromptRequest } from '../prompt-request.js';
-import { dropEmptyTexts, excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
+import { excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
 import { needsLookup } from './triggers.js';
 
 const MOST_FAULTS_LOGGED = 5;
@@ -87,7 +87,7 @@ export class Lookups {
     const answer = parsed(text);
     const excess = excessIn(answer);
     if (excess) throw invalidAnswer([excess]);
-    const { dto, faults } = readDto(LookupAnswer, dropEmptyTexts(answer));
+    const { dto, faults } = readDto(LookupAnswer, answer);
     if (faults.length > 0) throw invalidAnswer(faults);
     const { refusal, resolved_details, choices } = dto;
     if (refusal !== undefined) return { refusal, resolved_details: [], choices: [] };

@@ -16,7 +16,16 @@ export type Constraint = ReturnType<MetadataStorage['getTargetValidationMetadata
 export interface Field {
   constraints: Constraint[];
   nesting?: Nesting;
+  isEmpty?: IsEmpty;
 }
+
+type IsEmpty = (value: Json, owner: JsonObject) => boolean;
+
+const EMPTY = Symbol('empty');
+
+/** For a member that has no value, many serializers write an empty one. This field reads that as absent. */
+export const EmptyIsAbsent = (isEmpty: IsEmpty = (value) => value === ''): PropertyDecorator =>
+  Reflect.metadata(EMPTY, isEmpty);
 
 const fieldsByType = new Map<Type<object>, ReadonlyMap<string, Field>>();
 /** For each DTO, the keys of its input that the class has no field for. */
@@ -30,7 +39,8 @@ export function buildDto<T extends object>(type: Type<T>, input: JsonObject, opt
   for (const [key, value] of Object.entries(input)) {
     const field = fields.get(key);
     if (!field) unknown.push(key);
-    else if (value !== null) Reflect.set(dto, key, buildField(field, value, options));
+    else if (value !== null && !field.isEmpty?.(value, input))
+      Reflect.set(dto, key, buildField(field, value, options));
   }
   if (unknown.length > 0) unknownKeys.set(dto, unknown);
   return dto;
@@ -44,6 +54,7 @@ export function getFields(type: Type<object>): ReadonlyMap<string, Field> {
     const describeField = (name: string) => ({
       constraints: all.filter(({ propertyName }) => propertyName === name),
       nesting: getNesting(type, name),
+      isEmpty: Reflect.getMetadata(EMPTY, type.prototype as object, name) as IsEmpty | undefined,
     });
     fields = new Map(Object.keys(new type()).map((name) => [name, describeField(name)]));
     fieldsByType.set(type, fields);

@@ -143,7 +143,7 @@ describe('a bank that fails', () => {
     [choice({ detail: 1 }), 'invalid', /not the index/],
     [choice({ detail: undefined }), 'invalid', /go together/],
     [choice({ path: 'access.balances.x' }), 'invalid', /not an object/],
-    ...['__proto__.x', 'a.constructor.prototype', 'type', 'a..b', ''].map((path) => [
+    ...['__proto__.x', 'a.constructor.prototype', 'type', 'a..b'].map((path) => [
       choice({ path }),
       'invalid',
       /plain member names/,

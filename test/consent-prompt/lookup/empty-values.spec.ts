@@ -67,3 +67,15 @@ it.each(['', null])('reads %j as a text that is absent', async (empty) => {
     decision: true,
   });
 });
+
+it('reads the zero values of a choice and an option as absent, and no others', async () => {
+  const ask = (choice, option) => {
+    bank.will({ choices: [{ ...DEBTOR, ...choice, options: [{ ...OPTIONS[1], ...option }] }] });
+    return alpha.ask({ claims: INTENT });
+  };
+  const page = await ask({ detail: 0, path: '' }, { unavailable: false });
+  expect((await alpha.answerOf(await page.submit({ 'choice.debtor': 'a2' }))).decision).toBe(true);
+  expectRefusal(await ask({ detail: 1, path: '' }), 'consent_lookup.invalid', /path/);
+  expectRefusal(await ask({ detail: 0, path: null }), 'consent_lookup.invalid', /go together/);
+  expectRefusal(await ask({}, { unavailable: true }), 'consent_lookup.invalid', /unavailable/);
+});
