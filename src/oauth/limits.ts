@@ -10,7 +10,9 @@ export const OAUTH_LIMITS = {
   resources: 100,
   /** RFC 9110 §4.1 asks everyone to take URIs of 8,000 octets. */
   resourceBytes: 8 * KIB,
-  /** A client's description, in a consent request. Its name has the limit of an identifier. */
+  /** Parameters that are only handed on. A `login_hint` may be a JWT. */
+  parameterBytes: { auth_chain: KIB, login_hint: 8 * KIB, ui_locales: 8 * KIB },
+  /** A client's or a scope's description, in a consent request. A name has the limit of an identifier. */
   descriptionBytes: 16 * KIB,
   /** In one answer to a lookup. */
   choices: 20,

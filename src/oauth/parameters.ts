@@ -5,6 +5,7 @@ import { quote } from '../platform/quote.js';
 import { Unreadable } from '../platform/unreadable.js';
 import { wrong } from '../platform/validation/checks.js';
 import { Passes } from '../platform/validation/decorators.js';
+import { OAUTH_LIMITS } from './limits.js';
 import { Refusal } from './refusal.js';
 import type { RuleId } from './rules/catalogue.js';
 import { words } from './words.js';
@@ -71,6 +72,16 @@ export class Parameters {
     const value = this.values.get(name);
     if (value === undefined || typeof value === 'string') return value;
     throw wrongType(name, 'a string');
+  }
+
+  limitedText(name: keyof typeof OAUTH_LIMITS.parameterBytes): string | undefined {
+    const [value, limit] = [this.text(name), OAUTH_LIMITS.parameterBytes[name]];
+    if (Buffer.byteLength(value ?? '') <= limit) return value;
+    throw new Refusal(
+      'parameter.limit',
+      `${name} is over the limit of ${limit} bytes`,
+      `Invalid parameter: ${name}`,
+    );
   }
 
   /** For reading a request that has yet to be checked: a value of another type is taken for absent. */

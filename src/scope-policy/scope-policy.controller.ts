@@ -4,6 +4,7 @@ import { Clients } from '../clients/clients.js';
 import { Allowed } from '../oauth/evaluation.dto.js';
 import { Evaluation } from '../oauth/evaluation.js';
 import { Parameters } from '../oauth/parameters.js';
+import { words } from '../oauth/words.js';
 import { Descriptions } from '../presentation/wording/descriptions.js';
 import type { Described } from '../presentation/wording/shown.dto.js';
 import { CurrentRealm } from '../realms/current-realm.js';
@@ -40,7 +41,7 @@ export class ScopePolicyController {
     const descriptions = new Descriptions(
       realm,
       client,
-      realm.languages.readerFor(params.words('ui_locales')),
+      realm.languages.readerFor(words(params.limitedText('ui_locales'))),
     );
     return {
       allowed: true,

@@ -80,3 +80,30 @@ it.each([
     new RegExp(`${name} .* ${bytes} bytes`),
   );
 });
+
+it("limits a scope's description in a consent request", async () => {
+  const ask = (bytes) => consent.ask({ scopes: { read: 'a'.repeat(bytes) } });
+  expect((await ask(16_384)).asks).toBe(true);
+  expectRefusal(await ask(16_385), 'consent_request.limit', /scope description .* 16384 bytes/);
+});
+
+it("limits the password grant's username and auth_chain", async () => {
+  const signIn = (params) =>
+    token({ grant_type: 'password', username: 'u', password: 'p', scope: 'read', ...params });
+  expect((await signIn({ username: LONGEST, auth_chain: LONGEST })).json).toMatchObject({
+    username: LONGEST,
+    journey: LONGEST,
+  });
+  for (const username of [TOO_LONG, 'a\0b', 'a\nb'])
+    expectRefusal(await signIn({ username }), 'parameter.type', /username must be 1 to 1024 bytes/);
+  expectRefusal(await signIn({ auth_chain: TOO_LONG }), 'parameter.limit', /auth_chain .* 1024 bytes/);
+});
+
+it.each(['login_hint', 'ui_locales'])('limits %s', async (name) => {
+  const [most, tooMuch, detail] = ['a'.repeat(8192), 'a'.repeat(8193), new RegExp(`${name} .* 8192 bytes`)];
+  expect((await server.start({ [name]: most })).json.allowed).toBe(true);
+  expectRefusal(await server.start({ [name]: tooMuch }), 'parameter.limit', detail);
+  const ask = (value) => consent.ask({ consentApprovalRedirectUri: ping.approvalUri(`&${name}=${value}`) });
+  expect((await ask(most)).asks).toBe(true);
+  expectRefusal(await ask(tooMuch), 'consent_request.limit', detail);
+});

@@ -4,6 +4,7 @@ import type { Requirements } from '../../acr-policy/requirements.js';
 import type { Client } from '../../clients/client.js';
 import type { ClaimsParameter } from '../../oauth/claims-parameter.js';
 import type { Parameters } from '../../oauth/parameters.js';
+import { words } from '../../oauth/words.js';
 import type { Json } from '../../platform/json.js';
 import type { Realm } from '../../realms/realm.js';
 import { RequestObjects, type Resolved } from '../../request-objects/request-objects.js';
@@ -68,8 +69,8 @@ export class RequestChecker {
       state: params.text('state'),
       // It is for the ID token, which only an OpenID request gets.
       nonce: scopes.includes('openid') ? params.text('nonce') : undefined,
-      loginHint: params.text('login_hint'),
-      uiLocales: params.words('ui_locales'),
+      loginHint: params.limitedText('login_hint'),
+      uiLocales: words(params.limitedText('ui_locales')),
     };
   }
 }

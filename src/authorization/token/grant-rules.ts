@@ -12,6 +12,7 @@ import {
 } from '../../oauth/grant-types.js';
 import type { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
+import { IDENTIFIER, isIdentifier } from '../../platform/identifier.js';
 import { ifAny } from '../../platform/if-any.js';
 import { quote } from '../../platform/quote.js';
 import type { Realm } from '../../realms/realm.js';
@@ -135,11 +136,13 @@ function refresh(request: TokenRequest): TokenTerms {
 function password(request: TokenRequest): TokenTerms {
   const { realm, params } = request;
   const username = params.required('username');
+  if (!isIdentifier(username))
+    throw new Refusal('parameter.type', `username must be ${IDENTIFIER}`, 'Invalid parameter: username');
   return {
     ...leaveToServer(params, 'password'),
     ...newTerms(request),
     username,
-    journey: params.text('auth_chain') ?? realm.document.default_journey,
+    journey: params.limitedText('auth_chain') ?? realm.document.default_journey,
   };
 }
 

@@ -13,6 +13,10 @@ export const PARAMETER_RULES = {
     'RFC 6749 §4.1.2.1',
     'Send the parameter with the type that `detail` names.',
   ),
+  'parameter.limit': invalidRequest('A parameter is too long')(
+    'RFC 6749 §4.1.2.1',
+    'Keep the parameter within the limit that `detail` names.',
+  ),
   'parameter.claims': invalidRequest('Invalid parameter: claims')(
     'OpenID Connect Core §5.5',
     'Send a JSON object whose `id_token` and `userinfo` map each claim to null or to an object.',

@@ -61,7 +61,7 @@ const wrongClaim = (detail: string) => new Refusal('consent_request.claims', det
 export const overLimit = (detail: string) =>
   new Refusal('consent_request.limit', detail, `The request has ${detail}`);
 
-function checkLength(name: string, text: string | undefined, limit: number): string | undefined {
+export function checkLength(name: string, text: string | undefined, limit: number): string | undefined {
   if (Buffer.byteLength(text ?? '') > limit)
     throw overLimit(`a ${name} that is over the limit of ${limit} bytes`);
   return text;
@@ -74,7 +74,8 @@ function readScopes(scopes: JsonObject = {}): ConsentRequest['scopes'] {
     throw overLimit(`${entries.length} scopes; the limit is ${OAUTH_LIMITS.scopes}`);
   return entries.map(([name, text]) => {
     if (!isIdentifier(name)) throw wrongClaim(`each key of scopes must be ${IDENTIFIER}`);
-    return isString(text) && !isBlank(text) && text !== name ? { name, description: text } : { name };
+    if (!isString(text) || isBlank(text) || text === name) return { name };
+    return { name, description: checkLength('scope description', text, OAUTH_LIMITS.descriptionBytes) };
   });
 }
 

@@ -9,6 +9,8 @@ import { JoseFault, refusing } from '../../keys/jose/jose-fault.js';
 import { verifySignature } from '../../keys/jose/verify.js';
 import { PeerKeyProvider } from '../../keys/peer/peer-key.provider.js';
 import { checkBegun, hasAudience, timeClaim } from '../../oauth/jwt-claims.js';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
+import { Parameters } from '../../oauth/parameters.js';
 import { Refusal } from '../../oauth/refusal.js';
 import { resourcesOverLimit } from '../../oauth/resource.js';
 import { Clock, epochSeconds } from '../../platform/clock.js';
@@ -19,7 +21,7 @@ import { sha256 } from '../../platform/secrets.js';
 import type { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import { ApprovalParameters } from './approval-uri.js';
-import { type ConsentRequest, overLimit, readContent } from './consent-request.js';
+import { checkLength, type ConsentRequest, overLimit, readContent } from './consent-request.js';
 
 /** A request is remembered until it expires, so its life bounds that table. */
 const LONGEST_LIFE_SECONDS = 86_400;
@@ -49,6 +51,9 @@ export class RequestVerifier {
     const sent = new ApprovalParameters(content.approval_uri);
     const excess = resourcesOverLimit('resource', sent.resource);
     if (excess) throw overLimit(excess);
+    const { login_hint, ui_locales } = OAUTH_LIMITS.parameterBytes;
+    checkLength('login_hint', Parameters.of(sent.hints).textIfAny('login_hint'), login_hint);
+    checkLength('ui_locales', sent.uiLocales.join(' '), ui_locales);
     const request: ConsentRequest = {
       ...content,
       encrypted,
