@@ -34,7 +34,7 @@ const WORDING = {
 };
 
 /** As the service makes it for a grant without resources: the base64url of a hash of its connection's id. */
-const PLAIN_KEY = `translate(encode(sha256(('["' || id || '"]')::bytea), 'base64'), '+/=', '-_')`;
+const PLAIN_KEY = `translate(encode(sha256(id::text::bytea), 'base64'), '+/=', '-_')`;
 
 /** Each has its connection and its grant. */
 export async function saveConsents(databaseUrl, consents, clients) {
@@ -47,9 +47,9 @@ export async function saveConsents(databaseUrl, consents, clients) {
   await sql(
     databaseUrl,
     `INSERT INTO connections SELECT id, realm_id, subject, client_id, created_at, updated_at FROM saved_consents;
-     INSERT INTO grants (id, realm_id, subject, client_id, connection_id, plain_key, source, granted_at, updated_at, scopes, claims,
+     INSERT INTO grants (id, realm_id, subject, client_id, connection_id, plain_key, source, event_ids, granted_at, updated_at, scopes, claims,
        resource, authorization_details, resolved_details, choices, wording, abridged, status, one_time)
-     SELECT grant_id, realm_id, subject, client_id, id, ${PLAIN_KEY}, 'person', created_at, updated_at, to_json(scopes), claims,
+     SELECT grant_id, realm_id, subject, client_id, id, ${PLAIN_KEY}, 'person', '[]', created_at, updated_at, to_json(scopes), claims,
        '[]', '[]', '[]', '{}', '${JSON.stringify(WORDING)}', false, 'active', false
      FROM saved_consents`,
   );

@@ -11,7 +11,7 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
   async up(runner: QueryRunner): Promise<void> {
     await runner.query(`
       LOCK TABLE realms, incarnations, consent_requests, authorizations, connections, connection_adoptions,
-        saved_consents, consent_events, response_connections, recent_revocations;
+        saved_consents, consent_events, consent_event_feeds, response_connections, recent_revocations;
 
       CREATE TABLE grants (
         id uuid PRIMARY KEY,
@@ -21,8 +21,8 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
         connection_id uuid NOT NULL,
         plain_key text,
         source text NOT NULL,
-        event_id uuid,
-        granted_at timestamptz NOT NULL,
+        event_ids json NOT NULL,
+        granted_at timestamptz(3) NOT NULL,
         updated_at timestamptz(3) NOT NULL,
         scopes json NOT NULL,
         claims json NOT NULL,
@@ -41,11 +41,20 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
         replaced_by uuid
       );
 
+      CREATE TABLE grant_references (
+        realm_id text NOT NULL,
+        digest text NOT NULL,
+        grant_id uuid NOT NULL,
+        one_time boolean NOT NULL,
+        PRIMARY KEY (realm_id, digest)
+      );
+      ALTER TABLE consent_event_feeds ADD expired_position bigint NOT NULL DEFAULT 0;
+
       ALTER TABLE consent_requests RENAME TO prompts;
       ALTER TABLE prompts RENAME push_token TO token;
       ALTER TABLE prompts RENAME view TO page;
       ALTER TABLE prompts ADD requester text NOT NULL DEFAULT 'remote', ADD lookup json, ADD offer json,
-        ADD answer json, ADD connection_id uuid;
+        ADD answer json, ADD grant_id uuid, ADD connection_id uuid;
       ALTER TABLE prompts ALTER requester DROP DEFAULT;
       ALTER INDEX consent_requests_pkey RENAME TO prompts_pkey;
       ALTER INDEX consent_requests_by_token RENAME TO prompts_by_token;
@@ -58,13 +67,20 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
     await promptAuthorizations(runner);
 
     await runner.query(`
-      CREATE INDEX grants_by_subject ON grants (realm_id, subject, client_id);
-      CREATE INDEX grants_by_client ON grants (realm_id, client_id);
+      CREATE INDEX grants_by_subject ON grants (realm_id, subject, client_id, status);
+      CREATE INDEX grants_by_client ON grants (realm_id, client_id, granted_at);
+      CREATE INDEX grants_by_time ON grants (realm_id, granted_at);
+      CREATE INDEX grants_by_reference ON grants (realm_id, reference) WHERE reference IS NOT NULL;
+      CREATE INDEX grants_by_expiry ON grants (expires_at) WHERE expires_at IS NOT NULL AND ended_at IS NULL;
+      CREATE INDEX grants_by_end ON grants (realm_id, ended_at) WHERE ended_at IS NOT NULL;
       CREATE UNIQUE INDEX grants_by_plain_key ON grants (plain_key) WHERE plain_key IS NOT NULL;
 
       -- A saved consent has given its id to the grant that it belongs to.
-      ALTER TABLE saved_consents ADD grant_id uuid;
+      DROP INDEX saved_consents_by_subject;
+      ALTER TABLE saved_consents ADD grant_id uuid, ADD resource json NOT NULL DEFAULT '[]',
+        ADD resource_key text NOT NULL DEFAULT '', ADD terms_version text;
       ALTER TABLE saved_consents ALTER grant_id TYPE uuid USING id, ALTER grant_id SET NOT NULL;
+      CREATE UNIQUE INDEX saved_consents_by_subject ON saved_consents (realm_id, subject, client_id, resource_key);
 
       ALTER TABLE connections DROP scopes, DROP claims, DROP transactions, DROP wording, DROP abridged;
       -- Postgres only hides a dropped column. This writes the table anew, so that what a person granted is stored once.

@@ -33,6 +33,8 @@ export class ConnectionSplitter {
   };
   private readonly words: Record<'scopes' | 'claims', Map<string, Words>>;
   private readonly plainEvents: { first?: Date; last?: GrantEvent } = {};
+  /** The plain approvals that added something, from the last that was about all that came before it. */
+  private proofs: string[] = [];
   private clientName?: string;
   private abridged: boolean;
 
@@ -59,11 +61,21 @@ export class ConnectionSplitter {
       this.inOwnGrants.times.add(occurred_at.getTime());
       const own = this.grant(occurred_at, { ...facts, authorization_details }, wording);
       return [
-        { ...own, event_id: id, scopes: facts.scopes, claims: facts.claims, resource: view?.resource ?? [] },
+        {
+          ...own,
+          event_ids: [id],
+          scopes: facts.scopes,
+          claims: facts.claims,
+          resource: view?.resource ?? [],
+        },
       ];
     }
 
+    const size = () => this.plain.scopes.size + this.plain.claims.size;
+    const before = size();
     this.widen(facts);
+    if (size() === facts.scopes.length + facts.claims.length) this.proofs = [id];
+    else if (size() > before) this.proofs = [...this.proofs.slice(-499), id];
     for (const list of ['scopes', 'claims'] as const)
       for (const words of wording[list])
         if (words.description !== undefined || !this.words[list].has(words.name))
@@ -123,9 +135,9 @@ export class ConnectionSplitter {
     const plain = {
       ...this.grant(granted_at, {}, wording),
       ...(saved && { id: saved.id }),
-      plain_key: hash('sha256', JSON.stringify([id]), 'base64url'),
+      plain_key: hash('sha256', id, 'base64url'),
       source: implied && !wasAsked ? 'implied' : 'person',
-      event_id: last?.id ?? null,
+      event_ids: this.proofs,
       updated_at: times.has(last_granted_at.getTime()) ? (last?.occurred_at ?? granted_at) : last_granted_at,
       scopes: plainScopes,
       claims: plainClaims,
@@ -148,7 +160,7 @@ export class ConnectionSplitter {
       connection_id,
       plain_key: null as string | null,
       source: 'person',
-      event_id: null as string | null,
+      event_ids: [] as string[],
       granted_at: at,
       updated_at: at,
       scopes: [] as string[],

@@ -85,7 +85,7 @@ async function insert(runner: QueryRunner, grants: NewGrant[]): Promise<void> {
     connection_id: 'uuid',
     plain_key: 'text',
     source: 'text',
-    event_id: 'uuid',
+    event_ids: 'json',
     granted_at: 'timestamptz',
     updated_at: 'timestamptz',
     scopes: 'json',

@@ -1,4 +1,4 @@
-import { ApiExtraModels, ApiProperty } from '@nestjs/swagger';
+import { ApiExtraModels, ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import type { ClaimsParameter } from '../oauth/claims-parameter.js';
 import { Allowed, RefusalDocument } from '../oauth/evaluation.dto.js';
@@ -37,13 +37,18 @@ export class ConsentAction extends ConsentView {
 }
 
 /** All that the authorization server mints from. It stores this with a code, and sends it back at the token request. */
-export class Grant {
+@ApiSchema({ name: 'Grant' })
+export class IssuedGrant {
   subject!: string;
   client_id!: string;
   scopes!: string[];
   @AnyObject() claims!: ClaimsParameter;
   /** Once this connection is withdrawn, the code and the refresh token are refused. */
   connection_id?: string;
+  /** So they are once this grant has ended. Put it in the access token, for a gateway's check. */
+  grant_id?: string;
+  /** No token should outlast it. */
+  expires_at?: Date | null;
   response_type!: string;
   redirect_uri!: string;
   /** The client sent none, and so need not repeat it. */
@@ -66,7 +71,7 @@ export class Grant {
 export class IssueAction extends Allowed {
   @Always('issue') action!: 'issue';
   id!: string;
-  grant!: Grant;
+  grant!: IssuedGrant;
 }
 
 @Example<Redirect>({ redirect_to: 'https://app.example.com/callback?code=the-code&iss=…' })

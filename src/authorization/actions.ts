@@ -5,8 +5,8 @@ import { logRefusal } from '../oauth/refusal.filters.js';
 import { Refusal } from '../oauth/refusal.js';
 import { OPENID } from '../oauth/special-scopes.js';
 import { ifAny } from '../platform/if-any.js';
-import type { BrowserResponse, ErrorAction, Grant } from './actions.dto.js';
-import type { Person, Context } from './authorization.js';
+import type { BrowserResponse, ErrorAction, IssuedGrant } from './actions.dto.js';
+import type { Context, Person } from './authorization.js';
 
 export interface Granted {
   scopes: string[];
@@ -17,7 +17,7 @@ export function grantOf(
   { client, destination, params, request }: Context,
   person: Person,
   { scopes, details }: Granted,
-): Grant {
+): IssuedGrant {
   const { subject, acr, amr, auth_time } = person;
   const { nonce, state } = request;
   // The person may have unticked openid.

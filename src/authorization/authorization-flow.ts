@@ -112,9 +112,8 @@ export class AuthorizationFlow {
         context,
         membersOf(minted, context.request, authorization.scopes ?? []),
       );
-      const { connection_id } = authorization;
-      if (connection_id && !(await this.consents.isConnected(realm.id, connection_id)))
-        throw new Refusal('consent.withdrawn', 'the connection was withdrawn after the action issue');
+      if (!(await this.consents.isActive(realm.id, authorization)))
+        throw new Refusal('consent.withdrawn', 'the grant was withdrawn, or ended, after the action issue');
       await this.store.end(realm, authorization);
       return response;
     });

@@ -51,8 +51,8 @@ export interface Authorization {
   scopes?: string[];
   claims?: ClaimsParameter;
   consent?: ConsentAsked;
-  /** At `issue`: the connection that the grant has joined. */
-  connection_id?: string;
+  /** At `issue`: what has been granted. */
+  grant_id?: string;
 }
 
 /** One step's view of an authorization: its request, checked against the realm and the client as they are now. */

@@ -3,6 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { Generations } from '../clients/storage/generations.js';
 import { Consents } from '../consents/consents.js';
 import type { Decision, Question } from '../consents/decision.js';
+import type { Grant } from '../consents/grants/grant.entity.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { alreadyUsed } from '../request-objects/pushed-request.store.js';
@@ -29,8 +30,8 @@ export class Conclusions {
   issue(context: Context, person: Person, granted: Granted, decision?: Decision): Promise<Action> {
     return this.transactions.run(async (tx) => {
       await this.checkCurrent(tx, context);
-      const [connectionId] = decision ? await this.consents.record(tx, [decision]) : [];
-      return this.moveToIssue(tx, context, person, granted, connectionId);
+      const [grant] = decision ? await this.consents.record(tx, [decision]) : [];
+      return this.moveToIssue(tx, context, person, granted, grant);
     });
   }
 
@@ -38,8 +39,8 @@ export class Conclusions {
   issueRemembered(context: Context, person: Person, question: Question): Promise<Action | undefined> {
     return this.transactions.run(async (tx) => {
       await this.checkCurrent(tx, context);
-      const [connectionId] = await this.consents.reuse(tx, [question]);
-      return connectionId ? this.moveToIssue(tx, context, person, context.request, connectionId) : undefined;
+      const [grant] = await this.consents.reuse(tx, [question]);
+      return grant ? this.moveToIssue(tx, context, person, context.request, grant) : undefined;
     });
   }
 
@@ -72,14 +73,19 @@ export class Conclusions {
     context: Context,
     person: Person,
     granted: Granted,
-    connection_id?: string,
+    grant?: Grant,
   ): Promise<Action> {
     const { realm, authorization } = context;
     const { id, pushed_uri } = authorization;
+    const recorded = grant && {
+      connection_id: grant.connection_id,
+      grant_id: grant.id,
+      expires_at: grant.expires_at,
+    };
     await this.store.move(
       realm,
       authorization,
-      { step: 'issue', person, scopes: granted.scopes, consent: undefined, connection_id },
+      { step: 'issue', person, scopes: granted.scopes, consent: undefined, grant_id: grant?.id },
       tx,
     );
     if (pushed_uri && !(await this.requestObjects.spend(tx, realm.id, pushed_uri))) throw alreadyUsed();
@@ -87,7 +93,7 @@ export class Conclusions {
       action: 'issue',
       allowed: true,
       id,
-      grant: { ...grantOf(context, person, granted), connection_id },
+      grant: { ...grantOf(context, person, granted), ...recorded },
     };
   }
 

@@ -43,6 +43,8 @@ export class ClientDocument extends ClientMetadata {
 
   @IsBoolean() implied_consent: boolean = false;
   @IsOptional() @IsSeconds() saved_lifetime_seconds?: number;
+  /** No grant to it lasts longer than this, nor than the realm's. */
+  @IsOptional() @IsSeconds() grant_lifetime_seconds?: number;
   @IsOptional() @NestedOrFalse(AgentDocument) remote_consent_agent?: AgentDocument | false;
 
   override conflicts(): Fault[] {

@@ -1,12 +1,11 @@
 import type { Client } from '../clients/client.js';
 import { clientNameOf, type Connection } from '../consents/connections/connection.entity.js';
-import type { GrantedDetails } from '../consents/grants/summary.js';
+import type { Grant } from '../consents/grants/grant.entity.js';
 import type { DetailsAsShown, Words } from '../consents/grants/wording.js';
-import type { Json } from '../platform/json.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { Descriptions } from '../presentation/wording/descriptions.js';
 import { showDetail } from '../presentation/wording/details.js';
-import { FieldWriter } from '../presentation/wording/fields.js';
+import { claimRows } from '../presentation/wording/fields.js';
 import { formatDate } from '../presentation/wording/formats.js';
 import type { ShownField } from '../presentation/wording/shown.dto.js';
 import type { Realm } from '../realms/realm.js';
@@ -36,7 +35,7 @@ export function connectionView(
   connection: Connection,
   reader: Reader,
 ): ConnectionView {
-  const { id, client_id, scopes, claims, details, wording, abridged, remembered } = connection;
+  const { id, client_id, scopes, claims, detailed, wording, abridged, remembered } = connection;
   const today = new Descriptions(realm, client, reader);
   const shown = (names: string[], stored: Words[], describe: (name: string) => string | undefined) => {
     const byName = new Map(stored.map((words) => [words.name, words]));
@@ -45,9 +44,7 @@ export function connectionView(
       .filter(({ description }) => description !== undefined);
   };
   const valuesOf = (claimName: string) =>
-    claims.flatMap(({ name, value }) =>
-      name === claimName && value !== undefined ? new FieldWriter(reader).rows(value as Json) : [],
-    );
+    claims.flatMap((claim) => (claim.name === claimName ? claimRows(claim, reader) : []));
   const claimNames = claims.map(({ name }) => name);
 
   return {
@@ -65,8 +62,8 @@ export function connectionView(
       ...words,
       fields: valuesOf(words.name),
     })),
-    grants: details.toReversed().map((granted) => ({
-      ...(granted.shown ?? inTodaysWords(realm, granted, reader)),
+    grants: detailed.toReversed().map((granted) => ({
+      ...(granted.wording.details ?? inTodaysWords(realm, granted, reader)),
       day: dayOf(granted.granted_at, reader),
     })),
     abridged,
@@ -82,7 +79,7 @@ function dayOf(time: Date, { formatLocale }: Reader): Day {
 
 const inTodaysWords = (
   { detailTypes }: Realm,
-  { authorization_details }: GrantedDetails,
+  { authorization_details }: Grant,
   reader: Reader,
 ): DetailsAsShown => ({
   language: reader.language,

@@ -3,6 +3,7 @@ import { ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Clients } from '../clients/clients.js';
 import { clientNameOf } from '../consents/connections/connection.entity.js';
+import { Connections } from '../consents/connections/connections.js';
 import { Consents } from '../consents/consents.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Access } from '../platform/http/access.js';
@@ -29,6 +30,7 @@ export class ConnectionsPageController {
   constructor(
     private readonly clients: Clients,
     private readonly visits: Visits,
+    private readonly connections: Connections,
     private readonly consents: Consents,
     private readonly pages: ConnectionPages,
     private readonly publicUrl: PublicUrl,
@@ -72,7 +74,7 @@ export class ConnectionsPageController {
     if (!isIdentifier(clientId))
       throw new Refusal('connections_page.malformed', 'withdraw is not a client id');
 
-    const connection = await this.consents.connectionTo(realm.id, visit.subject, clientId);
+    const connection = await this.connections.find(realm.id, visit.subject, clientId);
     // A confirmation names its connection, so sending it again does not withdraw what has been granted since.
     const isConfirmed = connection?.id === form.single('confirmed');
     if (isConfirmed && (await this.consents.end(realm.id, { how: 'withdraw', ...connection }))) {
@@ -93,9 +95,9 @@ export class ConnectionsPageController {
     reply: FastifyReply,
   ): Promise<void> {
     const connection =
-      isIdentifier(withdraw) && (await this.consents.connectionTo(realm.id, visit.subject, withdraw));
+      isIdentifier(withdraw) && (await this.connections.find(realm.id, visit.subject, withdraw));
     if (connection) return this.pages.confirmation(reply, realm, visit, connection);
-    const page = await this.consents.connectionsOf(
+    const page = await this.connections.list(
       realm.id,
       visit.subject,
       PER_PAGE,

@@ -6,11 +6,13 @@ import { PlatformModule } from '../platform/platform.module.js';
 import { PresentationModule } from '../presentation/presentation.module.js';
 import { RealmsModule } from '../realms/realms.module.js';
 import { ScopePolicyModule } from '../scope-policy/scope-policy.module.js';
+import { Decider } from './decider.js';
 import { HeadlessController } from './headless.controller.js';
 import { Lookups } from './lookup/lookups.js';
 import { BrowserBinding } from './page/browser-binding.js';
 import { PageController } from './page/page.controller.js';
 import { Pages } from './page/pages.js';
+import { Presenter } from './presenter.js';
 import { PromptFlow } from './prompt-flow.js';
 import { PromptOpener } from './prompt-opener.js';
 import { PromptRow } from './prompt.entity.js';
@@ -29,7 +31,18 @@ import { ResponseWriter } from './response-writer.js';
     PlatformModule,
   ],
   controllers: [PageController, HeadlessController],
-  providers: [Prompts, PromptFlow, PromptOpener, ResponseWriter, PromptStore, Lookups, BrowserBinding, Pages],
+  providers: [
+    Prompts,
+    PromptFlow,
+    PromptOpener,
+    Presenter,
+    Decider,
+    ResponseWriter,
+    PromptStore,
+    Lookups,
+    BrowserBinding,
+    Pages,
+  ],
   exports: [Prompts],
 })
 export class ConsentPromptModule {}

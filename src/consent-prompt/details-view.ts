@@ -1,5 +1,8 @@
+import type { Grant } from '../consents/grants/grant.entity.js';
+import type { ChosenOption } from '../consents/history/history.dto.js';
 import type { AuthorizationDetail } from '../oauth/authorization-detail.js';
 import { ifAny } from '../platform/if-any.js';
+import { own } from '../platform/json.js';
 import { ConsentView, ShownChoice } from '../presentation/consent-view.dto.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { showDetail } from '../presentation/wording/details.js';
@@ -10,13 +13,14 @@ import type { Lookup } from './lookup/lookup-answer.js';
 import { valueAt, withValueAt } from './lookup/member-path.js';
 import type { PromptContent } from './prompt-request.js';
 
-type DetailsView = Pick<ConsentView, 'authorization_details' | 'resolved_details' | 'choices' | 'refusal'>;
+type DetailsView = Pick<ConsentView, 'authorization_details' | 'resolved_details' | 'choices'>;
 
 /** The part of a view that goes beyond scopes and claims: the details, and what the bank had to say and to ask. */
 export function detailsView(
   { detailTypes }: Realm,
   { authorization_details = [] }: PromptContent,
   lookup: Lookup | null,
+  chosen: Grant['choices'] = {},
   reader: Reader,
 ): DetailsView {
   const show = (detail: AuthorizationDetail) => showDetail(detail, detailTypes.get(detail.type), reader);
@@ -28,8 +32,7 @@ export function detailsView(
       optional: detailTypes.get(detail.type)?.optional ? true : undefined,
     })),
     resolved_details: ifAny(lookup?.resolved_details.map(show)),
-    choices: ifAny(lookup?.choices.map(showChoice)),
-    refusal: lookup?.refusal && visible(lookup.refusal),
+    choices: ifAny(lookup?.choices.map((choice) => showChoice(choice, own(chosen, choice.id)))),
   };
 }
 
@@ -49,10 +52,16 @@ function withChoicesMarked(
   };
 }
 
-/** An option's value stays with us. */
-function showChoice({ id, label, select, detail, options }: Lookup['choices'][number]): ShownChoice {
+/** An option's value stays with us. What the person chose before is ticked in place of what the bank suggests. */
+function showChoice(
+  { id, label, select, detail, options }: Lookup['choices'][number],
+  before?: ChosenOption[],
+): ShownChoice {
   const ticked = options
-    .filter(({ selected, unavailable }) => selected && unavailable === undefined)
+    .filter(
+      ({ id, selected, unavailable }) =>
+        (before?.some((each) => each.id === id) ?? selected) && unavailable === undefined,
+    )
     .slice(0, select === 'one' ? 1 : undefined);
   return {
     id,

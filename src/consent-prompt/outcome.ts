@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { chooseSavedLifetime, type Client } from '../clients/client.js';
 import type { Decision } from '../consents/decision.js';
 import { grantedWith } from '../consents/permissions.js';
@@ -8,11 +9,11 @@ import type { ConsentView } from '../presentation/consent-view.dto.js';
 import type { Realm } from '../realms/realm.js';
 import type { ScopePolicy } from '../scope-policy/scope-policy.js';
 import type { Answer } from './answer.js';
-import type { Lookup } from './lookup/lookup-answer.js';
 import { selectDetails, type Selection } from './lookup/selection.js';
 import { mayRemember, type PromptContent, questionOf } from './prompt-request.js';
 import type { Presentation } from './prompt.entity.js';
-import type { Prompt } from './prompt.js';
+import { grantIdOf, type Prompt } from './prompt.js';
+import { gatherTerms, least, termsAt } from './terms.js';
 
 /** What an answer amounts to. */
 export interface Outcome extends Selection {
@@ -50,19 +51,17 @@ export function decide(
 }
 
 /** How a person came to decide. */
-export interface Circumstances extends Pick<Decision, 'shown' | 'made_at'> {
-  lookup?: Lookup | null;
-  /** How long a saved consent lasted when the person was asked. It may since have become shorter, but not longer. */
-  saved_lifetime_seconds?: number;
+export interface Circumstances extends Pick<Decision, 'shown' | 'made_at' | 'decided_at'> {
+  prompt?: Prompt;
+  /** What they were told. A lifetime may since have become shorter, but not longer. */
+  told?: Presentation;
 }
 
-export const askedBy = (
-  { lookup }: Prompt,
-  { view, saved_lifetime_seconds }: Presentation,
-): Circumstances => ({
-  shown: view,
-  lookup,
-  saved_lifetime_seconds,
+export const askedBy = (prompt: Prompt, told: Presentation, decided_at: Date): Circumstances => ({
+  prompt,
+  told,
+  shown: told.view,
+  decided_at,
 });
 
 /** An outcome as `Consents` records it. */
@@ -71,12 +70,15 @@ export function decisionOf(
   client: Client | undefined,
   content: PromptContent,
   outcome: Outcome,
-  circumstances: Circumstances,
+  { prompt, told, ...circumstances }: Circumstances,
 ): Decision {
-  const { lookup, shown, made_at, saved_lifetime_seconds } = circumstances;
   const question = questionOf(realm, content);
-  const lifetimes = [saved_lifetime_seconds, chooseSavedLifetime(realm, client)].filter(
-    (each) => each !== undefined,
+  const lookup = prompt?.lookup;
+  const terms = gatherTerms(
+    realm,
+    client,
+    outcome.granted ? outcome.details : content.authorization_details,
+    lookup,
   );
   const details = {
     authorization_details: content.authorization_details,
@@ -89,9 +91,13 @@ export function decisionOf(
     ...question,
     source: 'person',
     granted: outcome.granted && grantedWith(question.requested, outcome.granted),
-    save: outcome.save ? { lifetime_seconds: ifAny(lifetimes) && Math.min(...lifetimes) } : undefined,
+    save: outcome.save
+      ? { lifetime_seconds: least(told?.saved_lifetime_seconds, chooseSavedLifetime(realm, client)) }
+      : undefined,
+    grant_id: prompt ? grantIdOf(prompt) : randomUUID(),
+    terms: termsAt(terms, circumstances.decided_at, told?.period),
+    terms_version: told ? (told.terms_version ?? null) : question.terms_version,
     details: (content.authorization_details ?? lookup) ? details : undefined,
-    shown,
-    made_at,
+    ...circumstances,
   };
 }

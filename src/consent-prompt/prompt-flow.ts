@@ -1,14 +1,15 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { Clients } from '../clients/clients.js';
 import { Consents } from '../consents/consents.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { randomToken } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
-import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import type { Answer } from './answer.js';
-import { askedBy, decide, decisionOf, DENIAL, type Outcome } from './outcome.js';
+import { Decider } from './decider.js';
+import { NotGranted } from './not-granted.js';
+import { DENIAL, type Outcome } from './outcome.js';
+import { isObstacle, Presenter } from './presenter.js';
 import { PromptOpener, type Visitor } from './prompt-opener.js';
 import { mayRemember, questionOf } from './prompt-request.js';
 import { isOpened, type OpenedPrompt, type Prompt } from './prompt.js';
@@ -29,12 +30,12 @@ export class PromptFlow implements OnModuleInit {
   private remote!: RemoteProtocol;
 
   constructor(
-    private readonly clients: Clients,
+    private readonly presenter: Presenter,
     private readonly opener: PromptOpener,
     private readonly store: PromptStore,
     private readonly writer: ResponseWriter,
     private readonly consents: Consents,
-    private readonly scopePolicy: ScopePolicy,
+    private readonly decider: Decider,
     private readonly moduleRef: ModuleRef,
     private readonly clock: Clock,
   ) {}
@@ -71,16 +72,22 @@ export class PromptFlow implements OnModuleInit {
   async decide(realm: Realm, prompt: OpenedPrompt, answer: Answer): Promise<Handoff> {
     const settled = await this.settled(realm, prompt);
     if (settled) return settled;
-    const outcome = decide(this.scopePolicy, realm, prompt, prompt.page.view, answer);
-    const client = await this.clients.find(realm, prompt.request.client_id);
-    // A local requester records the decision itself, once it has checked the person's session.
-    const decision =
-      prompt.requester === 'remote'
-        ? decisionOf(realm, client, prompt.request, outcome, askedBy(prompt, prompt.page))
-        : undefined;
-    const handoff = await this.commit(realm, prompt, outcome, { answer, decision });
-    if (!handoff) throw unknownPrompt();
-    return handoff;
+    try {
+      const { outcome, decision } = await this.decider.decide(realm, prompt, prompt.page, answer);
+      // A local requester records the decision itself, once it has checked the person's session.
+      const record = prompt.requester === 'remote' ? { decision } : {};
+      const handoff = await this.commit(realm, prompt, outcome, {
+        answer,
+        decided_at: decision.decided_at,
+        ...record,
+      });
+      if (!handoff) throw unknownPrompt();
+      return handoff;
+    } catch (error) {
+      if (!isObstacle(error)) throw error;
+      const { page } = await this.presenter.recheck(realm, prompt);
+      throw new NotGranted(error.rule, error.detail, error.description, { refusal: page.view.refusal });
+    }
   }
 
   /** The handoff where the person has nothing to decide: they have done so already, or the details are invalid. */
@@ -113,7 +120,7 @@ export class PromptFlow implements OnModuleInit {
     realm: Realm,
     prompt: OpenedPrompt,
     outcome: Outcome,
-    record?: Pick<PendingResponse, 'answer' | 'decision' | 'reuse'>,
+    record?: Partial<PendingResponse>,
   ): Promise<Handoff | undefined> {
     const decided_at = this.clock.now();
     const response =
@@ -128,13 +135,13 @@ export class PromptFlow implements OnModuleInit {
   /** The first response is never made anew, which would let a grant be replayed after its revocation. */
   private async repeat(realm: Realm, prompt?: Prompt): Promise<Handoff> {
     if (!prompt?.response || !prompt.decided_at) throw unknownPrompt();
-    const { request, response, decided_at, connection_id } = prompt;
+    const { request, response, decided_at } = prompt;
     const alreadyMade = (but: string) =>
       new Refusal('consent_decision.already_made', `decided at ${decided_at.toISOString()}, and ${but}`);
     if (addSeconds(decided_at, RESPONSE_LIFE_SECONDS) <= this.clock.now())
       throw alreadyMade('that response has expired');
-    if (connection_id && !(await this.consents.isConnected(realm.id, connection_id)))
-      throw alreadyMade('the connection has since been withdrawn');
+    if (!(await this.consents.isActive(realm.id, prompt)))
+      throw alreadyMade('what it granted has since been withdrawn, or has ended');
     return { post_to: request.approval_uri, consent_response: response };
   }
 }

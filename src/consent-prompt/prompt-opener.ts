@@ -1,14 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { Clients } from '../clients/clients.js';
 import { Refusal } from '../oauth/refusal.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import type { Realm } from '../realms/realm.js';
 import { Lookups } from './lookup/lookups.js';
 import { needsLookup } from './lookup/triggers.js';
+import { Presenter } from './presenter.js';
 import { refusalIfExpired } from './prompt-request.js';
 import { isOpened, keptAtLeast, type OpenedPrompt, type Prompt } from './prompt.js';
 import { PromptStore } from './prompt.store.js';
-import { presentPrompt } from './view.js';
 
 /** Who is opening a prompt. */
 export interface Visitor {
@@ -22,7 +21,7 @@ export interface Visitor {
 @Injectable()
 export class PromptOpener {
   constructor(
-    private readonly clients: Clients,
+    private readonly presenter: Presenter,
     private readonly store: PromptStore,
     private readonly lookups: Lookups,
     private readonly clock: Clock,
@@ -35,7 +34,8 @@ export class PromptOpener {
 
     // Once it has been opened in time, its holder may reload it after `exp`.
     const earlier = await this.store.find(realm.id, prompt.id);
-    if (isOpened(earlier) && visitor.holders.includes(earlier.holder)) return earlier;
+    if (isOpened(earlier) && visitor.holders.includes(earlier.holder))
+      return this.presenter.recheck(realm, earlier);
     const why = earlier
       ? 'the request was first opened by another browser'
       : "the request's person has been erased";
@@ -54,14 +54,12 @@ export class PromptOpener {
       lookup = await this.lookups.ask(realm, prompt.id, request, reader.language);
     }
 
-    const client = await this.clients.find(realm, request.client_id);
-    const now = this.clock.now();
-    const decide_by = addSeconds(now, realm.consent.page_lifetime_seconds);
+    const decide_by = addSeconds(this.clock.now(), realm.consent.page_lifetime_seconds);
     const opened = {
       ...prompt,
       lookup,
       holder: visitor.holders[0],
-      page: presentPrompt(realm, client, { ...prompt, lookup }, reader, now),
+      page: await this.presenter.present(realm, { ...prompt, lookup }, reader),
       decide_by,
       keep_until: keptAtLeast(prompt, decide_by),
     };

@@ -52,7 +52,7 @@ export const mayRemember = (realm: Realm, content: PromptContent, lookup?: Looku
   content.may_remember && !content.authorization_details?.length && !lookup && !needsLookup(realm, content);
 
 export const questionOf = (
-  { id }: Realm,
+  { id, consent }: Realm,
   { subject, client_id, scopes, claims, resource }: PromptContent,
 ): Question => ({
   realm_id: id,
@@ -60,6 +60,7 @@ export const questionOf = (
   client_id,
   requested: { scopes: scopes.map(({ name }) => name), claims: requestedClaims(claims) },
   resource,
+  terms_version: consent.terms_version ?? null,
 });
 
 /** The others are not kept: a session may hold anything. */

@@ -5,6 +5,7 @@ import type { ConsentDocument } from '../realms/documents/consent.document.js';
 import type { Answer } from './answer.js';
 import type { Lookup } from './lookup/lookup-answer.js';
 import type { PromptRequest } from './prompt-request.js';
+import type { Period } from './terms.js';
 
 /** A page as it was put to a person. */
 export interface Presentation {
@@ -14,6 +15,9 @@ export interface Presentation {
   /** What "Remember" stood for then. */
   saved_by?: ConsentDocument['saved_by'];
   saved_lifetime_seconds?: number;
+  /** How long the grant was to last, and under which terms. */
+  period?: Period;
+  terms_version?: string;
 }
 
 /** One asking of a person: made, opened, decided. The row outlives a signed request, and so stops its replay. */
@@ -45,6 +49,8 @@ export class PromptRow {
   /** The `consent_response` that was handed out. */
   @Column('text', { nullable: true }) response!: string | null;
   @Column('timestamptz', { nullable: true }) decided_at!: Date | null;
-  /** The connection that the response grants, if the decision was recorded with it. */
+  /** What the response grants, if the decision was recorded with it. */
+  @Column('uuid', { nullable: true }) grant_id!: string | null;
+  /** In its place, for a response of an earlier release. */
   @Column('uuid', { nullable: true }) connection_id!: string | null;
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Any, type EntityManager, type FindOptionsWhere, Repository } from 'typeorm';
+import { Any, type EntityManager, type FindOptionsWhere, IsNull, Not, Repository } from 'typeorm';
 import { mayNameSubject, namesSubject } from '../oauth/named-subject.js';
 import { Parameters } from '../oauth/parameters.js';
 import { batchTable, findBatch, winners } from '../platform/database/batch-sql.js';
@@ -11,10 +11,10 @@ import { Transactions } from '../platform/database/transactions.js';
 import { isRandomToken, randomToken } from '../platform/secrets.js';
 import { OwnsTable, type TableOwner } from '../realms/storage/lifecycles.js';
 import { PromptRow } from './prompt.entity.js';
-import type { Prompt } from './prompt.js';
+import type { OpenedPrompt, Prompt } from './prompt.js';
 
 type Key = Pick<PromptRow, 'realm_id' | 'id'>;
-export type StoredResponse = Key & Pick<PromptRow, 'answer' | 'response' | 'decided_at' | 'connection_id'>;
+export type StoredResponse = Key & Pick<PromptRow, 'answer' | 'response' | 'decided_at' | 'grant_id'>;
 
 const keyOf = ({ realm_id, id }: Key) => `${realm_id} ${id}`;
 const unlessErased = (row?: PromptRow | null) => (row?.request ? (row as Prompt) : undefined);
@@ -63,6 +63,15 @@ export class PromptStore implements TableOwner {
     return tx ? (await this.putAll([prompt], tx)).length > 0 : this.writes.add(prompt);
   }
 
+  /** False if it has been decided or erased. */
+  async replacePage({ realm_id, id, page }: OpenedPrompt): Promise<boolean> {
+    const open = { realm_id, id, holder: Not(IsNull()), decided_at: IsNull() };
+    return (
+      (await this.transactions.run((tx) => tx.update(PromptRow, open, { page: page as object }))).affected ===
+      1
+    );
+  }
+
   /** Whether each is still to be decided, and is the first in the list for its prompt. Those stay locked. */
   lockUndecided(tx: EntityManager, prompts: Key[]): Promise<boolean[]> {
     return winners(prompts, keyOf, async (distinct) => {
@@ -77,7 +86,8 @@ export class PromptStore implements TableOwner {
     const { table, values } = batchTable(this.prompts, responses);
     await tx.query(
       `UPDATE prompts stored
-       SET answer = batch.answer, response = batch.response, decided_at = batch.decided_at, connection_id = batch.connection_id
+       SET answer = batch.answer, response = batch.response, decided_at = batch.decided_at,
+         grant_id = batch.grant_id
        FROM ${table} WHERE (stored.realm_id, stored.id) = (batch.realm_id, batch.id)`,
       values,
     );
@@ -94,6 +104,7 @@ export class PromptStore implements TableOwner {
       'page',
       'answer',
       'response',
+      'grant_id',
       'connection_id',
     ];
     await tx.update(PromptRow, which, Object.fromEntries(personal.map((column) => [column, null])));

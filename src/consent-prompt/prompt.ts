@@ -1,3 +1,4 @@
+import { deriveUuid } from '../platform/uuid.js';
 import type { Realm } from '../realms/realm.js';
 import type { PromptRequest } from './prompt-request.js';
 import type { Presentation, PromptRow } from './prompt.entity.js';
@@ -36,5 +37,9 @@ export const newPrompt = (
   answer: null,
   response: null,
   decided_at: null,
+  grant_id: null,
   connection_id: null,
 });
+
+/** A prompt makes one grant at most, so the bank is told the same id however often an Allow is tried. */
+export const grantIdOf = ({ realm_id, id }: Prompt): string => deriveUuid(realm_id, id);

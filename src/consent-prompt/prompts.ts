@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { Any, type EntityManager } from 'typeorm';
-import { Clients } from '../clients/clients.js';
 import { expiredDetail, hasExpired } from '../oauth/jwt-claims.js';
 import { Refusal } from '../oauth/refusal.js';
 import { Clock, epochSeconds } from '../platform/clock.js';
@@ -9,14 +8,15 @@ import { isRandomToken, randomToken, sameSecret } from '../platform/secrets.js';
 import type { Realm } from '../realms/realm.js';
 import { ScopePolicy } from '../scope-policy/scope-policy.js';
 import type { Answer } from './answer.js';
+import { Decider } from './decider.js';
 import { Lookups } from './lookup/lookups.js';
 import { needsLookup } from './lookup/triggers.js';
 import { askedBy, type Circumstances, decide, type Outcome } from './outcome.js';
+import { Presenter } from './presenter.js';
 import { type PromptRequest, refusalIfExpired } from './prompt-request.js';
 import { keptAtLeast, newPrompt, type OfferedPrompt, type Prompt } from './prompt.js';
 import { newToken, PromptStore } from './prompt.store.js';
 import { RESPONSE_LIFE_SECONDS } from './remote-protocol.js';
-import { presentPrompt } from './view.js';
 
 /** The flow of a local requester. */
 export interface Flow {
@@ -30,7 +30,8 @@ export interface Flow {
 @Injectable()
 export class Prompts {
   constructor(
-    private readonly clients: Clients,
+    private readonly presenter: Presenter,
+    private readonly decider: Decider,
     private readonly store: PromptStore,
     private readonly lookups: Lookups,
     private readonly scopePolicy: ScopePolicy,
@@ -59,12 +60,10 @@ export class Prompts {
     if (flow.delegated || needsLookup(realm, request)) await this.store.put(prompt);
     const reader = realm.languages.readerFor(request.ui_locales);
     const lookup = flow.delegated ? null : await this.lookups.ask(realm, flow.id, request, reader.language);
-    const client = await this.clients.find(realm, request.client_id);
-    return {
-      ...prompt,
-      lookup,
-      offer: presentPrompt(realm, client, { ...prompt, lookup }, reader, this.clock.now()),
-    };
+    const offer = await this.presenter.present(realm, { ...prompt, lookup }, reader, {
+      throwing: flow.delegated,
+    });
+    return { ...prompt, lookup, offer };
   }
 
   /** False if its person has been erased since it was made. */
@@ -96,16 +95,14 @@ export class Prompts {
     if (hasExpired(...times)) throw new Refusal('consent_response.expired', expiredDetail(...times));
     return [
       decide(this.scopePolicy, realm, prompt, page.view, answer),
-      { ...askedBy(prompt, page), made_at: decided_at },
+      { ...askedBy(prompt, page, decided_at), made_at: decided_at },
     ];
   }
 
   /** What the person decided on the requester's own page. */
-  decide(realm: Realm, prompt: OfferedPrompt, answer: Answer): [Outcome, Circumstances] {
-    return [
-      decide(this.scopePolicy, realm, prompt, prompt.offer.view, answer),
-      askedBy(prompt, prompt.offer),
-    ];
+  async decide(realm: Realm, prompt: OfferedPrompt, answer: Answer): Promise<[Outcome, Circumstances]> {
+    const { outcome, decision } = await this.decider.decide(realm, prompt, prompt.offer, answer);
+    return [outcome, askedBy(prompt, prompt.offer, decision.decided_at)];
   }
 
   erase(tx: EntityManager, realm_id: string, ids: string[]): Promise<void> {

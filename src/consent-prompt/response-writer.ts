@@ -3,6 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { Generations } from '../clients/storage/generations.js';
 import { Consents } from '../consents/consents.js';
 import type { Decision, Question } from '../consents/decision.js';
+import type { Grant } from '../consents/grants/grant.entity.js';
 import { Batcher } from '../platform/database/batcher.js';
 import { Transactions } from '../platform/database/transactions.js';
 import type { Answer } from './answer.js';
@@ -52,12 +53,15 @@ export class ResponseWriter {
 
     const decisions = first.flatMap(({ decision }) => decision ?? []);
     const reuses = first.flatMap(({ reuse }) => reuse ?? []);
-    const ids = [...(await this.consents.record(tx, decisions)), ...(await this.consents.reuse(tx, reuses))];
-    const connections = new Map<Question | undefined, string | undefined>(
-      [...decisions, ...reuses].map((each, index) => [each, ids[index]]),
+    const grants = [
+      ...(await this.consents.record(tx, decisions)),
+      ...(await this.consents.reuse(tx, reuses)),
+    ];
+    const granted = new Map<Question | undefined, Grant | undefined>(
+      [...decisions, ...reuses].map((each, index) => [each, grants[index]]),
     );
 
-    const written = first.filter(({ reuse }) => !reuse || connections.get(reuse));
+    const written = first.filter(({ reuse }) => !reuse || granted.get(reuse));
     await this.store.putResponses(
       tx,
       written.map(({ prompt: { realm_id, id }, response, decided_at, answer = null, decision, reuse }) => ({
@@ -66,7 +70,7 @@ export class ResponseWriter {
         answer,
         response,
         decided_at,
-        connection_id: connections.get(decision ?? reuse) ?? null,
+        grant_id: granted.get(decision ?? reuse)?.id ?? null,
       })),
     );
     return all.map((each) =>

@@ -1,41 +1,37 @@
 import { chooseSavedLifetime, type Client } from '../clients/client.js';
+import type { Grant } from '../consents/grants/grant.entity.js';
 import { requestedClaims } from '../oauth/requested-claims.js';
 import { ifAny } from '../platform/if-any.js';
-import type { Json } from '../platform/json.js';
 import { type ConsentView, leavesNoChoice, type ViewText } from '../presentation/consent-view.dto.js';
 import { link, themeLinks } from '../presentation/page/links.js';
 import type { Reader } from '../presentation/texts/languages.js';
 import { fill } from '../presentation/texts/placeholders.js';
 import { Descriptions } from '../presentation/wording/descriptions.js';
-import { FieldWriter } from '../presentation/wording/fields.js';
-import { formatDuration } from '../presentation/wording/formats.js';
+import { claimRows } from '../presentation/wording/fields.js';
+import { formatDuration, formatEnd } from '../presentation/wording/formats.js';
 import { isBlank, isolated, isOpaqueSubject, visible } from '../presentation/wording/text.js';
 import type { Realm } from '../realms/realm.js';
 import { detailsView } from './details-view.js';
 import { standsForLookup } from './lookup/triggers.js';
 import { mayRemember } from './prompt-request.js';
-import type { Presentation } from './prompt.entity.js';
 import type { Prompt } from './prompt.js';
 
-/** A prompt as it is put to a reader now. */
-export const presentPrompt = (
-  realm: Realm,
-  client: Client | undefined,
-  prompt: Prompt,
-  reader: Reader,
-  now: Date,
-): Presentation => ({
-  view: viewOf(realm, client, prompt, reader),
-  at: now.getTime(),
-  saved_by: realm.consent.saved_by,
-  saved_lifetime_seconds: chooseSavedLifetime(realm, client),
-});
+/** What would come of an Allow, given what has been granted before. */
+export interface Prospect {
+  /** Why nothing can be granted. */
+  refusal?: string;
+  until?: Date | null;
+  /** What was chosen in the grant that it would amend. */
+  chosen?: Grant['choices'];
+}
 
-function viewOf(
+export function viewOf(
   realm: Realm,
   client: Client | undefined,
   { request, lookup }: Prompt,
+  prospect: Prospect,
   reader: Reader,
+  now: Date,
 ): ConsentView {
   const { theme, required_scopes } = realm.consent;
   const descriptions = new Descriptions(realm, client, reader);
@@ -73,17 +69,19 @@ function viewOf(
     hidden_scopes: scopes.filter(({ description }) => description === undefined).map(({ name }) => name),
     claims: requestedClaims(request.claims).flatMap(({ name, value }) => {
       const description = descriptions.ofClaim(name);
-      const fields = value === undefined ? [] : new FieldWriter(reader).rows(value as Json);
+      const fields = claimRows({ name, value }, reader);
       return description === undefined ? [] : { name, description, fields };
     }),
-    ...detailsView(realm, request, lookup, reader),
+    ...detailsView(realm, request, lookup, prospect.chosen, reader),
+    refusal: lookup?.refusal === undefined ? prospect.refusal : visible(lookup.refusal),
+    grant_expires_at: prospect.until?.toISOString(),
     resource: ifAny(request.resource?.map(visible)),
     return_host: request.return_host,
     save_consent_enabled: mayRemember(realm, request, lookup),
     links: themeLinks(theme, texts),
   };
   const shownContent = content.refusal === undefined ? content : refusalAlone(content);
-  return { ...shownContent, texts: textsOf(realm, client, shownContent, reader) };
+  return { ...shownContent, texts: textsOf(realm, client, shownContent, reader, now) };
 }
 
 type Content = Omit<ConsentView, 'texts'>;
@@ -130,6 +128,7 @@ function textsOf(
   client: Client | undefined,
   view: Content,
   reader: Reader,
+  now: Date,
 ): ConsentView['texts'] {
   const {
     scopes,
@@ -157,6 +156,7 @@ function textsOf(
     choice_empty: choices.some(({ options }) => options.length === 0),
     refusal_back: !canAllow,
     resource_heading: view.resource !== undefined,
+    grant_until: view.grant_expires_at !== undefined && !leavesNoChoice(view),
     return_to: view.return_host !== undefined,
     remember: view.save_consent_enabled,
     caution: true,
@@ -172,6 +172,7 @@ function textsOf(
     client: isolated(view.client.name, reader),
     subject: isolated(visible(subject), reader),
     host: view.return_host && isolated(view.return_host, reader),
+    date: view.grant_expires_at && formatEnd(new Date(view.grant_expires_at), now, reader.formatLocale),
     duration: lifetime ? formatDuration(lifetime, reader.formatLocale) : undefined,
   };
   const keys = (Object.keys(needed) as ViewText[]).filter((key) => needed[key]);

@@ -1,33 +1,50 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
-import { type EntityManager, Equal, type FindOperator, MoreThan } from 'typeorm';
+import type { EntityManager } from 'typeorm';
+import { Refusal } from '../oauth/refusal.js';
 import { Clock } from '../platform/clock.js';
-import type { PageRows } from '../platform/database/page-query.js';
 import { Transactions } from '../platform/database/transactions.js';
 import { Serial } from '../platform/serial.js';
-import type { Connection } from './connections/connection.entity.js';
 import { ConnectionStore } from './connections/connection.store.js';
-import { type Decision, isApproval, type Question, refusesAny } from './decision.js';
-import { plainKey } from './grants/grant.js';
+import {
+  type Approval,
+  type Decision,
+  type GrantTerms,
+  isApproval,
+  type Question,
+  refusesAny,
+} from './decision.js';
+import { checkActive } from './grants/grant-check.js';
+import { type Grant, hasEnded, statusAt } from './grants/grant.entity.js';
+import { grantFacts, plainKey } from './grants/grant.js';
 import { GrantStore } from './grants/grant.store.js';
-import { combine } from './grants/summary.js';
+import { ReferenceStore } from './grants/reference.store.js';
 import { EventStore, type NewEvent } from './history/event.store.js';
 import { distinctParties, partiesKey, partiesOf } from './parties.js';
-import { covers } from './permissions.js';
 import { Recording } from './recording.js';
+import { GrantEnder } from './revocations/grant-ender.js';
 import { EVERY } from './revocations/recent-revocation.entity.js';
 import { RecentRevocationStore } from './revocations/recent-revocation.store.js';
 import { RevocationWriter } from './revocations/revocation-writer.js';
-import { isLive } from './saved/remembering.js';
+import { answers } from './saved/remembering.js';
+import { savedKeyFor, savedKeyText } from './saved/saved-consent.entity.js';
 import { SavedConsentStore } from './saved/saved-consent.store.js';
 
-/** Withdrawing ends connections, with all their grants. Forgetting ends only their saved consents. */
-export type Ending = ({ how: 'withdraw'; subject: string } | { how: 'forget'; subject?: string }) & {
+/** Withdrawing ends connections with all their grants, or one grant. Forgetting ends only saved consents. */
+export type Ending = { how: 'withdraw'; grant: Grant } | EndingByParties;
+
+type EndingByParties = ({ how: 'withdraw'; subject: string } | { how: 'forget'; subject?: string }) & {
   client_id?: string;
   /** Of the very connection or saved consent. If that has ended already, a later one in its place is left alone. */
   id?: string;
 };
+
+/** By which a flow or a token names what it was granted. What 0.2.0 issued names only a connection, and 0.1.0 nothing. */
+export interface GrantIds {
+  grant_id?: string | null;
+  connection_id?: string | null;
+}
 
 /**
  * What people have granted to clients. It changes in three ways, `record`, `reuse` and `end`, and each writes its own
@@ -42,128 +59,176 @@ export class Consents {
     private readonly grants: GrantStore,
     private readonly saved: SavedConsentStore,
     private readonly recentRevocations: RecentRevocationStore,
+    private readonly references: ReferenceStore,
     private readonly revocations: RevocationWriter,
+    private readonly ender: GrantEnder,
     private readonly events: EventStore,
     private readonly transactions: Transactions,
     private readonly clock: Clock,
   ) {}
 
-  /** Records any number of decisions in a few statements. Gives the id of the connection for each that is an approval. */
-  async record(tx: EntityManager, received: Decision[]): Promise<(string | undefined)[]> {
+  /** Records any number of decisions in a few statements. Gives the grant of each that is an approval. */
+  async record(tx: EntityManager, received: Decision[]): Promise<(Grant | undefined)[]> {
     const decisions: Decision[] = [];
     for (const decision of received) decisions.push(await this.recentRevocations.apply(tx, decision));
     const now = this.clock.now();
+    const approvals = decisions.filter(isApproval);
+    for (const { terms } of approvals) checkNotOver(terms, now);
     await this.recentRevocations.note(tx, distinctParties(decisions.filter(refusesAny)), now, 'forget');
 
-    const held = await this.connections.connect(tx, decisions.filter(isApproval), now);
-    const connectionIds = decisions.map((decision) => decision.granted && held.get(partiesKey(decision))?.id);
-    const returning = decisions.filter((decision) => !held.get(partiesKey(decision))?.isNew);
+    const held = await this.connections.connect(tx, approvals, now);
+    const connectionOf = (decision: Decision) => held.get(partiesKey(decision));
+    const returning = decisions.filter((decision) => !connectionOf(decision)?.isNew);
     const plainKeys = returning
-      .filter(isApproval)
-      .flatMap((approval) => plainKey(held.get(partiesKey(approval))?.id ?? '', approval) ?? []);
+      .filter(({ granted, details }) => granted && !details)
+      .map((approval) => plainKey(connectionOf(approval)?.id ?? '', approval.resource));
     const saved = await this.saved.lock(tx, returning);
 
-    const recording = new Recording(await this.grants.findPlain(tx, plainKeys), new Map(saved), now);
-    decisions.forEach((decision, index) => recording.add(decision, connectionIds[index]));
+    const recording = new Recording(await this.grants.lockPlain(tx, plainKeys), new Map(saved), now);
+    const grants = decisions.map((decision) => recording.add(decision, connectionOf(decision)?.id));
     await this.grants.put(tx, [...recording.grants.values()]);
     await this.saved.replace(tx, [...saved.values()], [...recording.saved.values()]);
     await this.events.append(tx, recording.events);
-    return connectionIds;
+    for (const approval of approvals) await this.amend(tx, approval, now);
+    return grants;
   }
 
-  /**
-   * Lets saved consents answer questions. Gives the id of the connection for each that one covers. A revocation falls
-   * wholly before this or wholly after it.
-   */
-  async reuse(tx: EntityManager, questions: Question[]): Promise<(string | undefined)[]> {
-    const connections = await this.connections.lock(tx, questions);
+  /** Lets saved consents answer questions. Gives the grant for each that one covers. An ending falls wholly before this or wholly after it. */
+  async reuse(tx: EntityManager, questions: Question[]): Promise<(Grant | undefined)[]> {
     const saved = await this.saved.lock(tx, questions);
+    const grants = await this.grants.findAll(
+      [...saved.values()].map(({ grant_id }) => grant_id),
+      tx,
+    );
     const now = this.clock.now();
-    const events = questions.map((question): NewEvent | undefined => {
-      const consent = saved.get(partiesKey(question));
-      if (!consent || !isLive(consent, now) || !covers(consent, question.requested)) return undefined;
-      const facts = question.requested;
-      return {
+    const events: NewEvent[] = [];
+    const reused = questions.map((question) => {
+      const consent = saved.get(savedKeyText(savedKeyFor(question)));
+      const grant = grants.find(({ id }) => id === consent?.grant_id);
+      if (!consent || !grant || !answers(consent, question, now)) return undefined;
+      const facts = { ...question.requested, ...grantFacts(grant) };
+      events.push({
         id: randomUUID(),
         ...partiesOf(question),
         type: 'reuse',
         occurred_at: now,
         consent_id: consent.id,
         facts,
-      };
+      });
+      return grant;
     });
-    await this.events.append(
-      tx,
-      events.filter((event) => event !== undefined),
-    );
-    return questions.map((question, index) => events[index] && connections.get(partiesKey(question))?.id);
+    await this.events.append(tx, events);
+    return reused;
   }
 
   /** Ends what matches, in a transaction of its own. False if nothing did. */
-  end(realm_id: string, { how, subject, client_id, id }: Ending): Promise<boolean> {
-    const parties = { realm_id, subject: subject ?? EVERY, client_id: client_id ?? EVERY };
-    const filter = { realm_id, subject, client_ids: client_id === undefined ? undefined : [client_id] };
-    const work = async (tx: EntityManager) => {
-      if (
-        how === 'withdraw' &&
-        id &&
-        (await this.connections.lock(tx, [parties])).get(partiesKey(parties))?.id !== id
-      )
-        return false;
-      await this.recentRevocations.note(tx, [parties], this.clock.now(), how);
-      const ending =
-        how === 'withdraw' ? this.revocations.withdraw(tx, filter) : this.revocations.forget(tx, filter, id);
-      return (await ending) > 0;
-    };
+  end(realmId: string, ending: Ending): Promise<boolean> {
+    if ('grant' in ending) return this.transactions.run((tx) => this.withdrawGrant(tx, ending.grant));
+    const work = (tx: EntityManager) => this.endByParties(tx, realmId, ending);
     // A person has a few consents, and a client may have millions.
-    return subject ? this.transactions.run(work) : this.transactions.administer(work, this.bulkEndings);
+    return ending.subject
+      ? this.transactions.run(work)
+      : this.transactions.administer(work, this.bulkEndings);
   }
 
   /** Whether `reuse` is worth trying. It takes no lock. */
   async isRemembered(question: Question): Promise<boolean> {
-    const saved = await this.saved.findLive(question);
-    return saved !== undefined && covers(saved, question.requested);
+    const saved = await this.saved.find(savedKeyFor(question));
+    return saved !== undefined && answers(saved, question, this.clock.now());
   }
 
-  /** It asks Postgres every time, so that a withdrawal holds on every instance as soon as it is answered. */
-  async isConnected(realmId: string, connectionId: string): Promise<boolean> {
-    return isUUID(connectionId) && this.connections.exists(realmId, connectionId);
+  /** Refuses as `record` would, and writes nothing. Gives the grant that the approval would amend or widen, if that bears on it. */
+  async preview(
+    approval: Question & Pick<Decision, 'grant_id' | 'terms'>,
+    isPlain: boolean,
+  ): Promise<Grant | undefined> {
+    const { grant_id: id, terms } = approval;
+    checkNotOver(terms, this.clock.now());
+    if (terms.reference !== null) return this.references.check({ ...partiesOf(approval), id, ...terms });
+    return isPlain && terms.expires_at ? this.grants.findWidened(approval) : undefined;
   }
 
-  /** A person's connections, in the order of their clients' ids. */
-  connectionsOf(
-    realmId: string,
-    subject: string,
-    limit: number,
-    afterClient = '',
-  ): Promise<PageRows<Connection>> {
-    return this.read(realmId, subject, MoreThan(afterClient), limit);
+  /** Refuses what has ended. Gives the grant, if one is named. */
+  async checkActive(realmId: string, { grant_id, connection_id }: GrantIds): Promise<Grant | undefined> {
+    if (typeof grant_id === 'string') {
+      const grant = await this.grants.find(realmId, grant_id);
+      if (!grant)
+        throw new Refusal(
+          'grant.withdrawn',
+          'the grant has been erased, or ended longer ago than the retention',
+        );
+      checkActive(grant, this.clock.now());
+      return grant;
+    }
+    if (
+      typeof connection_id === 'string' &&
+      !(isUUID(connection_id) && (await this.connections.isActive(realmId, connection_id)))
+    )
+      throw new Refusal('grant.withdrawn', "the grant's connection has been withdrawn");
+    return undefined;
   }
 
-  async connectionTo(realmId: string, subject: string, clientId: string): Promise<Connection | undefined> {
-    return (await this.read(realmId, subject, Equal(clientId), 1)).rows[0];
+  async isActive(realmId: string, ids: GrantIds): Promise<boolean> {
+    try {
+      await this.checkActive(realmId, ids);
+      return true;
+    } catch (error) {
+      if (error instanceof Refusal) return false;
+      throw error;
+    }
   }
 
-  private async read(
-    realmId: string,
-    subject: string,
-    clients: FindOperator<string>,
-    limit: number,
-  ): Promise<PageRows<Connection>> {
-    const { rows, more } = await this.connections.list(realmId, subject, clients, limit);
-    const summaries = await this.grants.summaries(
-      realmId,
-      subject,
-      rows.map(({ id }) => id),
+  /** Takes an approval's reference, if it has one, and ends the earlier grant of it. */
+  private async amend(tx: EntityManager, approval: Approval, now: Date): Promise<void> {
+    const { grant_id: id, terms, made_at } = approval;
+    const earlier =
+      terms.reference === null
+        ? undefined
+        : await this.references.claim(tx, { ...partiesOf(approval), id, ...terms });
+    if (made_at && earlier?.status === 'withdrawn' && earlier.ended_at && earlier.ended_at >= made_at)
+      throw new Refusal(
+        'consent.withdrawn',
+        'the grant that it amends was withdrawn after the person was asked',
+      );
+    if (earlier) await this.ender.end(tx, [earlier.id], 'replaced', now, id);
+  }
+
+  private async withdrawGrant(tx: EntityManager, grant: Grant): Promise<boolean> {
+    const now = this.clock.now();
+    if (statusAt(grant, now) !== 'active') return false;
+    // An earlier approval that has yet to reach us would widen it, and so would bring it back.
+    if (grant.plain_key) await this.recentRevocations.note(tx, [partiesOf(grant)], now, 'withdraw');
+    await this.connections.lock(tx, [grant]);
+    await this.ender.end(tx, [grant.id], 'withdrawn', now);
+    return true;
+  }
+
+  private async endByParties(
+    tx: EntityManager,
+    realm_id: string,
+    { how, subject, client_id, id }: EndingByParties,
+  ): Promise<boolean> {
+    const parties = { realm_id, subject: subject ?? EVERY, client_id: client_id ?? EVERY };
+    const filter = { realm_id, subject, client_ids: client_id === undefined ? undefined : [client_id] };
+    if (
+      how === 'withdraw' &&
+      id &&
+      (await this.connections.lock(tx, [parties])).get(partiesKey(parties))?.id !== id
+    )
+      return false;
+    await this.recentRevocations.note(tx, [parties], this.clock.now(), how);
+    return (
+      (await (how === 'withdraw'
+        ? this.revocations.withdraw(tx, filter)
+        : this.revocations.forget(tx, filter, id))) > 0
     );
-    const saved = await Promise.all(rows.map((connection) => this.saved.findLive(connection)));
-    return {
-      rows: rows.map((row, index) => ({
-        ...row,
-        ...(summaries.get(row.id) ?? combine([])),
-        remembered: !!saved[index],
-      })),
-      more,
-    };
   }
+}
+
+function checkNotOver(terms: GrantTerms, now: Date): void {
+  if (hasEnded(terms, now))
+    throw new Refusal(
+      'consent.period_over',
+      `the grant would have ended at ${terms.expires_at?.toISOString() ?? ''}`,
+    );
 }

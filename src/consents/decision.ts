@@ -1,4 +1,7 @@
+import { ifAny } from '../platform/if-any.js';
 import { type ConsentView, leavesNoChoice } from '../presentation/consent-view.dto.js';
+import type { Grant } from './grants/grant.entity.js';
+import { grantFacts } from './grants/grant.js';
 import type { NewEvent } from './history/event.store.js';
 import type { EventFacts, ShownElsewhere } from './history/history.dto.js';
 import { type Parties, partiesOf } from './parties.js';
@@ -9,7 +12,12 @@ import type { SavedConsent } from './saved/saved-consent.entity.js';
 export interface Question extends Parties {
   requested: Permissions;
   resource?: string[];
+  /** Of the realm's terms, when the person is asked. */
+  terms_version: string | null;
 }
+
+/** What a grant is for beyond its content, and when it ends. */
+export type GrantTerms = Pick<Grant, 'reference' | 'one_time' | 'expires_at'>;
 
 /** What was asked and chosen beyond scopes and claims. It is granted, but never remembered. */
 export type DetailFacts = Pick<
@@ -23,7 +31,11 @@ export type DetailFacts = Pick<
 
 export interface Decision extends Question {
   /** With `implied`, nobody was asked, so there is no event and what is saved stays as it is. */
-  source: 'person' | 'implied';
+  source: Grant['source'];
+  decided_at: Date;
+  /** For the grant that it makes, unless it widens one. */
+  grant_id: string;
+  terms: GrantTerms;
   /** Absent for a denial. */
   granted?: Permissions;
   /** Present if the person asked us to remember. */
@@ -54,7 +66,7 @@ export function refusesAny(decision: Decision): boolean {
 export function decisionEvent(
   decision: Decision,
   { before, after }: { before?: SavedConsent; after?: SavedConsent },
-  connection_id: string | undefined,
+  grant: Grant | undefined,
   now: Date,
 ): Omit<NewEvent, 'id'> {
   const { requested, granted, save, details, shown } = decision;
@@ -64,7 +76,11 @@ export function decisionEvent(
     occurred_at: now,
     consent_id: before === after ? null : ((after ?? before)?.id ?? null),
     facts: {
-      connection_id,
+      connection_id: grant?.connection_id,
+      ...(grant ? grantFacts(grant) : { reference: decision.terms.reference ?? undefined }),
+      source: decision.source === 'import' ? 'import' : undefined,
+      resource: ifAny(decision.resource),
+      terms_version: decision.terms_version ?? undefined,
       ...(granted ?? { scopes: [], claims: [] }),
       requested_scopes: requested.scopes,
       requested_claims: requested.claims,

@@ -1,11 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { type Decision, decisionEvent, isApproval } from './decision.js';
-import type { Grant } from './grants/grant.entity.js';
+import { type Grant, hasEnded } from './grants/grant.entity.js';
 import { newGrant, widen } from './grants/grant.js';
 import type { NewEvent } from './history/event.store.js';
-import { partiesKey } from './parties.js';
-import { isLive, savedAfter } from './saved/remembering.js';
-import type { SavedConsent } from './saved/saved-consent.entity.js';
+import { savedAfter } from './saved/remembering.js';
+import { type SavedConsent, savedKeyFor, savedKeyText } from './saved/saved-consent.entity.js';
 
 /** What some decisions make of their parties' grants and saved consents, worked out in memory before it is stored. */
 export class Recording {
@@ -16,7 +15,7 @@ export class Recording {
 
   constructor(
     plainGrants: Grant[],
-    /** By `partiesKey`. */
+    /** By `savedKeyText`. */
     readonly saved: Map<string, SavedConsent>,
     private readonly now: Date,
   ) {
@@ -24,21 +23,23 @@ export class Recording {
   }
 
   /** A second decision of the same parties builds on the first. An approval comes with the id of its connection. */
-  add(decision: Decision, connectionId?: string): void {
-    const eventId = decision.source === 'person' ? randomUUID() : null;
+  add(decision: Decision, connectionId?: string): Grant | undefined {
+    const eventIds = decision.source === 'implied' ? [] : [randomUUID()];
     const grant =
       isApproval(decision) && connectionId
-        ? this.grant(newGrant(decision, connectionId, eventId, this.now))
+        ? this.grant(newGrant(decision, connectionId, eventIds, this.now))
         : undefined;
-    if (!eventId) return;
 
-    const key = partiesKey(decision);
+    const key = savedKeyText(savedKeyFor(decision));
     const stored = this.saved.get(key);
-    const before = stored && isLive(stored, this.now) ? stored : undefined;
+    const before = stored && !hasEnded(stored, this.now) ? stored : undefined;
     const after = savedAfter(before, decision, grant, this.now);
     if (after) this.saved.set(key, after);
     else this.saved.delete(key);
-    this.events.push({ id: eventId, ...decisionEvent(decision, { before, after }, connectionId, this.now) });
+    this.events.push(
+      ...eventIds.map((id) => ({ id, ...decisionEvent(decision, { before, after }, grant, this.now) })),
+    );
+    return grant;
   }
 
   private grant(fresh: Grant): Grant {

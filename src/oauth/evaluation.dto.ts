@@ -27,6 +27,8 @@ export class RefusalDocument {
   error_uri?: string;
   /** With `use_dpop_nonce`. Send it to the client as the header `DPoP-Nonce`. */
   dpop_nonce?: string;
+  /** Why an Allow did not go through, in words for the person. It is not for the client. */
+  refusal?: string;
   @ApiProperty({
     enum: Object.keys(RULES),
     enumName: 'Rule',

@@ -5,7 +5,7 @@ import { type RuleId, RULES } from './rules/catalogue.js';
 export const isErrorUri = (uri: string): boolean => /^[!#-[\]-~]+$/.test(uri) && URL.canParse(uri);
 
 /** What else the client may hear with some refusals. */
-export type RefusalExtras = Pick<RefusalDocument, 'error_uri' | 'dpop_nonce'>;
+export type RefusalExtras = Pick<RefusalDocument, 'error_uri' | 'dpop_nonce' | 'refusal'>;
 
 /** A "no" by one rule. The client may hear the description; the detail is for the operator alone. */
 export class Refusal extends Error {

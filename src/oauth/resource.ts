@@ -1,3 +1,6 @@
+import { isStringList } from '../platform/json.js';
+import { type Check, wrong } from '../platform/validation/checks.js';
+import { Passes } from '../platform/validation/decorators.js';
 import { OAUTH_LIMITS } from './limits.js';
 
 /** A fragment, or what not even an international URI (RFC 3987) has. The URL parser alone would pass over spaces. */
@@ -27,3 +30,12 @@ export function resourcesOverLimit(name: string, values: string[]): string | und
     ? `a value of ${name} that is over the limit of ${OAUTH_LIMITS.resourceBytes} bytes`
     : undefined;
 }
+
+export const resourceList: Check = (value) => {
+  if (!isStringList(value)) return wrong('must be a list of URIs');
+  const excess = resourcesOverLimit('resource', value);
+  if (excess) return wrong(`has ${excess}`);
+  return value.every(isResource) ? [] : wrong('must have only absolute URIs without a fragment');
+};
+
+export const AreResources = (): PropertyDecorator => Passes('areResources', resourceList);

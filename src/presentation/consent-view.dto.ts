@@ -15,6 +15,7 @@ export type ViewText =
   | 'choice_none'
   | 'choice_empty'
   | 'resource_heading'
+  | 'grant_until'
   | 'return_to'
   | 'refusal_heading'
   | 'refusal_back'
@@ -85,10 +86,12 @@ export class ConsentView {
   /** What the bank says that the request stands for. */
   resolved_details?: ShownDetail[];
   choices?: ShownChoice[];
-  /** Why the bank will not have the request. Show it in place of the question; the only decision is then a denial. */
+  /** Why the request cannot be granted. Show it in place of the question; the only decision is then a denial. */
   refusal?: string;
   /** Where the access can be used. */
   resource?: string[];
+  /** When the grant would end, as an RFC 3339 time, if it were allowed at the moment that this was made. */
+  grant_expires_at?: string;
   /** Where the person will be sent back to, if that is certain. */
   return_host?: string;
   save_consent_enabled!: boolean;

@@ -8,6 +8,7 @@ import { OutOfTime, withinTime } from '../platform/time-limit.js';
 import { formatPath } from '../platform/validation/fault.js';
 import { limitPassedBy } from '../presentation/wording/limits.js';
 import type { Realm } from '../realms/realm.js';
+import { readDetailTerms } from './detail-terms.js';
 
 /** RFC 9396 §2.2. */
 const COMMON_LISTS = ['locations', 'actions', 'datatypes', 'privileges'];
@@ -23,7 +24,7 @@ export function checkAuthorizationDetails(
 ): AuthorizationDetail[] {
   if (!Array.isArray(details)) throw malformed(`${name()} is not a list`);
   checkSize(details, name());
-  return withinSchemaTime(realm, details, name(), () =>
+  const checked = withinSchemaTime(realm, details, name(), () =>
     details.map((item, index) => {
       const at = name(index);
       const detail = checkShape(item, at);
@@ -31,6 +32,8 @@ export function checkAuthorizationDetails(
       return detail;
     }),
   );
+  readDetailTerms(realm, checked);
+  return checked;
 }
 
 const malformed = (detail: string) => new Refusal('authorization_details.malformed', detail);

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Outbox, type PlacedEvent } from '../consents/history/outbox.js';
 import { addSeconds, Clock } from '../platform/clock.js';
 import { type Logger, LOGGER } from '../platform/logger.js';
-import type { WebhookDocument } from '../realms/documents/webhook.document.js';
+import { typesSentTo, type WebhookDocument } from '../realms/documents/webhook.document.js';
 import type { Realm } from '../realms/realm.js';
 import { RealmRegistry } from '../realms/realm.registry.js';
 import { nextAttemptAt } from './back-off.js';
@@ -55,7 +55,7 @@ export class DeliveryWorker {
       const end = await this.outbox.end(realm.id);
       for await (const { position, event } of this.readFeed(lease, end, goesOn)) {
         passExpired(lease, position - 1n);
-        const isWanted = webhook.events.includes(event.type);
+        const isWanted = typesSentTo(webhook).includes(event.type);
         if (isWanted && !(await this.deliver(lease, webhook, event, abandoning))) return false;
         lease.position = position;
       }

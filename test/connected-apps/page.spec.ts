@@ -1,13 +1,14 @@
 import { describe, expect, it } from 'vitest';
+import { Connections } from '../../src/consents/connections/connections.js';
 import { Consents } from '../../src/consents/consents.js';
 import { newSession } from '../support/authorizations.js';
+import { confidential, newSubject, startRealms } from '../support/bank-realm.js';
 import { ACCESS, ACCOUNTS, DEBTOR, INTENT, PAYMENT } from '../support/bank.js';
 import { clock } from '../support/clock.js';
 import { connectionsAt } from '../support/connections.js';
 import { scopes, Visitor } from '../support/consent.js';
 import { dump } from '../support/database.js';
 import { expectRefusal } from '../support/service.js';
-import { confidential, newSubject, startRealms } from '../support/bank-realm.js';
 
 const { service, bank, alpha, server, connections } = await startRealms();
 
@@ -270,7 +271,7 @@ describe('withdrawing', () => {
   it('spares a connection that was made after a slow confirmation had found its own', async () => {
     const username = await connected();
     const direct = service.app.get(Consents);
-    const found = await direct.connectionTo('alpha', username, 'myClient');
+    const found = await service.app.get(Connections).find('alpha', username, 'myClient');
     await connections.withdraw(username);
     await alpha.decide({ username });
 

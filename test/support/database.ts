@@ -64,5 +64,5 @@ export async function untilLockWait(url) {
 /** The SQL that gives each of some saved consents its connection and its grant, after they were inserted in bulk. */
 export const CONNECT_SAVED_CONSENTS = `
   INSERT INTO connections SELECT id, realm_id, subject, client_id, created_at, updated_at FROM saved_consents;
-  INSERT INTO grants SELECT grant_id, realm_id, subject, client_id, id, id, 'person', NULL, created_at, updated_at,
+  INSERT INTO grants SELECT grant_id, realm_id, subject, client_id, id, id, 'person', '[]', created_at, updated_at,
     to_json(scopes), claims, '[]', '[]', '[]', '{}', '{"scopes":[],"claims":[]}', false, 'active', NULL, false FROM saved_consents;`;

@@ -35,5 +35,5 @@ it('migrates in little memory, says how far it is, and starts afresh after a kil
   const again = migrate();
   expect(await again.exited, again.stderr).toBe(0);
   expect(again.stdout).toContain(`Converted ${connections} of ${connections} connections`);
-  expect(await count(`grants WHERE subject LIKE 'many-%' AND event_id IS NOT NULL`)).toBe(PEOPLE);
+  expect(await count(`grants WHERE subject LIKE 'many-%' AND json_array_length(event_ids) = 1`)).toBe(PEOPLE);
 }, 180_000);

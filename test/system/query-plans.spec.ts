@@ -20,7 +20,7 @@ const FILL = {
   saved_consents: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, '{}', '[]', now(), now(), NULL, gen_random_uuid()`,
   consent_events: `(id, realm_id, position, type, occurred_at, client_id, subject) SELECT gen_random_uuid(), 'alpha', -n, 'grant', now(), 'app', name`,
   connections: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, now(), now()`,
-  grants: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, gen_random_uuid(), name, 'person', NULL, now(), now(), '[]', '[]', '[]', '[]', '[]', '{}', '{}', false, 'active', NULL, false`,
+  grants: `SELECT gen_random_uuid(), 'alpha', name, 'another-' || n % 2, gen_random_uuid(), name, 'person', '[]', now(), now(), '[]', '[]', '[]', '[]', '[]', '{}', '{}', false, 'active', NULL, false`,
   connection_links: `SELECT name, 'alpha', name, NULL, NULL, name, NULL, later`,
   recent_revocations: `SELECT 'alpha', name, 'app', now(), later`,
   used_assertions: 'SELECT name::bytea, later',

@@ -10,7 +10,7 @@ describe('the grants that are made of the connections of 0.2.0', () => {
     const service = await upgrade(format);
     return service.sql(
       `SELECT source, scopes, authorization_details, choices, plain_key IS NOT NULL AS plain,
-         (SELECT type FROM consent_events WHERE id = event_id) AS event,
+         (SELECT type FROM consent_events WHERE id::text = event_ids ->> -1) AS event,
          EXISTS (SELECT FROM saved_consents WHERE grant_id = grants.id) AS saved
        FROM grants WHERE realm_id = 'bank' AND subject = $1 AND client_id = $2 ORDER BY granted_at, plain DESC`,
       [subject, client_id],

@@ -36,9 +36,6 @@ import { Conclusions } from '../conclusions.js';
 import { type EarlyDecision, readDecision } from './early-decision.js';
 import { contentOf, promptRequestOf } from './prompt-request.js';
 
-/** A decision that came with the request was made on the server's own page, or on none. */
-const NOT_SHOWN_HERE: Circumstances = { shown: {} };
-
 /** From a signed-in person to `issue`: without asking where that is allowed, and otherwise by a prompt. */
 @Injectable()
 export class ConsentStep {
@@ -58,7 +55,7 @@ export class ConsentStep {
     // Only an agent's own answer can allow, and nobody can allow what the bank has yet to say.
     if (early?.allow && !chooseAgent(realm, client) && !needsLookup(realm, content)) {
       const all = { granted: request.scopes, details: content.authorization_details, save: early.save };
-      return this.conclude(context, person, content, all, NOT_SHOWN_HERE);
+      return this.conclude(context, person, content, all, this.notShownHere());
     }
 
     const { prompt } = request.requirements;
@@ -76,14 +73,19 @@ export class ConsentStep {
     const { agent, csrf } = asked;
     const [outcome, circumstances] =
       agent === undefined
-        ? this.readOwn(context, prompt, csrf, body)
+        ? await this.readOwn(context, prompt, csrf, body)
         : await this.readAgent(context, { prompt, agent, csrf }, body);
     return this.conclude(context, person, prompt.request, outcome, circumstances);
   }
 
   /** A denial needs no stronger login than the session that it comes from. */
   denyEarly(context: Context, person: Person): Promise<Action> {
-    return this.conclude(context, person, contentOf(context, person), DENIAL, NOT_SHOWN_HERE);
+    return this.conclude(context, person, contentOf(context, person), DENIAL, this.notShownHere());
+  }
+
+  /** A decision that came with the request was made on the server's own page, or on none. */
+  private notShownHere(): Circumstances {
+    return { shown: {}, decided_at: this.clock.now() };
   }
 
   /** A request with details or a lookup is always put to the person. */
@@ -97,13 +99,17 @@ export class ConsentStep {
     // The response type `none` gives the client nothing to consent to.
     if (request.responseType.includes('none')) return this.conclusions.issue(context, person, request);
 
+    if (client.document.implied_consent) {
+      const decision = decisionOf(
+        realm,
+        client,
+        content,
+        { granted: request.scopes, save: false },
+        this.notShownHere(),
+      );
+      return this.conclusions.issue(context, person, request, { ...decision, source: 'implied' });
+    }
     const question = questionOf(realm, content);
-    if (client.document.implied_consent)
-      return this.conclusions.issue(context, person, request, {
-        ...question,
-        source: 'implied',
-        granted: question.requested,
-      });
     const isRemembered = mayRemember(realm, content) && (await this.consents.isRemembered(question));
     return isRemembered ? this.conclusions.issueRemembered(context, person, question) : undefined;
   }
@@ -145,12 +151,12 @@ export class ConsentStep {
   }
 
   /** The response of our page, or else the form of the server's own. As in Ping, its `csrf` may be the session's id. */
-  private readOwn(
+  private async readOwn(
     { realm }: Context,
     prompt: OfferedPrompt,
     csrf: string,
     body: ConsentBody,
-  ): [Outcome, Circumstances] {
+  ): Promise<[Outcome, Circumstances]> {
     if (body.consent_response !== undefined)
       return this.prompts.collect(realm, prompt, body.consent_response);
     if (prompt.response)
@@ -175,7 +181,10 @@ export class ConsentStep {
     if (outcome instanceof Refusal) throw await this.conclusions.refuse(context, outcome);
     // Another service's clock is not ours, so all that is known is that the person decided after being asked.
     const made_at = new Date(prompt.offer.at);
-    return [outcome, { ...askedBy(prompt, prompt.offer), shown: { remote_consent_agent: name }, made_at }];
+    return [
+      outcome,
+      { ...askedBy(prompt, prompt.offer, this.clock.now()), shown: { remote_consent_agent: name }, made_at },
+    ];
   }
 
   private async conclude(

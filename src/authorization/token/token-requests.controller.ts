@@ -34,11 +34,7 @@ export class TokenRequestsController {
 
     const request = { realm, client, params, grant, scopePolicy: this.scopePolicy };
     const grant_type = checkGrantType(request);
-    if (
-      grant?.connection_id !== undefined &&
-      !(await this.consents.isConnected(realm.id, grant.connection_id))
-    )
-      throw new Refusal('grant.withdrawn', "the grant's connection has been withdrawn");
+    const recorded = grant && (await this.consents.checkActive(realm.id, grant));
     const ownKey = confirmationAtToken(params, grant_type, body.grant);
     const terms = GRANT_RULES[grant_type](request);
     const { cnf, proof } = await this.senderConstraints.bind(
@@ -62,6 +58,7 @@ export class TokenRequestsController {
       client_id: client.id,
       grant_type,
       ...terms,
+      grant_expires_at: recorded?.expires_at,
       cnf: cnf ?? ownKey,
       token_type,
       dpop_nonce,

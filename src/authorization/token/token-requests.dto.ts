@@ -21,6 +21,7 @@ export class TokenRequestBody extends ClientRequestBody {
 export class StoredGrant {
   @IsString() client_id!: string;
   @IsOptional() @IsString() connection_id?: string;
+  @IsOptional() @IsString() grant_id?: string;
   @IsArray() @IsString({ each: true }) scopes: string[] = [];
   @IsOptional() @IsArray() @IsObject({ each: true }) authorization_details?: AuthorizationDetail[];
   @IsOptional() @IsArray() @IsString({ each: true }) resource?: string[];
@@ -57,6 +58,8 @@ export class TokenAnswer extends TokenTerms {
   @Always(true) allowed!: true;
   client_id!: string;
   grant_type!: string;
+  /** For a `grant` that has a `grant_id`. No token should outlast it. */
+  grant_expires_at?: Date | null;
   /** The key that the access token is to be bound to (RFC 7800). Store it in the `grant` of a refresh token too. */
   @AnyObject() cnf?: object;
   /** For a token that is bound by DPoP or to a certificate. */

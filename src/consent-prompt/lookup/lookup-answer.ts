@@ -4,11 +4,12 @@ import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { isIdentifier } from '../../platform/identifier.js';
 import { hasInexactNumber, isObject, type Json } from '../../platform/json.js';
 import { EmptyIsAbsent } from '../../platform/validation/build-dto.js';
+import { IsTime } from '../../platform/rfc3339.js';
 import { wrong } from '../../platform/validation/checks.js';
 import { faultIf, repeats } from '../../platform/validation/conflicts.js';
 import { IsIdentifier, IsTextThat, Passes } from '../../platform/validation/decorators.js';
 import type { Fault } from '../../platform/validation/fault.js';
-import { NestedList } from '../../platform/validation/nested.js';
+import { Nested, NestedList } from '../../platform/validation/nested.js';
 import { isBlank } from '../../presentation/wording/text.js';
 import { canWriteAt, isMemberPath, overlap } from './member-path.js';
 
@@ -68,7 +69,18 @@ export class OfferedChoice {
   }
 }
 
+export class BankTerms {
+  @IsOptional() @EmptyIsAbsent() @IsIdentifier() reference?: string;
+  @IsOptional() @EmptyIsAbsent() @IsTime() expires_at?: string;
+  @IsBoolean() one_time = false;
+}
+
+export class ConfirmAnswer {
+  @IsOptional() @EmptyIsAbsent() @IsReadable() refusal?: string;
+}
+
 export class LookupAnswer {
+  @IsOptional() @Nested(BankTerms) grant?: BankTerms;
   @IsOptional() @EmptyIsAbsent() @IsReadable() refusal?: string;
   @IsArray() resolved_details: AuthorizationDetail[] = [];
   @NestedList(OfferedChoice) choices: OfferedChoice[] = [];
@@ -109,7 +121,7 @@ export function misplaced(choices: OfferedChoice[], details: AuthorizationDetail
 }
 
 /** A valid answer, as it is stored with its request. */
-export interface Lookup extends Pick<LookupAnswer, 'refusal' | 'resolved_details'> {
+export interface Lookup extends Pick<LookupAnswer, 'refusal' | 'resolved_details' | 'grant'> {
   /** The language that the bank was asked for. */
   locale: string;
   choices: Omit<OfferedChoice, 'conflicts'>[];

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
+import type { GrantItem } from '../../consents/grants/grants.dto.js';
 import { signWebhook } from '../../keys/webhook-signature.js';
 import type { AuthorizationDetail } from '../../oauth/authorization-detail.js';
 import { Refusal } from '../../oauth/refusal.js';
@@ -9,11 +10,12 @@ import { Fetcher, FetchError } from '../../platform/outbound/fetcher.js';
 import { Unreadable } from '../../platform/unreadable.js';
 import { type Fault, formatPath } from '../../platform/validation/fault.js';
 import { readDto } from '../../platform/validation/read-dto.js';
+import { visible } from '../../presentation/wording/text.js';
 import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { PromptRequest } from '../prompt-request.js';
-import { excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
+import { ConfirmAnswer, excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
 import { needsLookup } from './triggers.js';
 
 const MOST_FAULTS_LOGGED = 5;
@@ -41,6 +43,26 @@ export class Lookups {
         (answer = this.call(realm, lookup, request, locale).finally(() => this.inProgress.delete(key))),
       );
     return answer;
+  }
+
+  /** Asks the bank whether a grant may be made, if it wants to be asked. Anything but its yes is a refusal. */
+  async confirm({ id, consent: { lookup } }: Realm, grant: GrantItem): Promise<void> {
+    if (!lookup?.confirm) return;
+    const { subject, client_id } = grant;
+    // Its connection is settled only by the commit.
+    const question = {
+      type: 'consent.confirm',
+      realm: id,
+      subject,
+      client_id,
+      grant: { ...grant, connection_id: null },
+    };
+    const { dto, faults } = readDto(ConfirmAnswer, parsed(await this.post(lookup, question)));
+    if (faults.length > 0) throw invalidAnswer(faults);
+    if (dto.refusal !== undefined)
+      throw new Refusal('consent_decision.refused', 'the bank has not confirmed the grant', undefined, {
+        refusal: visible(dto.refusal),
+      });
   }
 
   private async call(
@@ -89,14 +111,18 @@ export class Lookups {
     if (excess) throw invalidAnswer([excess]);
     const { dto, faults } = readDto(LookupAnswer, answer);
     if (faults.length > 0) throw invalidAnswer(faults);
-    const { refusal, resolved_details, choices } = dto;
+    const { refusal, resolved_details, choices, grant } = dto;
     if (refusal !== undefined) return { refusal, resolved_details: [], choices: [] };
 
     const ofPlaces = misplaced(choices, details);
     if (ofPlaces.length > 0) throw invalidAnswer(ofPlaces);
     try {
       const name = (...index: number[]) => formatPath(['resolved_details', ...index]);
-      return { resolved_details: this.scopePolicy.checkDetails(realm, resolved_details, name), choices };
+      return {
+        resolved_details: this.scopePolicy.checkDetails(realm, resolved_details, name),
+        choices,
+        grant,
+      };
     } catch (error) {
       throw error instanceof Refusal ? invalidAnswer([error.detail]) : error;
     }

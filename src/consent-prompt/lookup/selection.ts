@@ -7,6 +7,7 @@ import { own } from '../../platform/json.js';
 import { quote } from '../../platform/quote.js';
 import { ConsentView } from '../../presentation/consent-view.dto.js';
 import type { Answer } from '../answer.js';
+import { NotGranted } from '../not-granted.js';
 import type { Prompt } from '../prompt.js';
 import { type Lookup, Option } from './lookup-answer.js';
 import { withValueAt } from './member-path.js';
@@ -23,7 +24,7 @@ export interface Selection {
 export type ChoiceProblem = 'choice_missing' | 'choice_unusable';
 
 /** The request stays open, and the person can mend these choices. */
-export class UnmadeChoices extends Refusal {
+export class UnmadeChoices extends NotGranted {
   constructor(
     rule: RuleId,
     detail: string,
@@ -42,11 +43,8 @@ export function selectDetails(
   answer: Answer,
   checkDetail: (detail: AuthorizationDetail) => void,
 ): Selection {
-  if (lookup?.refusal !== undefined)
-    throw new Refusal(
-      'consent_decision.refused',
-      'the bank has refused the request, so it can only be denied',
-    );
+  if (view.refusal !== undefined)
+    throw new Refusal('consent_decision.refused', 'the request has a refusal, so it can only be denied');
   const { declined_details: declined = [], choices: picked = {} } = answer;
   const required = declined.filter((index) => !view.authorization_details[index]?.optional);
   if (required.length > 0)

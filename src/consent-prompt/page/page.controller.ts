@@ -10,7 +10,7 @@ import { checkNotPrefetch } from '../../presentation/page/prefetch.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { ErrorPageFilter } from '../../realms/error-page.filter.js';
 import { Realm } from '../../realms/realm.js';
-import { UnmadeChoices } from '../lookup/selection.js';
+import { NotGranted } from '../not-granted.js';
 import { PromptFlow } from '../prompt-flow.js';
 import type { OpenedPrompt } from '../prompt.js';
 import { readReference } from '../reference.js';
@@ -69,9 +69,11 @@ export class PageController {
     try {
       this.pages.handoff(reply, realm, view, await this.flow.decide(realm, prompt, sent));
     } catch (error) {
-      if (!(error instanceof UnmadeChoices)) throw error;
+      if (!(error instanceof NotGranted)) throw error;
       reportRefusal(error, reply);
-      await this.pages.consent(reply, realm, view, this.formOf(prompt), { sent, problems: error.problems });
+      // It has a refusal by now, if nothing can be granted any more.
+      const { page } = await this.flow.find(realm, form.requestId, holder);
+      await this.pages.consent(reply, realm, page.view, this.formOf(prompt), { sent, error });
     }
   }
 

@@ -1,6 +1,7 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import type { Client } from '../../clients/client.js';
 import { visible } from '../../presentation/wording/text.js';
+import type { Grant } from '../grants/grant.entity.js';
 import type { Summary } from '../grants/summary.js';
 
 /**
@@ -19,8 +20,10 @@ export class ConnectionRow {
   @Column('timestamptz') last_granted_at!: Date;
 }
 
-/** A connection with all that its grants give. */
+/** A connection with all that its active grants give. */
 export interface Connection extends ConnectionRow, Summary {
+  /** The latest of them, oldest first. */
+  grants: Grant[];
   remembered: boolean;
 }
 

@@ -1,12 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, type FindOperator, Repository } from 'typeorm';
-import { batchTable, findBatch } from '../../platform/database/batch-sql.js';
-import { Batcher } from '../../platform/database/batcher.js';
+import {
+  type EntityManager,
+  type FindOperator,
+  type FindOptionsWhere,
+  Repository,
+  type SelectQueryBuilder,
+} from 'typeorm';
+import { Clock } from '../../platform/clock.js';
+import { batchTable, distinctBy, findBatch } from '../../platform/database/batch-sql.js';
 import { type PageRows, takePage } from '../../platform/database/page-query.js';
 import { OwnsTable, type TableOwner } from '../../realms/storage/lifecycles.js';
-import { byParties, distinctParties, type Parties } from '../parties.js';
+import type { Approval } from '../decision.js';
+import { isActiveAt } from '../grants/grant.entity.js';
+import { byParties, distinctParties, type Parties, partiesKey, partiesOf } from '../parties.js';
+import { GrantEnder } from '../revocations/grant-ender.js';
 import { RevocationWriter } from '../revocations/revocation-writer.js';
 import { ConnectionRow } from './connection.entity.js';
 
@@ -19,13 +28,11 @@ export interface HeldConnection extends Parties {
 @Injectable()
 @OwnsTable({ entity: ConnectionRow, holds: 'consents' })
 export class ConnectionStore implements TableOwner {
-  private readonly reads = new Batcher((keys: { id: string }[]) =>
-    findBatch(this.connections, keys, { columns: ['realm_id'] }),
-  );
-
   constructor(
     @InjectRepository(ConnectionRow) private readonly connections: Repository<ConnectionRow>,
+    private readonly ender: GrantEnder,
     private readonly revocations: RevocationWriter,
+    private readonly clock: Clock,
   ) {}
 
   async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
@@ -36,19 +43,19 @@ export class ConnectionStore implements TableOwner {
     await this.revocations.withdraw(tx, { realm_id, client_ids });
   }
 
-  async exists(realmId: string, id: string): Promise<boolean> {
-    return (await this.reads.add({ id }))?.realm_id === realmId;
+  /** Whether it has an active grant. */
+  isActive(realm_id: string, id: string): Promise<boolean> {
+    return this.active({ realm_id, id }).getExists();
   }
 
-  /** In the order of their clients' ids. */
+  /** Those that have an active grant, in the order of their clients' ids. */
   list(
     realm_id: string,
     subject: string,
     client_id: FindOperator<string>,
     limit: number,
   ): Promise<PageRows<ConnectionRow>> {
-    const query = this.connections.createQueryBuilder('connection').where({ realm_id, subject, client_id });
-    return takePage(query.orderBy('connection.client_id'), limit);
+    return takePage(this.active({ realm_id, subject, client_id }).orderBy('connection.client_id'), limit);
   }
 
   /** Those of these parties, by `partiesKey`. They stay locked until the transaction ends. */
@@ -56,16 +63,51 @@ export class ConnectionStore implements TableOwner {
     return byParties(await findBatch(this.connections, distinctParties(parties), { lockIn: tx }));
   }
 
-  /** The same for parties with a new grant. It makes the connections that they lack. */
-  async connect(tx: EntityManager, parties: Parties[], at: Date): Promise<Map<string, HeldConnection>> {
-    if (parties.length === 0) return new Map();
-    const proposed = distinctParties(parties).map((pair) => ({
-      id: randomUUID(),
-      ...pair,
-      first_granted_at: at,
-      last_granted_at: at,
-    }));
-    const { columns, table, values } = batchTable(this.connections, proposed);
+  /**
+   * The same for the parties of approvals, and makes the connections that they lack. Their grants whose time is over
+   * expire first, so no approval widens one of those, or joins a connection that has ended.
+   */
+  async connect(tx: EntityManager, approvals: Approval[], now: Date): Promise<Map<string, HeldConnection>> {
+    const held = await this.hold(tx, approvals, now);
+    const known = [...held.values()].filter(({ isNew }) => !isNew).map(({ id }) => id);
+    if (known.length === 0) return held;
+    const due = await tx.query<{ id: string }[]>(
+      `SELECT due.id FROM connections, LATERAL (
+         SELECT id FROM grants WHERE status = 'active' AND expires_at <= $2
+           AND (realm_id, subject, client_id) = (connections.realm_id, connections.subject, connections.client_id) OFFSET 0
+       ) due WHERE connections.id = ANY ($1)`,
+      [known, now],
+    );
+    const ended = await this.ender.end(
+      tx,
+      due.map(({ id }) => id),
+      'expired',
+      now,
+    );
+    const afresh = approvals.filter((approval) => ended.includes(held.get(partiesKey(approval))?.id ?? ''));
+    return new Map([...held, ...(await this.hold(tx, afresh, now))]);
+  }
+
+  private async hold(
+    tx: EntityManager,
+    approvals: Approval[],
+    now: Date,
+  ): Promise<Map<string, HeldConnection>> {
+    if (approvals.length === 0) return new Map();
+    const proposed = new Map<string, ConnectionRow>();
+    for (const approval of approvals) {
+      const at = approval.source === 'import' ? approval.decided_at : now;
+      const first = proposed.get(partiesKey(approval)) ?? {
+        id: randomUUID(),
+        ...partiesOf(approval),
+        first_granted_at: at,
+      };
+      proposed.set(partiesKey(approval), { ...first, last_granted_at: at });
+    }
+    const { columns, table, values } = batchTable(
+      this.connections,
+      distinctBy([...proposed.values()], partiesKey),
+    );
     const held = await tx.query<ConnectionRow[]>(
       `INSERT INTO connections AS stored (${columns}) SELECT ${columns} FROM ${table}
        ON CONFLICT (realm_id, subject, client_id) DO UPDATE
@@ -74,7 +116,17 @@ export class ConnectionStore implements TableOwner {
        RETURNING id, realm_id, subject, client_id`,
       values,
     );
-    const newIds = new Set<string>(proposed.map(({ id }) => id));
-    return byParties(held.map((connection) => ({ ...connection, isNew: newIds.has(connection.id) })));
+    return byParties(held.map((row) => ({ ...row, isNew: row.id === proposed.get(partiesKey(row))?.id })));
+  }
+
+  private active(where: FindOptionsWhere<ConnectionRow>): SelectQueryBuilder<ConnectionRow> {
+    const hasActiveGrant = `EXISTS (
+      SELECT FROM grants WHERE ${isActiveAt(':now')}
+        AND (realm_id, subject, client_id) = (connection.realm_id, connection.subject, connection.client_id)
+    )`;
+    return this.connections
+      .createQueryBuilder('connection')
+      .where(where)
+      .andWhere(hasActiveGrant, { now: this.clock.now() });
   }
 }

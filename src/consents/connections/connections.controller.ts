@@ -7,18 +7,20 @@ import { canonicalJson } from '../../platform/canonical-json.js';
 import { Access } from '../../platform/http/access.js';
 import { isEmptyBody } from '../../platform/http/body-parsers.js';
 import type { Page } from '../../platform/http/paging.dto.js';
-import { keyAfter, buildPage } from '../../platform/http/paging.js';
+import { buildPage, keyAfter } from '../../platform/http/paging.js';
 import { invalid } from '../../platform/http/problem.js';
 import { AnswersPageOf } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { Consents } from '../consents.js';
+import { presentGrant } from '../grants/present-grant.js';
 import { clientNameOf, type Connection } from './connection.entity.js';
 import { ConnectionItem, ConnectionQuery, WithdrawQuery } from './connections.dto.js';
+import { Connections } from './connections.js';
 
 function present(connection: Connection, client?: Client): ConnectionItem {
   const { id, client_id, scopes, claims, remembered, first_granted_at, last_granted_at } = connection;
-  const details = connection.details.flatMap(({ authorization_details }) => authorization_details);
+  const details = connection.detailed.flatMap(({ authorization_details }) => authorization_details);
   return {
     id,
     client_id,
@@ -30,6 +32,7 @@ function present(connection: Connection, client?: Client): ConnectionItem {
     first_granted_at,
     last_granted_at,
     abridged: connection.abridged || undefined,
+    grants: connection.grants.map((grant) => presentGrant(grant)),
   };
 }
 
@@ -38,6 +41,7 @@ function present(connection: Connection, client?: Client): ConnectionItem {
 export class ConnectionsController {
   constructor(
     private readonly clients: Clients,
+    private readonly connections: Connections,
     private readonly consents: Consents,
   ) {}
 
@@ -49,7 +53,7 @@ export class ConnectionsController {
     @CurrentRealm() realm: Realm,
     @Query() { subject, limit, cursor }: ConnectionQuery,
   ): Promise<Page<ConnectionItem>> {
-    const page = await this.consents.connectionsOf(realm.id, subject, limit, ...keyAfter(cursor, 1));
+    const page = await this.connections.list(realm.id, subject, limit, ...keyAfter(cursor, 1));
     const clients = await this.clients.findEach(realm, page.rows);
     return buildPage(
       page,

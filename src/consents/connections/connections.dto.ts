@@ -6,6 +6,7 @@ import { PageQuery } from '../../platform/http/paging.dto.js';
 import { Always, AnyObjects } from '../../platform/openapi/decorators.js';
 import { Example } from '../../platform/openapi/example.js';
 import { IsIdentifier } from '../../platform/validation/decorators.js';
+import type { GrantItem } from '../grants/grants.dto.js';
 
 export class ConnectionQuery extends PageQuery {
   @IsIdentifier() subject!: string;
@@ -24,6 +25,7 @@ export class WithdrawQuery {
   scopes: ['openid', 'read'],
   claims: [],
   authorization_details: [],
+  grants: [],
   remembered: false,
   first_granted_at: new Date('2027-01-01T12:00:00Z'),
   last_granted_at: new Date('2027-02-01T08:30:00Z'),
@@ -38,6 +40,8 @@ export class ConnectionItem {
   claims!: RequestedClaim[];
   /** As granted, oldest first. */
   @AnyObjects() authorization_details!: AuthorizationDetail[];
+  /** Its active grants, oldest first: the latest 100 of each type of details. */
+  grants!: GrantItem[];
   /** Whether there is a live saved consent. */
   remembered!: boolean;
   first_granted_at!: Date;

@@ -1,24 +1,100 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Any, type EntityManager, Repository } from 'typeorm';
+import { isUUID } from 'class-validator';
+import { Any, type EntityManager, Not, Repository, type SelectQueryBuilder } from 'typeorm';
+import { Clock } from '../../platform/clock.js';
 import { batchTable, findBatch } from '../../platform/database/batch-sql.js';
+import { Batcher } from '../../platform/database/batcher.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
-import { OwnsTable } from '../../realms/storage/lifecycles.js';
-import { type Grant, GrantRow } from './grant.entity.js';
-import { combine, summarize, type Summary } from './summary.js';
+import { OwnsTable, type TableOwner } from '../../realms/storage/lifecycles.js';
+import type { Question } from '../decision.js';
+import { type Grant, GrantRow, type GrantStatus, isActiveAt } from './grant.entity.js';
+import { resourceKey } from './grant.js';
+import { combine, latestGrants, summarize, type Summary } from './summary.js';
 
 const READ_AT_ONCE = 1000;
 const BULKY = ['claims', 'authorization_details', 'resolved_details', 'wording'].map(
   (name) => `granted.${name}`,
 );
 
-/** A grant is withdrawn with its connection. A refresh token may last for ever, and so must the means to stop it. */
-@Injectable()
-@OwnsTable({ entity: GrantRow, holds: 'consents' })
-export class GrantStore {
-  constructor(@InjectRepository(GrantRow) private readonly grants: Repository<GrantRow>) {}
+const WIDENED = [
+  'scopes',
+  'claims',
+  'wording',
+  'abridged',
+  'source',
+  'event_ids',
+  'updated_at',
+  'expires_at',
+  'terms_version',
+];
 
-  async findPlain(tx: EntityManager, plainKeys: string[]): Promise<Grant[]> {
+/** Each member that is present must match. */
+export type GrantFilter = Partial<Pick<Grant, 'subject' | 'client_id' | 'status'> & { reference: string }>;
+
+const HAS_STATUS: Record<GrantStatus, string> = {
+  active: isActiveAt(':now'),
+  expired: `(status = 'expired' OR (status = 'active' AND expires_at <= :now))`,
+  withdrawn: `status = 'withdrawn'`,
+  replaced: `status = 'replaced'`,
+};
+
+@Injectable()
+@OwnsTable({ entity: GrantRow, holds: 'history' })
+export class GrantStore implements TableOwner {
+  private readonly reads = new Batcher((keys: { id: string }[]) => findBatch(this.grants, keys));
+
+  constructor(
+    @InjectRepository(GrantRow) private readonly grants: Repository<GrantRow>,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Their active grants have been withdrawn by now, with their connections. */
+  async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
+    await tx.delete(GrantRow, { realm_id, subject, status: Not('active') });
+  }
+
+  /** It asks Postgres every time, so that a withdrawal holds on every instance as soon as it is answered. */
+  async find(realmId: string, id: string): Promise<Grant | undefined> {
+    const grant = isUUID(id, 'loose') ? await this.reads.add({ id }) : undefined;
+    return grant?.realm_id === realmId ? grant : undefined;
+  }
+
+  findAll(ids: string[], tx = this.grants.manager): Promise<Grant[]> {
+    return ids.length > 0 ? tx.findBy(GrantRow, { id: Any(ids) }) : Promise.resolve([]);
+  }
+
+  /** Newest first, from after the given time and id. */
+  list(
+    realm_id: string,
+    filter: GrantFilter,
+    limit: number,
+    [at, id]: string[] = [],
+  ): Promise<PageRows<Grant>> {
+    const query = this.matching(realm_id, filter);
+    if (at)
+      query.andWhere('granted.granted_at <= :at AND (granted.granted_at < :at OR granted.id < :id)', {
+        at,
+        id,
+      });
+    return takeBoundedPage(query, limit, BULKY);
+  }
+
+  /** Newest first, in one read. For a filter that names a person or a reference, of which there are few. */
+  findMatching(realm_id: string, filter: GrantFilter, limit?: number): Promise<Grant[]> {
+    return this.matching(realm_id, filter).limit(limit).getMany();
+  }
+
+  /** The active grant that a plain approval would widen. */
+  async findWidened(question: Question): Promise<Grant | undefined> {
+    const { realm_id, subject, client_id, resource } = question;
+    const plain = await this.matching(realm_id, { subject, client_id, status: 'active' })
+      .andWhere('plain_key IS NOT NULL')
+      .getMany();
+    return plain.find((grant) => resourceKey(grant.resource) === resourceKey(resource));
+  }
+
+  async lockPlain(tx: EntityManager, plainKeys: string[]): Promise<Grant[]> {
     const keys = plainKeys.map((plain_key) => ({ plain_key }));
     return (await findBatch(this.grants, keys, { lockIn: tx })).filter((grant) => grant !== undefined);
   }
@@ -29,20 +105,22 @@ export class GrantStore {
     const { columns, table, values } = batchTable(this.grants, grants);
     await tx.query(
       `INSERT INTO grants (${columns}) SELECT ${columns} FROM ${table}
-       ON CONFLICT (id) DO UPDATE SET (scopes, claims, wording, abridged, source, event_id, updated_at) =
-         (excluded.scopes, excluded.claims, excluded.wording, excluded.abridged, excluded.source, excluded.event_id, excluded.updated_at)`,
+       ON CONFLICT (id) DO UPDATE SET (${WIDENED.join(', ')}) = (${WIDENED.map((column) => `excluded.${column}`).join(', ')})`,
       values,
     );
   }
 
   /** What each of a person's connections adds up to, by its id. However many grants they have, few are held at once. */
-  async summaries(realm_id: string, subject: string, connectionIds: string[]): Promise<Map<string, Summary>> {
-    const summaries = new Map<string, Summary>();
+  async summaries(
+    realm_id: string,
+    subject: string,
+    connectionIds: string[],
+  ): Promise<Map<string, Summary & { grants: Grant[] }>> {
+    const summaries = new Map<string, Summary & { grants: Grant[] }>();
     let page: PageRows<Grant> = { rows: [], more: connectionIds.length > 0 };
     while (page.more) {
-      const next = this.grants
-        .createQueryBuilder('granted')
-        .where({ realm_id, subject, connection_id: Any(connectionIds) })
+      const next = this.matching(realm_id, { subject, status: 'active' })
+        .andWhere({ connection_id: Any(connectionIds) })
         .orderBy({ 'granted.updated_at': 'ASC', 'granted.id': 'ASC' });
       const last = page.rows.at(-1);
       if (last)
@@ -50,10 +128,30 @@ export class GrantStore {
       page = await takeBoundedPage(next, READ_AT_ONCE, BULKY);
 
       for (const id of new Set(page.rows.map(({ connection_id }) => connection_id))) {
-        const further = page.rows.filter(({ connection_id }) => connection_id === id).map(summarize);
-        summaries.set(id, combine([summaries.get(id) ?? [], further].flat()));
+        const further = page.rows.filter(({ connection_id }) => connection_id === id);
+        const sofar = summaries.get(id);
+        summaries.set(id, {
+          ...combine([sofar ?? [], further.map(summarize)].flat()),
+          grants: latestGrants([...(sofar?.grants ?? []), ...further]),
+        });
       }
     }
     return summaries;
+  }
+
+  private matching(
+    realm_id: string,
+    { subject, client_id, reference, status }: GrantFilter,
+  ): SelectQueryBuilder<GrantRow> {
+    const query = this.grants
+      .createQueryBuilder('granted')
+      .where({
+        realm_id,
+        ...(subject && { subject }),
+        ...(client_id && { client_id }),
+        ...(reference && { reference }),
+      })
+      .orderBy({ 'granted.granted_at': 'DESC', 'granted.id': 'DESC' });
+    return status ? query.andWhere(HAS_STATUS[status], { now: this.clock.now() }) : query;
   }
 }

@@ -10,10 +10,12 @@ const grants = (count, factsOf) =>
       shown,
       details: authorization_details && { granted_authorization_details: authorization_details },
     };
-    return summarize(newGrant(approval, 'connection', null, new Date(1000 * (index + 1))));
+    return summarize(
+      newGrant({ ...approval, decided_at: new Date(1000 * (index + 1)) }, 'connection', [], new Date()),
+    );
   });
 const oneByOne = (all) => all.reduce((sum, grant) => combine([sum, grant]));
-const detailsOf = ({ details }) => details.flatMap((each) => each.authorization_details);
+const detailsOf = ({ detailed }) => detailed.flatMap((each) => each.authorization_details);
 
 const ACCOUNTS = { type: 'accounts' };
 const payment = (number) => ({ type: 'payment', number });
@@ -62,12 +64,12 @@ it('is bounded in size too, but always has the latest', () => {
 });
 
 it('has a detail that was granted again once, at its later time', () => {
-  const { details } = combine(
+  const { detailed } = combine(
     grants(3, (index) => ({
       authorization_details: [[{ type: 'a', n: 1 }, ACCOUNTS, { n: 1, type: 'a' }][index]],
     })),
   );
-  expect(details.map(({ granted_at }) => granted_at.getTime())).toEqual([2000, 3000]);
+  expect(detailed.map(({ granted_at }) => granted_at.getTime())).toEqual([2000, 3000]);
 });
 
 it('keeps the words for what was shown once, and later granted unseen', () => {

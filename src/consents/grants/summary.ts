@@ -3,29 +3,20 @@ import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
 import { canonicalJson } from '../../platform/canonical-json.js';
 import type { Json } from '../../platform/json.js';
 import type { Grant } from './grant.entity.js';
-import type { DetailsAsShown, Words } from './wording.js';
-
-/** What one grant gives beyond scopes and claims: a payment, say, or access to accounts. */
-export interface GrantedDetails extends Pick<
-  Grant,
-  'granted_at' | 'authorization_details' | 'resolved_details' | 'choices'
-> {
-  shown?: DetailsAsShown;
-}
+import type { Words } from './wording.js';
 
 /** All that some grants give together. */
 export interface Summary extends Pick<Grant, 'scopes' | 'claims' | 'wording' | 'abridged'> {
-  details: GrantedDetails[];
+  /** Those that give more than scopes and claims: a payment, say, or access to accounts. Equal ones are here once. */
+  detailed: Grant[];
 }
 
 export function summarize(grant: Grant): Summary {
-  const { scopes, claims, wording, abridged, granted_at, authorization_details, resolved_details, choices } =
-    grant;
+  const { scopes, claims, wording, abridged, authorization_details, resolved_details, choices } = grant;
   const hasDetails = [authorization_details, resolved_details, Object.keys(choices)].some(
     ({ length }) => length > 0,
   );
-  const details = { granted_at, authorization_details, resolved_details, choices, shown: wording.details };
-  return { scopes, claims, wording, abridged, details: hasDetails ? [details] : [] };
+  return { scopes, claims, wording, abridged, detailed: hasDetails ? [grant] : [] };
 }
 
 /**
@@ -46,7 +37,7 @@ const CLAIMS: Room<RequestedClaim> = {
   mostOfAKind: OAUTH_LIMITS.ofAKindInConnection,
 };
 
-const DETAILS: Room<GrantedDetails> = {
+const DETAILS: Room<Grant> = {
   keyOf: ({ authorization_details, resolved_details, choices }) =>
     canonicalJson([authorization_details, resolved_details, JSON.stringify(choices)] as Json),
   kindOf: ({ authorization_details, resolved_details }) =>
@@ -66,13 +57,13 @@ export function combine(grants: Summary[]): Summary {
     CLAIMS,
   );
   const details = latest(
-    all((grant) => grant.details),
+    all((grant) => grant.detailed),
     DETAILS,
   );
   return {
     scopes: scopes.kept,
     claims: claims.kept,
-    details: details.kept.sort(byTime),
+    detailed: details.kept.sort(byTime),
     wording: {
       client_name: grants.findLast(({ wording }) => wording.client_name !== undefined)?.wording.client_name,
       scopes: latestWords(
@@ -88,7 +79,11 @@ export function combine(grants: Summary[]): Summary {
   };
 }
 
-const byTime = (a: GrantedDetails, b: GrantedDetails) => a.granted_at.getTime() - b.granted_at.getTime();
+/** The latest of some grants that there is room for, equal ones too. They come oldest first. */
+export const latestGrants = (grants: Grant[]): Grant[] =>
+  latest(grants, { ...DETAILS, keyOf: ({ id }) => id }).kept;
+
+const byTime = (a: Grant, b: Grant) => a.granted_at.getTime() - b.granted_at.getTime();
 
 /** The latest distinct items that there is room for, in the order in which they first came. The very latest always fits. */
 function latest<Item>(

@@ -25,4 +25,6 @@ export class ConsentEventRow {
 export class EventFeedRow {
   @PrimaryColumn('text') realm_id!: string;
   @Column('bigint') last_position!: string;
+  /** The events up to here have passed the retention. Those that are left prove grants. */
+  @Column('bigint', { default: 0 }) expired_position!: string;
 }

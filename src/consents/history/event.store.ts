@@ -1,15 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { Counter } from 'prom-client';
-import { type EntityManager, IsNull, MoreThan, Not, Repository } from 'typeorm';
-import { addSeconds } from '../../platform/clock.js';
+import { type EntityManager, LessThanOrEqual, MoreThan, Repository } from 'typeorm';
 import { insertBatch } from '../../platform/database/batch-sql.js';
 import { type PageRows, takeBoundedPage } from '../../platform/database/page-query.js';
-import { Swept } from '../../platform/database/sweeper.js';
 import { afterCommit } from '../../platform/database/transactions.js';
-import { forEachDespiteFailures } from '../../platform/for-each.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
-import { RealmRegistry } from '../../realms/realm.registry.js';
 import { OwnsTable, type TableOwner } from '../../realms/storage/lifecycles.js';
 import { ConsentEventRow } from './consent-event.entity.js';
 import { FeedStore } from './feed.store.js';
@@ -17,7 +13,6 @@ import { FeedStore } from './feed.store.js';
 export type NewEvent = Omit<ConsentEventRow, 'arrival' | 'position'>;
 
 @Injectable()
-@Swept('consent_events')
 @OwnsTable({ entity: ConsentEventRow, holds: 'history' })
 export class EventStore implements TableOwner {
   private readonly counted: Counter<'type'>;
@@ -25,12 +20,16 @@ export class EventStore implements TableOwner {
   constructor(
     @InjectRepository(ConsentEventRow) private readonly events: Repository<ConsentEventRow>,
     private readonly feed: FeedStore,
-    private readonly realms: RealmRegistry,
+
     metrics: Metrics,
   ) {
-    this.counted = metrics.counter('consent_events', 'Committed grants, denials, reuses and revocations', {
-      type: ['grant', 'denial', 'reuse', 'revocation'],
-    });
+    this.counted = metrics.counter(
+      'consent_events',
+      'Committed grants, denials, reuses, revocations and ends of grants',
+      {
+        type: ['grant', 'denial', 'reuse', 'revocation', 'grant_end'],
+      },
+    );
   }
 
   /** Takes the transaction of the events' cause. */
@@ -82,34 +81,9 @@ export class EventStore implements TableOwner {
   async onSubjectErased(tx: EntityManager, realm_id: string, subject: string): Promise<void> {
     // A placer updates the same rows in another order; taking its lock first keeps the two from deadlocking.
     await this.feed.lock(tx, realm_id);
+    // Those that are past the retention were kept only to prove the person's grants.
+    const position = LessThanOrEqual(await this.feed.expiredPosition(realm_id, tx));
+    await tx.delete(ConsentEventRow, { realm_id, subject, position });
     await tx.update(ConsentEventRow, { realm_id, subject }, { subject: null, facts: null });
-  }
-
-  /** Places the events that no reader has come for, and deletes those that are past their realm's retention. */
-  async sweep(now: Date, limit: number): Promise<number> {
-    let most = 0;
-    await forEachDespiteFailures(this.realms.documents(), async ({ id, consent }) => {
-      const placed = await this.feed.place(id, limit);
-      const deleted = await this.deleteOlder(id, addSeconds(now, -consent.history_retention_seconds), limit);
-      most = Math.max(most, placed, deleted);
-    });
-    return most;
-  }
-
-  /** Looks at the head of the feed alone, which is where the oldest events are. */
-  private async deleteOlder(realm_id: string, than: Date, limit: number): Promise<number> {
-    const head = (take: number) =>
-      this.events.find({
-        select: { id: true, occurred_at: true },
-        where: { realm_id, position: Not(IsNull()) },
-        order: { position: 'ASC' },
-        take,
-      });
-    const isOld = ({ occurred_at }: ConsentEventRow) => occurred_at < than;
-    if (!(await head(1)).some(isOld)) return 0;
-
-    const ids = (await head(limit)).filter(isOld).map(({ id }) => id);
-    if (ids.length > 0) await this.events.delete(ids);
-    return ids.length;
   }
 }

@@ -56,6 +56,10 @@ export class FeedStore {
     return BigInt((await this.feeds.findOneBy({ realm_id }))?.last_position ?? 0);
   }
 
+  async expiredPosition(realm_id: string, tx = this.feeds.manager): Promise<string> {
+    return (await tx.findOneBy(EventFeedRow, { realm_id }))?.expired_position ?? '0';
+  }
+
   private async placeIn(
     tx: EntityManager,
     realm_id: string,

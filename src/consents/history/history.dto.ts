@@ -8,7 +8,7 @@ import { Example } from '../../platform/openapi/example.js';
 import { IsIdentifier } from '../../platform/validation/decorators.js';
 import { ConsentView } from '../../presentation/consent-view.dto.js';
 
-export type EventType = 'grant' | 'denial' | 'reuse' | 'revocation';
+export type EventType = 'grant' | 'denial' | 'reuse' | 'revocation' | 'grant_end';
 
 export class EventQuery extends PageQuery {
   @IsOptional() @IsIdentifier() subject?: string;
@@ -27,6 +27,11 @@ export class ChosenOption {
   @ApiProperty({ anyOf: [{}] }) value?: string | number | boolean | object;
 }
 
+export class EndedGrant {
+  id!: string;
+  reference!: string | null;
+}
+
 /** All that an event says about a person. Erasure removes it. */
 @ApiExtraModels(ConsentView, ShownElsewhere, ChosenOption)
 export class EventFacts {
@@ -34,6 +39,19 @@ export class EventFacts {
   connection_id?: string | null;
   /** In a revocation: the connection was withdrawn. Without it, a saved consent was only forgotten. */
   @Always(true) withdrawn?: true;
+  /** In a withdrawal: the grants that ended with the connection. */
+  grants?: EndedGrant[];
+  /** The grant that it made, widened, reused or ended. */
+  grant_id?: string;
+  reference?: string | null;
+  grant_expires_at?: Date | null;
+  /** In a `grant_end`: how it ended. */
+  status?: 'expired' | 'withdrawn' | 'replaced';
+  replaced_by?: string;
+  /** The grant was not made here. */
+  @Always('import') source?: 'import';
+  resource?: string[];
+  terms_version?: string;
   /** What was granted, reused or revoked. */
   scopes?: string[];
   claims?: RequestedClaim[];

@@ -59,6 +59,12 @@ export class Outbox {
   /** The events of these types that come after a position, with those that are still to be placed. */
   async backlog(realm_id: string, position: bigint, types: EventType[]): Promise<Backlog> {
     const last = await this.feed.lastPosition(realm_id);
+    const passed = BigInt(await this.feed.expiredPosition(realm_id));
+    // Of the events that have passed the retention, a reader still gets those that prove grants.
+    const kept =
+      passed > position
+        ? await this.rows.countBy({ realm_id, position: Between(String(position + 1n), String(passed)) })
+        : 0;
     const next = await this.rows.findOne({
       select: { id: true, position: true },
       where: { realm_id, position: MoreThan(String(position)) },
@@ -76,6 +82,10 @@ export class Outbox {
       ])
       .getRawOne<Omit<Backlog, 'expired'>>();
     const { count = 0, oldest = null } = examined ?? {};
-    return { count: count + Math.max(Number(last - to), 0), oldest, expired: Number(from - 1n - position) };
+    return {
+      count: count + Math.max(Number(last - to), 0),
+      oldest,
+      expired: Math.max(Number(from - 1n - position), Number(passed - position) - kept),
+    };
   }
 }

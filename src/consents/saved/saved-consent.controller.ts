@@ -3,20 +3,21 @@ import { ApiTags } from '@nestjs/swagger';
 import { isUUID } from 'class-validator';
 import { Access } from '../../platform/http/access.js';
 import type { Page } from '../../platform/http/paging.dto.js';
-import { keyAfter, buildPage } from '../../platform/http/paging.js';
+import { buildPage, keyAfter } from '../../platform/http/paging.js';
 import { notFound } from '../../platform/http/problem.js';
 import { AnswersPageOf } from '../../platform/openapi/decorators.js';
 import { CurrentRealm } from '../../realms/current-realm.js';
 import { Realm } from '../../realms/realm.js';
 import { Consents } from '../consents.js';
+import { resourceKey } from '../grants/grant.js';
 import { missingScopes } from '../permissions.js';
 import { CheckBody, ConsentItem, type Coverage, ListQuery, RevokeQuery } from './saved-consent.dto.js';
 import type { SavedConsent } from './saved-consent.entity.js';
 import { SavedConsentStore } from './saved-consent.store.js';
 
 function present(record: SavedConsent): ConsentItem {
-  const { id, subject, client_id, scopes, claims, created_at, updated_at, expires_at } = record;
-  return { id, subject, client_id, scopes, claims, created_at, updated_at, expires_at };
+  const { realm_id, resource_key, ...item } = record;
+  return item;
 }
 
 const noSuchConsent = () => notFound('live saved consent with that id');
@@ -34,8 +35,12 @@ export class SavedConsentController {
   @AnswersPageOf(ConsentItem)
   @Access('service')
   async list(@CurrentRealm() realm: Realm, @Query() query: ListQuery): Promise<Page<ConsentItem>> {
-    const rows = await this.saved.list(realm.id, query, query.limit, keyAfter(query.cursor, 2));
-    return buildPage(rows, ({ subject, client_id }) => [subject, client_id], present);
+    const rows = await this.saved.list(realm.id, query, query.limit, keyAfter(query.cursor, 2, 3));
+    return buildPage(
+      rows,
+      ({ subject, client_id, resource_key }) => [subject, client_id, resource_key].filter(Boolean),
+      present,
+    );
   }
 
   /** Get one */
@@ -51,11 +56,18 @@ export class SavedConsentController {
   @Access('service')
   async check(
     @CurrentRealm() realm: Realm,
-    @Body() { subject, client_id, scopes }: CheckBody,
+    @Body() { subject, client_id, scopes, resource }: CheckBody,
   ): Promise<Coverage> {
-    const record = await this.saved.findLive({ realm_id: realm.id, subject, client_id });
-    const missing_scopes = missingScopes(record, scopes);
-    return { covered: record !== undefined && missing_scopes.length === 0, missing_scopes };
+    const records = (await this.saved.findLive(realm.id, subject, [client_id])).filter(
+      ({ resource_key, terms_version }) =>
+        terms_version === (realm.consent.terms_version ?? null) &&
+        (!resource || resource_key === resourceKey(resource)),
+    );
+    const missing_scopes = missingScopes(
+      { scopes: records.flatMap((record) => record.scopes), claims: [] },
+      scopes,
+    );
+    return { covered: records.length > 0 && missing_scopes.length === 0, missing_scopes };
   }
 
   /** Revoke one */

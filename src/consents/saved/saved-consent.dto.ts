@@ -2,6 +2,7 @@ import { ApiSchema } from '@nestjs/swagger';
 import { ArrayMaxSize, IsArray, IsOptional } from 'class-validator';
 import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
+import { AreResources } from '../../oauth/resource.js';
 import { PageQuery } from '../../platform/http/paging.dto.js';
 import { Example } from '../../platform/openapi/example.js';
 import { faultIf } from '../../platform/validation/conflicts.js';
@@ -31,6 +32,9 @@ const SAVED = new Date('2027-01-01T12:00:00Z');
   client_id: 'myClient',
   scopes: ['openid', 'read'],
   claims: [],
+  resource: [],
+  terms_version: null,
+  grant_id: '9c2f6d1e-7b3a-4c58-8e0d-4a1b5f7c3e92',
   created_at: SAVED,
   updated_at: SAVED,
   expires_at: null,
@@ -41,6 +45,11 @@ export class ConsentItem {
   client_id!: string;
   scopes!: string[];
   claims!: RequestedClaim[];
+  /** It covers only requests for just these. */
+  resource!: string[];
+  terms_version!: string | null;
+  /** The grant that it is a part of. */
+  grant_id!: string;
   created_at!: Date;
   updated_at!: Date;
   expires_at!: Date | null;
@@ -51,6 +60,8 @@ export class CheckBody {
   @IsIdentifier() subject!: string;
   @IsIdentifier() client_id!: string;
   @IsArray() @ArrayMaxSize(OAUTH_LIMITS.scopes) @IsIdentifier({ each: true }) scopes!: string[];
+  /** With it, only what was saved for just these resources counts. */
+  @IsOptional() @AreResources() resource?: string[];
 }
 
 @Example<Coverage>({ covered: false, missing_scopes: ['read'] })

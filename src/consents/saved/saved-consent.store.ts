@@ -1,14 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, IsNull, MoreThan, Or, Repository } from 'typeorm';
+import { Any, type EntityManager, IsNull, MoreThan, Or, Repository } from 'typeorm';
 import { Clock } from '../../platform/clock.js';
-import { findBatch } from '../../platform/database/batch-sql.js';
+import { distinctBy, findBatch } from '../../platform/database/batch-sql.js';
 import { Batcher } from '../../platform/database/batcher.js';
 import { type PageRows, takeBoundedPage, takePage } from '../../platform/database/page-query.js';
 import { OwnsTable } from '../../realms/storage/lifecycles.js';
-import { byParties, distinctParties, type Parties, partiesOf } from '../parties.js';
-import { isLive } from './remembering.js';
-import { type SavedConsent, SavedConsentRow } from './saved-consent.entity.js';
+import type { Question } from '../decision.js';
+import {
+  type SavedConsent,
+  SavedConsentRow,
+  type SavedKey,
+  savedKeyFor,
+  savedKeyText,
+} from './saved-consent.entity.js';
 
 /** Each member that is present must match. */
 export interface SavedConsentFilter {
@@ -21,24 +26,34 @@ export interface SavedConsentFilter {
 @Injectable()
 @OwnsTable({ entity: SavedConsentRow, holds: 'consents' })
 export class SavedConsentStore {
-  private readonly reads = new Batcher((parties: Parties[]) => findBatch(this.consents, parties));
+  private readonly reads = new Batcher((keys: SavedKey[]) => findBatch(this.consents, keys));
 
   constructor(
     @InjectRepository(SavedConsentRow) private readonly consents: Repository<SavedConsentRow>,
     private readonly clock: Clock,
   ) {}
 
-  async findLive(parties: Parties): Promise<SavedConsent | undefined> {
-    const saved = await this.reads.add(partiesOf(parties));
-    return saved && isLive(saved, this.clock.now()) ? saved : undefined;
+  /** Live or not. */
+  find(key: SavedKey): Promise<SavedConsent | undefined> {
+    return this.reads.add(key);
   }
 
-  /** Live ones, in the order of their subjects and then their clients, from after the given pair. */
+  /** A person's live ones, for one client or for several. */
+  findLive(realm_id: string, subject: string, clientIds: string[]): Promise<SavedConsent[]> {
+    return this.consents.findBy({
+      realm_id,
+      subject,
+      client_id: Any(clientIds),
+      expires_at: Or(IsNull(), MoreThan(this.clock.now())),
+    });
+  }
+
+  /** Live ones, in the order of their keys, from after the given subject, client and resources. */
   list(
     realm_id: string,
     { id, subject, client_id }: SavedConsentFilter,
     limit: number,
-    [afterSubject, afterClient]: string[] = [],
+    [afterSubject, afterClient, afterKey = '']: string[] = [],
   ): Promise<PageRows<SavedConsent>> {
     const live = this.consents.createQueryBuilder('consent').where({
       realm_id,
@@ -49,19 +64,22 @@ export class SavedConsentStore {
     });
     if (afterSubject)
       live.andWhere(
-        'consent.subject >= :afterSubject AND (consent.subject > :afterSubject OR consent.client_id > :afterClient)',
-        { afterSubject, afterClient },
+        '(consent.subject, consent.client_id, consent.resource_key) > (:afterSubject, :afterClient, :afterKey)',
+        { afterSubject, afterClient, afterKey },
       );
-    live.orderBy({ 'consent.subject': 'ASC', 'consent.client_id': 'ASC' });
+    live.orderBy({ 'consent.subject': 'ASC', 'consent.client_id': 'ASC', 'consent.resource_key': 'ASC' });
     // One person has too few of them for their size to matter.
     return (id ?? subject)
       ? takePage(live, limit)
       : takeBoundedPage(live, limit, ['consent.scopes', 'consent.claims']);
   }
 
-  /** Those of these parties, live or not, by `partiesKey`. They stay locked until the transaction ends. */
-  async lock(tx: EntityManager, parties: Parties[]): Promise<Map<string, SavedConsent>> {
-    return byParties(await findBatch(this.consents, distinctParties(parties), { lockIn: tx }));
+  /** Those for these questions, live or not, by `savedKeyText`. They stay locked until the transaction ends. */
+  async lock(tx: EntityManager, questions: Question[]): Promise<Map<string, SavedConsent>> {
+    const found = await findBatch(this.consents, distinctBy(questions.map(savedKeyFor), savedKeyText), {
+      lockIn: tx,
+    });
+    return new Map(found.flatMap((saved) => (saved ? [[savedKeyText(saved), saved]] : [])));
   }
 
   /** Stores the difference between what `lock` gave and what it has become. */

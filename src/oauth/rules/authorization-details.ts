@@ -15,5 +15,9 @@ export const AUTHORIZATION_DETAILS_RULES = {
     'RFC 9396 §5',
     "Add the type to the realm's `authorization_details_types`.",
   ),
+  'authorization_details.grant': invalid(
+    'Consentry',
+    "Send one reference, as text, and a date or an RFC 3339 time, where the type's `grant` has its paths.",
+  ),
   'authorization_details.schema': invalid('RFC 9396 §5', "Make the detail fit its type's `schema`."),
 };

@@ -3,6 +3,7 @@ import { AUTHORIZATION_RULES } from './authorization.js';
 import { CLIENT_AUTHENTICATION_RULES } from './client-authentication.js';
 import { CONNECTION_RULES } from './connections.js';
 import { CONSENT_RULES } from './consent.js';
+import { GRANT_RECORD_RULES } from './grants.js';
 import { PARAMETER_RULES } from './parameters.js';
 import { POLICY_RULES } from './policy.js';
 import { REQUEST_OBJECT_RULES } from './request-objects.js';
@@ -18,6 +19,7 @@ export const RULES = {
   ...POLICY_RULES,
   ...REQUEST_OBJECT_RULES,
   ...AUTHORIZATION_RULES,
+  ...GRANT_RECORD_RULES,
   ...CONNECTION_RULES,
 };
 

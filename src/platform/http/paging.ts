@@ -20,7 +20,7 @@ export function buildPage<Row, Item>(
 }
 
 /** The key after which a page starts. With no cursor, it is one that comes before every other. */
-export function keyAfter(cursor: string, parts: number): string[] {
+export function keyAfter(cursor: string, parts: number, mostParts = parts): string[] {
   if (cursor === '') return Array<string>(parts).fill('');
   let key: unknown;
   try {
@@ -28,6 +28,7 @@ export function keyAfter(cursor: string, parts: number): string[] {
   } catch {
     throw badCursor();
   }
-  if (!isStringList(key) || key.length !== parts || !key.every(isIdentifier)) throw badCursor();
+  if (!isStringList(key) || key.length < parts || key.length > mostParts || !key.every(isIdentifier))
+    throw badCursor();
   return key;
 }

@@ -6,6 +6,7 @@ import type { ProblemDocument } from './problem.dto.js';
 export const PROBLEM_CODES = [
   'body_too_large',
 
+  'conflict',
   'database_busy',
   'database_unavailable',
   'draining',

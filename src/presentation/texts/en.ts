@@ -23,8 +23,14 @@ export const ENGLISH = {
   choice_missing: 'Make a choice here to continue.',
   choice_unusable: 'That choice can’t be used for this request. Make another.',
   resource_heading: 'It can use this access at',
+  grant_until: 'This access lasts until {date}.',
   return_to: 'Afterwards you’ll be sent back to {host}.',
   refusal_heading: 'This request can’t go ahead',
+  refusal_used: 'It has already been approved, and can’t be approved again.',
+  refusal_taken: 'It can’t be approved from your account.',
+  refusal_over: 'The period that it asks for is already over.',
+  confirm_unavailable:
+    'We couldn’t complete this just now, so nothing has been allowed. Wait a moment, then try again.',
   refusal_back: 'Go back to {client}',
   client_website: 'Its website',
   client_privacy_policy: 'Its privacy policy',
@@ -34,6 +40,7 @@ export const ENGLISH = {
   value_no: 'No',
   value_none: 'Left blank',
   value_open: 'Requested, with the details left open',
+  value_once: 'Once only',
   value_chosen: 'Your choice, below',
   field_actions: 'Actions',
   field_locations: 'Service address',
@@ -126,6 +133,7 @@ export const ENGLISH = {
   claim_acr: 'How securely you signed in',
   claim_amr: 'How you signed in',
   claim_auth_time: 'When you signed in',
+  claim_sharing_duration: 'Your data for this long',
   claim_openbanking_intent_id: 'The Open Banking reference of this request',
 };
 

@@ -14,7 +14,7 @@ export class DetailFieldDocument {
   path!: string;
 
   @IsOptional() @IsLocalizedText() label?: LocalizedText;
-  @IsIn(['text', 'amount', 'date']) format: 'text' | 'amount' | 'date' = 'text';
+  @IsIn(['text', 'amount', 'date', 'duration']) format: 'text' | 'amount' | 'date' | 'duration' = 'text';
 
   /** For an amount that is not an object of `amount` and `currency`: its fixed currency. */
   @IsOptional()

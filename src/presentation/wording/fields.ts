@@ -1,7 +1,8 @@
+import type { RequestedClaim } from '../../oauth/requested-claim.dto.js';
 import { isObject, type Json, type JsonObject, own } from '../../platform/json.js';
 import type { Reader } from '../texts/languages.js';
 import type { DetailField, DetailWording } from './detail-wording.js';
-import { formatAmount, formatDate } from './formats.js';
+import { formatAmount, formatDate, formatSeconds } from './formats.js';
 import type { ShownField } from './shown.dto.js';
 import { inWords, isBlank, textFor, visible } from './text.js';
 
@@ -102,6 +103,7 @@ export class FieldWriter {
   private formatted(value: Scalar, field: DetailField, parent: JsonObject = {}): string | undefined {
     const { formatLocale } = this.reader;
     if (field.format === 'date') return formatDate(value, formatLocale);
+    if (field.format === 'duration') return formatSeconds(value, formatLocale);
     if (field.format !== 'amount') return undefined;
     return formatAmount(
       value,
@@ -109,6 +111,21 @@ export class FieldWriter {
       formatLocale,
     );
   }
+}
+
+/** The rows for a claim's value. CDR's `sharing_duration` is in seconds, and 0 asks for the data once. */
+export function claimRows({ name, value }: RequestedClaim, reader: Reader): ShownField[] {
+  if (value === undefined) return [];
+  const duration = name === 'sharing_duration' ? formatSeconds(value, reader.formatLocale) : undefined;
+  if (duration === undefined) return new FieldWriter(reader).rows(value as Json);
+  const seconds = Number(value);
+  return [
+    {
+      path: '',
+      label: '',
+      values: [{ text: seconds === 0 ? reader.texts.value_once : duration, sent: String(seconds) }],
+    },
+  ];
 }
 
 function numbered(place: Place, index: number): Place {

@@ -59,3 +59,20 @@ export function formatDuration(seconds: number, locale: string): string {
     seconds / size,
   );
 }
+
+const SOON_MS = 2 * 86_400_000;
+
+/** When a grant ends: its last day in UTC, or the minute too if that is soon. */
+export function formatEnd(end: Date, now: Date, locale: string): string | undefined {
+  const isSoon = end.getTime() - now.getTime() < SOON_MS;
+  return formatDate(
+    isSoon ? `${end.toISOString().slice(0, 16)}Z` : new Date(end.getTime() - 1).toISOString().slice(0, 10),
+    locale,
+  );
+}
+
+/** A whole number of seconds, which may have been sent as text. */
+export const formatSeconds = (value: unknown, locale: string): string | undefined =>
+  (typeof value === 'number' || typeof value === 'string') && /^\d{1,10}$/.test(String(value))
+    ? formatDuration(Number(value), locale)
+    : undefined;

@@ -46,6 +46,10 @@ export class ConsentDocument extends ConsentPeerDocument {
   @IsIn(['authorization_server', 'service']) saved_by: 'authorization_server' | 'service' =
     'authorization_server';
   @IsOptional() @IsSeconds() saved_lifetime_seconds?: number;
+  /** No grant lasts longer. */
+  @IsOptional() @IsSeconds() grant_lifetime_seconds?: number;
+  /** Recorded with each grant. When it changes, what was remembered skips no page until the person has agreed again. */
+  @IsOptional() @IsIdentifier() terms_version?: string;
   @IsSeconds() history_retention_seconds: number = 7 * 366 * DAY_SECONDS;
 
   conflicts(): Fault[] {

@@ -1,4 +1,4 @@
-import { IsArray, IsOptional } from 'class-validator';
+import { IsArray, IsBoolean, IsOptional } from 'class-validator';
 import { faultIf } from '../../platform/validation/conflicts.js';
 import { IsHttpUrl, IsIdentifier } from '../../platform/validation/decorators.js';
 import { Fault } from '../../platform/validation/fault.js';
@@ -15,6 +15,8 @@ export class LookupDocument {
   @IsArray() @IsIdentifier({ each: true }) claims: string[] = [];
   @AreScopeNames() scope_prefixes: string[] = [];
   @IsArray() @IsIdentifier({ each: true }) types: string[] = [];
+  /** After a lookup, an Allow is first sent to `url`, and the bank may refuse it. */
+  @IsBoolean() confirm: boolean = false;
 
   conflicts(): Fault[] {
     const isNeverCalled = this.claims.length + this.scope_prefixes.length + this.types.length === 0;

@@ -8,7 +8,12 @@ import { IsShortId, IsWebhookSecret } from './decorators.js';
 import { AreRequestHeaders } from './request-headers.js';
 import { Secret } from './secrets.js';
 
-const EVENT_TYPES = ['grant', 'denial', 'reuse', 'revocation'] as const;
+const DEFAULT_TYPES = ['grant', 'denial', 'reuse', 'revocation'] as const;
+const EVENT_TYPES = [...DEFAULT_TYPES, 'grant_end'] as const;
+
+/** The default is stored as a list, and has always meant all types. So a list that has all of it does too. */
+export const typesSentTo = ({ events }: WebhookDocument): WebhookDocument['events'] =>
+  DEFAULT_TYPES.every((type) => events.includes(type)) ? [...EVENT_TYPES] : events;
 
 const sealedAs = ({ id }: JsonObject, property: string) =>
   `webhook ${typeof id === 'string' ? id : ''} ${property}`;
@@ -31,7 +36,7 @@ export class WebhookDocument {
   @IsArray()
   @IsIn(EVENT_TYPES, { each: true })
   @ApiProperty({ type: 'array', items: { type: 'string', enum: [...EVENT_TYPES] } })
-  events: (typeof EVENT_TYPES)[number][] = [...EVENT_TYPES];
+  events: (typeof EVENT_TYPES)[number][] = [...DEFAULT_TYPES];
 
   conflicts(): Fault[] {
     return [

@@ -36,6 +36,14 @@ export class ApprovalParameters {
       .filter(isResource);
   }
 
+  /** True unless it is certain that `resource` has all that the client asked for. */
+  get mayHaveOtherResources(): boolean {
+    const { resource } = this;
+    return this.all('resource')
+      .flat()
+      .some((uri) => uri !== '' && !resource.some((each) => each === uri));
+  }
+
   /** If there are two values, either could have been slipped in through a part of the URI that is not escaped. */
   get redirectUri(): string | undefined {
     const [uri] = this.certain('redirect_uri');

@@ -65,7 +65,7 @@ export class RequestVerifier {
       ui_locales: sent.uiLocales,
       hints: sent.hints,
       may_remember: content.may_remember && !sent.hasDetails,
-      may_reuse: !sent.mayInsistOnConsent,
+      may_reuse: !sent.mayInsistOnConsent && !sent.mayHaveOtherResources,
     };
     // There is no `jti`, and ciphertexts and signatures can be varied, so a request is known by what was signed.
     return newPrompt(realm, sha256(payload), 'remote', request);

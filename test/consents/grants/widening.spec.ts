@@ -9,7 +9,7 @@ const [server, connections] = [authorizationsAt(service, 'alpha'), connectionsAt
 
 const grantsOf = ({ subject }) =>
   service.sql(
-    'SELECT scopes, resource, authorization_details FROM grants WHERE subject = $1 ORDER BY granted_at',
+    'SELECT scopes, resource, authorization_details FROM grants WHERE subject = $1 AND ended_at IS NULL ORDER BY granted_at',
     [subject],
   );
 
@@ -53,7 +53,7 @@ it('lists a connection whose grants fill several reads', async () => {
   const session = newSession();
   await server.issued({ scope: 'read' }, session);
   await service.sql(
-    `INSERT INTO grants SELECT gen_random_uuid(), realm_id, subject, client_id, connection_id, NULL, source, NULL,
+    `INSERT INTO grants SELECT gen_random_uuid(), realm_id, subject, client_id, connection_id, NULL, source, '[]',
        granted_at + n * interval '1 s', updated_at + n / 1500 * interval '1 s', json_build_array('scope-' || n % 3), claims, resource,
        json_build_array(json_build_object('type', 'type-' || n / 2500, 'n', n / 2500)), resolved_details, choices, wording, false, status, NULL, false
      FROM grants, generate_series(1, 2500) n WHERE subject = $1`,
