@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 // A module imports only from the rows below its own.
 const LAYERS = [
   ['cli'],
-  ['ping-import'],
+  ['ping-import', 'demo'],
   ['administration', 'authorization'],
   ['remote-consent'],
   ['consent-prompt', 'connected-apps', 'webhooks'],

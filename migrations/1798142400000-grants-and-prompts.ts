@@ -38,7 +38,8 @@ export class GrantsAndPrompts1798142400000 implements MigrationInterface {
         terms_version text,
         expires_at timestamptz,
         ended_at timestamptz,
-        replaced_by uuid
+        replaced_by uuid,
+        kind text NOT NULL DEFAULT '[]'
       );
 
       CREATE TABLE grant_references (

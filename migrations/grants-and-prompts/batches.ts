@@ -40,7 +40,10 @@ export async function* reportedBatchesOf<Row>(
 }
 
 /** Rows as a table named `batch`, for a FROM clause. `types` gives the SQL type of each column. */
-export function asTable<Row>(rows: Row[], types: { [Column in keyof Row]: string }): [string, unknown[]] {
+export function asTable<Row>(
+  rows: Row[],
+  types: { [Column in keyof Row]: string },
+): [table: string, values: unknown[], columns: string] {
   const columns = Object.keys(types) as (keyof Row & string)[];
   const arrays = columns.map((column, index) => `$${index + 1}::${types[column]}[]`);
   return [
@@ -48,5 +51,6 @@ export function asTable<Row>(rows: Row[], types: { [Column in keyof Row]: string
     columns.map((column) =>
       rows.map((row) => (types[column] === 'json' ? JSON.stringify(row[column]) : row[column])),
     ),
+    columns.join(', '),
   ];
 }

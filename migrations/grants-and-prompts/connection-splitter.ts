@@ -53,6 +53,11 @@ export class ConnectionSplitter {
     const wording = view ? wordingOf(view, facts) : { scopes: [], claims: [] };
     this.clientName = wording.client_name ?? this.clientName;
 
+    for (const list of ['scopes', 'claims'] as const)
+      for (const words of wording[list])
+        if (words.description !== undefined || !this.words[list].has(words.name))
+          this.words[list].set(words.name, words);
+
     // 0.1.0 granted the details as they were requested, and did not record them a second time.
     const authorization_details = facts.granted_authorization_details ?? facts.authorization_details;
     if (authorization_details?.length || facts.resolved_details || facts.choices) {
@@ -76,10 +81,6 @@ export class ConnectionSplitter {
     this.widen(facts);
     if (size() === facts.scopes.length + facts.claims.length) this.proofs = [id];
     else if (size() > before) this.proofs = [...this.proofs.slice(-499), id];
-    for (const list of ['scopes', 'claims'] as const)
-      for (const words of wording[list])
-        if (words.description !== undefined || !this.words[list].has(words.name))
-          this.words[list].set(words.name, words);
     this.plainEvents.first ??= occurred_at;
     this.plainEvents.last = event;
     return [];
@@ -121,7 +122,9 @@ export class ConnectionSplitter {
     const plainScopes = [...this.plain.scopes.values()];
     const plainClaims = [...this.plain.claims.values()];
     const wordsFor = (list: 'scopes' | 'claims', names: string[]) =>
-      [...new Set(names)].flatMap((name) => this.words[list].get(name) ?? []);
+      [...new Set(names)]
+        .flatMap((name) => this.words[list].get(name) ?? [])
+        .map((words) => ({ ...words, at: last_granted_at.getTime() }));
     const wording = {
       client_name: this.clientName,
       scopes: wordsFor('scopes', plainScopes),
@@ -134,6 +137,8 @@ export class ConnectionSplitter {
     const wasAsked = !!last || !!saved || transactions.length > 0 || this.clientName !== undefined;
     const plain = {
       ...this.grant(granted_at, {}, wording),
+      // The connection has the latest words for all that it holds.
+      wording: { ...wording, at: last_granted_at.getTime() },
       ...(saved && { id: saved.id }),
       plain_key: hash('sha256', id, 'base64url'),
       source: implied && !wasAsked ? 'implied' : 'person',
@@ -168,8 +173,11 @@ export class ConnectionSplitter {
       resource: [] as string[],
       authorization_details,
       resolved_details,
+      kind: JSON.stringify([
+        ...new Set([...authorization_details, ...resolved_details].map(({ type }) => type)),
+      ]),
       choices,
-      wording,
+      wording: { ...wording, at: at.getTime() },
       abridged: false,
     };
   }

@@ -37,8 +37,8 @@ export interface View {
 }
 
 export interface Details {
-  authorization_details?: object[];
-  resolved_details?: object[];
+  authorization_details?: { type: string }[];
+  resolved_details?: { type: string }[];
   choices?: Record<string, { id: string }[]>;
 }
 
@@ -47,7 +47,7 @@ export interface EventFacts extends Details {
   connection_id?: string;
   scopes: string[];
   claims: Claim[];
-  granted_authorization_details?: object[];
+  granted_authorization_details?: { type: string }[];
   declined_details?: number[];
   shown?: View | { remote_consent_agent?: string };
 }

@@ -77,7 +77,7 @@ export async function makeGrants(runner: QueryRunner): Promise<void> {
 
 async function insert(runner: QueryRunner, grants: NewGrant[]): Promise<void> {
   if (grants.length === 0) return;
-  const [table, values] = asTable(grants, {
+  const [table, values, columns] = asTable(grants, {
     id: 'uuid',
     realm_id: 'text',
     subject: 'text',
@@ -96,6 +96,10 @@ async function insert(runner: QueryRunner, grants: NewGrant[]): Promise<void> {
     choices: 'json',
     wording: 'json',
     abridged: 'boolean',
+    kind: 'text',
   });
-  await runner.query(`INSERT INTO grants SELECT batch.*, 'active', NULL, false FROM ${table}`, values);
+  await runner.query(
+    `INSERT INTO grants (${columns}, status, one_time) SELECT batch.*, 'active', false FROM ${table}`,
+    values,
+  );
 }

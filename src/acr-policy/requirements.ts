@@ -1,7 +1,7 @@
 import type { Client } from '../clients/client.js';
 import { type ClaimRequest, type ClaimsParameter, valuesAsked } from '../oauth/claims-parameter.js';
 import type { Parameters } from '../oauth/parameters.js';
-import { type Prompt, readPrompt } from '../oauth/prompt.js';
+import { type PromptValue, readPrompt } from '../oauth/prompt.js';
 import { Refusal } from '../oauth/refusal.js';
 import { quote } from '../platform/quote.js';
 import type { Realm } from '../realms/realm.js';
@@ -20,7 +20,7 @@ export interface Requirements {
   /** If present, the request is for one of these subjects alone. */
   subjects?: string[];
   service?: string;
-  prompt: Prompt[];
+  prompt: PromptValue[];
   maxAge?: number;
 }
 

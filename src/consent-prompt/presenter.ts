@@ -70,6 +70,17 @@ export class Presenter {
     const { request, lookup, response, page } = prompt;
     if (response || page.view.refusal !== undefined || !(request.authorization_details ?? lookup))
       return prompt;
+    const terms = gatherTerms(
+      realm,
+      await this.clients.find(realm, request.client_id),
+      request.authorization_details,
+      lookup,
+    );
+    const isBlocked = await this.foresee(realm, prompt, termsAt(terms, this.clock.now())).then(
+      () => false,
+      (error: unknown) => isObstacle(error) || Promise.reject(error as Error),
+    );
+    if (!isBlocked) return prompt;
     const refused = {
       ...prompt,
       page: await this.present(realm, prompt, realm.languages.readerFor([page.view.language])),

@@ -1,12 +1,8 @@
-import { ifAny } from '../platform/if-any.js';
 import { type ConsentView, leavesNoChoice } from '../presentation/consent-view.dto.js';
 import type { Grant } from './grants/grant.entity.js';
-import { grantFacts } from './grants/grant.js';
-import type { NewEvent } from './history/event.store.js';
 import type { EventFacts, ShownElsewhere } from './history/history.dto.js';
-import { type Parties, partiesOf } from './parties.js';
-import { covers, missingClaims, missingScopes, type Permissions } from './permissions.js';
-import type { SavedConsent } from './saved/saved-consent.entity.js';
+import type { Parties } from './parties.js';
+import { covers, type Permissions } from './permissions.js';
 
 /** What a client asks of a person. */
 export interface Question extends Parties {
@@ -60,36 +56,4 @@ export function refusesAny(decision: Decision): boolean {
   const view = viewIn(decision);
   if (view && leavesNoChoice(view)) return false;
   return !decision.granted || !covers(decision.granted, decision.requested);
-}
-
-/** The event that tells of a decision, and of what it did to the saved consent. */
-export function decisionEvent(
-  decision: Decision,
-  { before, after }: { before?: SavedConsent; after?: SavedConsent },
-  grant: Grant | undefined,
-  now: Date,
-): Omit<NewEvent, 'id'> {
-  const { requested, granted, save, details, shown } = decision;
-  return {
-    ...partiesOf(decision),
-    type: granted ? 'grant' : 'denial',
-    occurred_at: now,
-    consent_id: before === after ? null : ((after ?? before)?.id ?? null),
-    facts: {
-      connection_id: grant?.connection_id,
-      ...(grant ? grantFacts(grant) : { reference: decision.terms.reference ?? undefined }),
-      source: decision.source === 'import' ? 'import' : undefined,
-      resource: ifAny(decision.resource),
-      terms_version: decision.terms_version ?? undefined,
-      ...(granted ?? { scopes: [], claims: [] }),
-      requested_scopes: requested.scopes,
-      requested_claims: requested.claims,
-      withdrawn_scopes: missingScopes(after, before?.scopes ?? []),
-      withdrawn_claims: missingClaims(after, before?.claims ?? []),
-      ...details,
-      save_consent: save !== undefined,
-      expires_at: save && after?.expires_at,
-      shown: shown ?? {},
-    },
-  };
 }

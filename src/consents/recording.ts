@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { type Decision, decisionEvent, isApproval } from './decision.js';
+import { type Decision, isApproval } from './decision.js';
 import { type Grant, hasEnded } from './grants/grant.entity.js';
 import { newGrant, widen } from './grants/grant.js';
+import { decisionEvent } from './history/decision-event.js';
 import type { NewEvent } from './history/event.store.js';
 import { savedAfter } from './saved/remembering.js';
 import { type SavedConsent, savedKeyFor, savedKeyText } from './saved/saved-consent.entity.js';

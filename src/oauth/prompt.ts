@@ -3,12 +3,12 @@ import type { Parameters } from './parameters.js';
 import { Refusal } from './refusal.js';
 
 export const PROMPTS = ['none', 'login', 'consent', 'select_account'] as const;
-export type Prompt = (typeof PROMPTS)[number];
+export type PromptValue = (typeof PROMPTS)[number];
 
-const isPrompt = (word: string): word is Prompt => PROMPTS.some((prompt) => prompt === word);
+const isPrompt = (word: string): word is PromptValue => PROMPTS.some((prompt) => prompt === word);
 
 /** OpenID Connect Core §3.1.2.1. */
-export function readPrompt(params: Parameters): Prompt[] {
+export function readPrompt(params: Parameters): PromptValue[] {
   const prompts = params.words('prompt');
   if (!prompts.every(isPrompt)) {
     throw new Refusal(

@@ -197,6 +197,8 @@ describe('the grant', () => {
         subject: session.subject,
         client_id: 'app',
         connection_id: expect.any(String),
+        grant_id: expect.any(String),
+        expires_at: null,
         scopes: ['openid', 'read'],
         claims,
         authorization_details: details,

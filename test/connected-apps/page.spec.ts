@@ -323,3 +323,20 @@ describe('withdrawing', () => {
     expect([await connections.list(mine), await connections.list(theirs)].flat()).toHaveLength(2);
   });
 });
+
+it('keeps the latest words for a scope when an older grant is widened, in the order of its revocation', async () => {
+  const username = newSubject();
+  await alpha.decide({ username, scopes: { read: 'Old words' } });
+  await alpha.decide({
+    username,
+    scopes: { read: 'New words', more: null },
+    authorization_details: [PAYMENT],
+  });
+  await alpha.decide({ username, scopes: { write: 'Write' } });
+  const { shown } = await connections.open(username);
+  expect([shown.includes('New words'), shown.includes('Old words')]).toEqual([true, false]);
+
+  const [listed] = await connections.list(username);
+  await connections.withdraw(username);
+  expect((await connections.events(username)).at(-1).scopes).toEqual(listed.scopes);
+});

@@ -101,7 +101,7 @@ it('makes no new series from what callers send', async () => {
   expect(await seriesAfter('one')).toEqual(await seriesAfter('two'));
 });
 
-it('lets no table grow without bound: in time, the sweeper leaves only documents, keys and connections', async () => {
+it('lets no table grow without bound: in time, the sweeper leaves only documents, keys, and grants with their proofs', async () => {
   const at = authorizationsAt(service, 'alpha');
   const { request_uri } = (
     await at.push({ ...REQUEST, ...(await assertionOf('app', key, { aud: ping.issuer })) })
@@ -135,9 +135,15 @@ it('lets no table grow without bound: in time, the sweeper leaves only documents
     'clients',
     'connections',
     'consent_event_feeds',
+    'consent_events',
     'grants',
     'migrations',
     'realm_keys',
     'realms',
   ]);
+  expect(
+    await service.sql(
+      `SELECT type FROM consent_events WHERE id::text NOT IN (SELECT json_array_elements_text(event_ids) FROM grants)`,
+    ),
+  ).toEqual([]);
 });

@@ -58,11 +58,11 @@ export class ConsentStep {
       return this.conclude(context, person, content, all, this.notShownHere());
     }
 
-    const { prompt } = request.requirements;
-    const mustAsk = prompt.includes('consent') || (authorization.must_ask && !early);
+    const promptValues = request.requirements.prompt;
+    const mustAsk = promptValues.includes('consent') || (authorization.must_ask && !early);
     const unasked = mustAsk ? undefined : await this.issueUnasked(context, person, content);
     if (unasked) return unasked;
-    if (prompt.includes('none'))
+    if (promptValues.includes('none'))
       throw new Refusal('consent.required', 'prompt is none, and no saved consent covers the request');
     return this.ask(context, person, promptRequestOf(context, content, session, this.clock.now()), session);
   }

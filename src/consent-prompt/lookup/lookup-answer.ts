@@ -94,7 +94,7 @@ const listIn = (object: Json, name: string) =>
   isObject(object) && Array.isArray(object[name]) ? object[name] : [];
 
 /** It is counted before it is validated, which takes time for each item. */
-export function excessIn(answer: Json): string | undefined {
+export function findExcess(answer: Json): string | undefined {
   const choices = listIn(answer, 'choices');
   if (choices.length > OAUTH_LIMITS.choices)
     return `it has more than the limit of ${OAUTH_LIMITS.choices} choices`;
@@ -105,7 +105,7 @@ export function excessIn(answer: Json): string | undefined {
 }
 
 /** What is wrong with the places that the choices are to be written to. */
-export function misplaced(choices: OfferedChoice[], details: AuthorizationDetail[]): string[] {
+export function findMisplacedChoices(choices: OfferedChoice[], details: AuthorizationDetail[]): string[] {
   return choices.flatMap(({ detail, path }, index) => {
     if (detail === undefined || path === undefined) return [];
     const target = details[detail];

@@ -15,7 +15,13 @@ import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { PromptRequest } from '../prompt-request.js';
-import { ConfirmAnswer, excessIn, type Lookup, LookupAnswer, misplaced } from './lookup-answer.js';
+import {
+  ConfirmAnswer,
+  findExcess,
+  type Lookup,
+  LookupAnswer,
+  findMisplacedChoices,
+} from './lookup-answer.js';
 import { needsLookup } from './triggers.js';
 
 const MOST_FAULTS_LOGGED = 5;
@@ -107,14 +113,14 @@ export class Lookups {
 
   private read(realm: Realm, text: string, details: AuthorizationDetail[]): Omit<Lookup, 'locale'> {
     const answer = parsed(text);
-    const excess = excessIn(answer);
+    const excess = findExcess(answer);
     if (excess) throw invalidAnswer([excess]);
     const { dto, faults } = readDto(LookupAnswer, answer);
     if (faults.length > 0) throw invalidAnswer(faults);
     const { refusal, resolved_details, choices, grant } = dto;
     if (refusal !== undefined) return { refusal, resolved_details: [], choices: [] };
 
-    const ofPlaces = misplaced(choices, details);
+    const ofPlaces = findMisplacedChoices(choices, details);
     if (ofPlaces.length > 0) throw invalidAnswer(ofPlaces);
     try {
       const name = (...index: number[]) => formatPath(['resolved_details', ...index]);

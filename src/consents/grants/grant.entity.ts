@@ -39,6 +39,8 @@ export class GrantRow {
   @Column('json') resource!: string[];
   @Column('json') authorization_details!: AuthorizationDetail[];
   @Column('json') resolved_details!: AuthorizationDetail[];
+  /** The types of all those details, as text. */
+  @Column('text', { default: '[]' }) kind!: string;
   @Column('json') choices!: Record<string, ChosenOption[]>;
   @Column('json') wording!: Wording;
   /** It has been widened by more than it has room for, and the oldest scopes or claims have left it. */

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { isUUID } from 'class-validator';
 import { Any, type EntityManager, Not, Repository, type SelectQueryBuilder } from 'typeorm';
+import { OAUTH_LIMITS } from '../../oauth/limits.js';
 import { Clock } from '../../platform/clock.js';
 import { batchTable, findBatch } from '../../platform/database/batch-sql.js';
 import { Batcher } from '../../platform/database/batcher.js';
@@ -12,22 +13,10 @@ import { type Grant, GrantRow, type GrantStatus, isActiveAt } from './grant.enti
 import { resourceKey } from './grant.js';
 import { combine, latestGrants, summarize, type Summary } from './summary.js';
 
-const READ_AT_ONCE = 1000;
+const READ_AT_ONCE = 500;
 const BULKY = ['claims', 'authorization_details', 'resolved_details', 'wording'].map(
   (name) => `granted.${name}`,
 );
-
-const WIDENED = [
-  'scopes',
-  'claims',
-  'wording',
-  'abridged',
-  'source',
-  'event_ids',
-  'updated_at',
-  'expires_at',
-  'terms_version',
-];
 
 /** Each member that is present must match. */
 export type GrantFilter = Partial<Pick<Grant, 'subject' | 'client_id' | 'status'> & { reference: string }>;
@@ -105,26 +94,38 @@ export class GrantStore implements TableOwner {
     const { columns, table, values } = batchTable(this.grants, grants);
     await tx.query(
       `INSERT INTO grants (${columns}) SELECT ${columns} FROM ${table}
-       ON CONFLICT (id) DO UPDATE SET (${WIDENED.join(', ')}) = (${WIDENED.map((column) => `excluded.${column}`).join(', ')})`,
+       ON CONFLICT (id) DO UPDATE SET (${columns}) = (${columns.replace(/\w+/g, 'excluded.$&')})`,
       values,
     );
   }
 
-  /** What each of a person's connections adds up to, by its id. However many grants they have, few are held at once. */
+  /** What each of a person's connections adds up to, by its id. Only the latest grants of each kind are read, a few at a time. */
   async summaries(
     realm_id: string,
     subject: string,
     connectionIds: string[],
   ): Promise<Map<string, Summary & { grants: Grant[] }>> {
     const summaries = new Map<string, Summary & { grants: Grant[] }>();
-    let page: PageRows<Grant> = { rows: [], more: connectionIds.length > 0 };
+    const latest = await this.grants.query<{ id: string; connection_id: string; is_beyond: boolean }[]>(
+      `SELECT id, connection_id, place > $5 AS is_beyond FROM (
+         SELECT id, connection_id, row_number() OVER (PARTITION BY connection_id, kind ORDER BY updated_at DESC) AS place
+         FROM grants WHERE realm_id = $1 AND subject = $2 AND connection_id = ANY ($3) AND ${isActiveAt('$4')}
+       ) ranked WHERE place <= $5 + 1`,
+      [realm_id, subject, connectionIds, this.clock.now(), OAUTH_LIMITS.scopes],
+    );
+    for (const { connection_id } of latest.filter(({ is_beyond }) => is_beyond))
+      summaries.set(connection_id, { ...combine([]), grants: [], abridged: true });
+
+    const ids = latest.filter(({ is_beyond }) => !is_beyond).map(({ id }) => id);
+    let page: PageRows<Grant> = { rows: [], more: ids.length > 0 };
     while (page.more) {
-      const next = this.matching(realm_id, { subject, status: 'active' })
-        .andWhere({ connection_id: Any(connectionIds) })
-        .orderBy({ 'granted.updated_at': 'ASC', 'granted.id': 'ASC' });
+      const next = this.grants
+        .createQueryBuilder('granted')
+        .where({ id: Any(ids) })
+        .orderBy({ 'granted.granted_at': 'ASC', 'granted.id': 'ASC' });
       const last = page.rows.at(-1);
       if (last)
-        next.andWhere('(granted.updated_at, granted.id) > (:at, :id)', { at: last.updated_at, id: last.id });
+        next.andWhere('(granted.granted_at, granted.id) > (:at, :id)', { at: last.granted_at, id: last.id });
       page = await takeBoundedPage(next, READ_AT_ONCE, BULKY);
 
       for (const id of new Set(page.rows.map(({ connection_id }) => connection_id))) {

@@ -4,9 +4,9 @@ import { sha256 } from '../../platform/secrets.js';
 import type { Approval } from '../decision.js';
 import { partiesOf } from '../parties.js';
 import { covers } from '../permissions.js';
+import { wordingOf } from './approval-wording.js';
 import { earlierEnd, type Grant } from './grant.entity.js';
 import { combine, summarize } from './summary.js';
-import { wordingOf } from './wording.js';
 
 /** How long a one-time grant lasts, if nothing else says. */
 export const ONE_TIME_SECONDS = 86_400;
@@ -21,6 +21,11 @@ export const plainKey = (connectionId: string, resource?: string[]): string =>
 /** The grant that an approval makes by itself. */
 export function newGrant(approval: Approval, connection_id: string, event_ids: string[], now: Date): Grant {
   const { grant_id, source, granted, decided_at, terms, terms_version, resource = [], details } = approval;
+  const {
+    granted_authorization_details: authorization_details = [],
+    resolved_details = [],
+    choices = {},
+  } = details ?? {};
   return {
     id: grant_id,
     ...partiesOf(approval),
@@ -32,9 +37,12 @@ export function newGrant(approval: Approval, connection_id: string, event_ids: s
     updated_at: source === 'import' ? decided_at : now,
     ...granted,
     resource,
-    authorization_details: details?.granted_authorization_details ?? [],
-    resolved_details: details?.resolved_details ?? [],
-    choices: details?.choices ?? {},
+    authorization_details,
+    resolved_details,
+    kind: JSON.stringify([
+      ...new Set([...authorization_details, ...resolved_details].map(({ type }) => type)),
+    ]),
+    choices,
     wording: wordingOf(approval),
     abridged: false,
     status: 'active',

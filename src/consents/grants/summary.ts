@@ -40,8 +40,7 @@ const CLAIMS: Room<RequestedClaim> = {
 const DETAILS: Room<Grant> = {
   keyOf: ({ authorization_details, resolved_details, choices }) =>
     canonicalJson([authorization_details, resolved_details, JSON.stringify(choices)] as Json),
-  kindOf: ({ authorization_details, resolved_details }) =>
-    JSON.stringify([...new Set([...authorization_details, ...resolved_details].map(({ type }) => type))]),
+  kindOf: ({ kind }) => kind,
   mostOfAKind: OAUTH_LIMITS.ofAKindInConnection,
 };
 
@@ -60,12 +59,17 @@ export function combine(grants: Summary[]): Summary {
     all((grant) => grant.detailed),
     DETAILS,
   );
+  const named = grants
+    .map(({ wording }) => wording)
+    .sort(byAt)
+    .findLast(({ client_name }) => client_name !== undefined);
   return {
     scopes: scopes.kept,
     claims: claims.kept,
     detailed: details.kept.sort(byTime),
     wording: {
-      client_name: grants.findLast(({ wording }) => wording.client_name !== undefined)?.wording.client_name,
+      client_name: named?.client_name,
+      at: named?.at,
       scopes: latestWords(
         scopes.kept,
         all(({ wording }) => wording.scopes),
@@ -83,6 +87,7 @@ export function combine(grants: Summary[]): Summary {
 export const latestGrants = (grants: Grant[]): Grant[] =>
   latest(grants, { ...DETAILS, keyOf: ({ id }) => id }).kept;
 
+const byAt = (a: { at?: number }, b: { at?: number }) => (a.at ?? 0) - (b.at ?? 0);
 const byTime = (a: Grant, b: Grant) => a.granted_at.getTime() - b.granted_at.getTime();
 
 /** The latest distinct items that there is room for, in the order in which they first came. The very latest always fits. */
@@ -110,7 +115,7 @@ function latest<Item>(
 
 /** What the person has once been shown stays on their page, even if a later grant hid it. */
 function latestWords(names: string[], words: Words[]): Words[] {
-  const shown = words.filter(({ description }) => description !== undefined);
+  const shown = words.filter(({ description }) => description !== undefined).sort(byAt);
   const byName = new Map([...words, ...shown].map((each) => [each.name, each]));
   return [...new Set(names)].flatMap((name) => byName.get(name) ?? []);
 }

@@ -24,7 +24,7 @@ export interface Post {
   signal: AbortSignal;
 }
 
-export type Answer = Pick<Dispatcher.ResponseData, 'statusCode' | 'headers'>;
+export type FetchedResponse = Pick<Dispatcher.ResponseData, 'statusCode' | 'headers'>;
 
 /** Only these are refused, since some servers put a charset or `none` in Content-Encoding over plain text. */
 const COMPRESSION = /\b(gzip|deflate|br|zstd|compress)\b/i;
@@ -76,7 +76,7 @@ export class Fetcher implements OnApplicationShutdown {
   }
 
   /** Posts to a URL of the operator's, and returns the answer whatever its status. The answer's body is thrown away. */
-  async post(url: string, post: Post): Promise<Answer> {
+  async post(url: string, post: Post): Promise<FetchedResponse> {
     try {
       const response = await this.exchange(url, { ...post, owner: 'operator' }, (head) => head);
       await discardBody(response);

@@ -212,7 +212,7 @@ describe('a code', () => {
   it('is redeemed with the grant that issue gave, whose scopes no parameter changes', async () => {
     expect(
       await termsOf({ ...redeeming, code_verifier: VERIFIER, scope: 'write' }, await grantFor(PKCE)),
-    ).toEqual({ scopes: ['openid', 'read'] });
+    ).toEqual({ scopes: ['openid', 'read'], grant_expires_at: null });
     expect(
       (await termsOf({ ...redeeming, code_verifier: VERIFIER }, await grantFor({ code_challenge: VERIFIER })))
         .scopes,

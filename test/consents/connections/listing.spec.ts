@@ -11,10 +11,11 @@ const { service, bank, alpha, server, connections } = await startRealms();
 it('lists a grant that was not remembered, with the time and the id of its event', async () => {
   const username = newSubject();
   await alpha.decide({ username, claims: { userinfo: { email: null } } }, { scope: ['openid', 'read'] });
-  const [{ occurred_at, connection_id }] = await connections.events(username);
+  const [{ occurred_at, connection_id, grant_id }] = await connections.events(username);
   expect(await connections.list(username)).toEqual([
     {
       id: connection_id,
+      grants: [expect.objectContaining({ id: grant_id })],
       client_id: 'myClient',
       client_name: 'My Client',
       scopes: ['openid', 'read'],

@@ -185,7 +185,7 @@ describe('what does not', () => {
   });
 
   it('a withdrawal, for a grant that has no link to a connection', async () => {
-    const { connection_id, ...unlinked } = await grantTo('app');
+    const { connection_id, grant_id, ...unlinked } = await grantTo('app');
     await connections.withdraw(unlinked.subject);
     expect([await works(unlinked), await works({ ...unlinked, connection_id })]).toEqual([true, false]);
   });

@@ -49,17 +49,26 @@ it('makes a grant of each approval with details, and withdraws them all with the
   ]);
 });
 
-it('lists a connection whose grants fill several reads', async () => {
+it('lists the latest grants of each kind, however many there are', async () => {
   const session = newSession();
   await server.issued({ scope: 'read' }, session);
   await service.sql(
     `INSERT INTO grants SELECT gen_random_uuid(), realm_id, subject, client_id, connection_id, NULL, source, '[]',
-       granted_at + n * interval '1 s', updated_at + n / 1500 * interval '1 s', json_build_array('scope-' || n % 3), claims, resource,
-       json_build_array(json_build_object('type', 'type-' || n / 2500, 'n', n / 2500)), resolved_details, choices, wording, false, status, NULL, false
-     FROM grants, generate_series(1, 2500) n WHERE subject = $1`,
+       granted_at + n * interval '1 ms', updated_at + n * interval '1 ms', json_build_array('scope-' || n % 3), claims, resource,
+       json_build_array(json_build_object('type', type, 'n', n / 2500)), resolved_details, choices, wording, false, status,
+       NULL, false, NULL, NULL, NULL, NULL, type
+     FROM grants, generate_series(1, 2500) n, text(CASE n WHEN 1 THEN 'accounts' ELSE 'payment' END) type WHERE subject = $1`,
     [session.subject],
   );
-  const [{ scopes, authorization_details }] = await connections.list(session.subject);
-  expect(scopes.sort()).toEqual(['read', 'scope-0', 'scope-1', 'scope-2']);
-  expect(authorization_details.map(({ n }) => n)).toEqual([0, 1]);
+  const [{ scopes, authorization_details, abridged, grants }] = await connections.list(session.subject);
+  expect([scopes.sort(), abridged, grants.length]).toEqual([
+    ['read', 'scope-0', 'scope-1', 'scope-2'],
+    true,
+    102,
+  ]);
+  expect(authorization_details).toEqual([
+    { type: 'accounts', n: 0 },
+    { type: 'payment', n: 0 },
+    { type: 'payment', n: 1 },
+  ]);
 });

@@ -117,9 +117,10 @@ describe('events', () => {
   });
 
   it("are kept for the realm's retention, and a cursor outlives them", async () => {
-    await brief.decide({ username: 'old' });
+    // The event of a grant would be kept as its proof.
+    await brief.decide({ username: 'old' }, { decision: 'deny' });
     const { next_cursor } = await read('brief');
-    await brief.decide({ username: 'never-read' });
+    await brief.decide({ username: 'never-read' }, { decision: 'deny' });
     clock.advance(600);
     await brief.decide({ username: 'new' });
     const inAlpha = (await read('alpha')).items;

@@ -77,14 +77,14 @@ describe('the schema', () => {
       (each) => has(each, 'subject') && !each.deletedBy?.includes('subject') && !each.owner?.onSubjectErased,
     );
     // These go when their connection is withdrawn.
-    expect(names(unerased)).toEqual(['grants', 'saved_consents']);
+    expect(names(unerased)).toEqual(['saved_consents']);
     const swept = app
       .get(Sweeper)
       .listSweeps()
       .map(([name]) => name);
     const ending = tables.filter((each) => has(each, 'keep_until') || has(each, 'expires_at'));
-    // A grant that has ended is kept, to go on refusing its tokens.
-    expect(names(ending).filter((name) => !swept.includes(name))).toEqual(['grants']);
+
+    expect(names(ending).filter((name) => !swept.includes(name))).toEqual([]);
   });
 
   it('is made once by racing instances, and the way back from grants is a restore', async () => {

@@ -11,7 +11,7 @@ const tokenless = await service.sibling(realms, { SERVICE_TOKENS: '', ADMIN_TOKE
 
 const routes = routesOf(service.app);
 const guarded = routes.filter(({ path }) => path.startsWith('/v1/'));
-const ADMIN_ONLY = /^\/v1\/realms(\/:realm(\/(clients|keys|subjects|webhooks)\b.*)?)?$/;
+const ADMIN_ONLY = /^\/v1\/realms(\/:realm(\/(clients|keys|subjects|webhooks|grants\/import)\b.*)?)?$/;
 
 const call = ({ method, path }, authorization, on = service) =>
   on.fetch(path.replace(':realm', 'nowhere'), { method, headers: authorization ? { authorization } : {} });

@@ -7,7 +7,7 @@ import { freePort } from '../../free-port.js';
 import { messageOf } from '../../quote.js';
 import { StartupError } from '../../startup-error.js';
 import { loadSecrets } from './generated-secrets.js';
-import { own, reclaim } from './ownership.js';
+import { takeOwnership, reclaim } from './ownership.js';
 import { PostgresPrograms } from './programs.js';
 
 export interface EmbeddedPostgres {
@@ -69,7 +69,7 @@ async function start(
   if (running) throw new Error('another Consentry is running on it; to share a database, set DATABASE_URL');
 
   const url = urlFor(await launch(programs, cluster, options.port));
-  const disown = await own(cluster, url);
+  const disown = await takeOwnership(cluster, url);
   return {
     url,
     keyEncryptionSecret,

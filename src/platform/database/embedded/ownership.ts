@@ -9,7 +9,7 @@ const PATIENCE_MS = 30_000;
 const ignore = () => undefined;
 
 /** Marks a running cluster as this process's, and has it stopped should the process be killed. */
-export async function own(cluster: string, url: string): Promise<() => Promise<void>> {
+export async function takeOwnership(cluster: string, url: string): Promise<() => Promise<void>> {
   const server = await recordedServer(cluster);
   const mark = await takeOwnersLock(url);
   if (!server || !mark) throw new Error('another Consentry is starting on it');
