@@ -21,6 +21,9 @@ const BULKY = ['claims', 'authorization_details', 'resolved_details', 'wording']
 /** Each member that is present must match. */
 export type GrantFilter = Partial<Pick<Grant, 'subject' | 'client_id' | 'status'> & { reference: string }>;
 
+/** What names a client's grants, other than an id. */
+type Name = 'subject' | 'reference';
+
 const HAS_STATUS: Record<GrantStatus, string> = {
   active: isActiveAt(':now'),
   expired: `(status = 'expired' OR (status = 'active' AND expires_at <= :now))`,
@@ -32,6 +35,10 @@ const HAS_STATUS: Record<GrantStatus, string> = {
 @OwnsTable({ entity: GrantRow, holds: 'history' })
 export class GrantStore implements TableOwner {
   private readonly reads = new Batcher((keys: { id: string }[]) => findBatch(this.grants, keys));
+  private readonly activeReads = {
+    subject: new Batcher((keys: Partial<Grant>[]) => this.readActive('subject', keys)),
+    reference: new Batcher((keys: Partial<Grant>[]) => this.readActive('reference', keys)),
+  };
 
   constructor(
     @InjectRepository(GrantRow) private readonly grants: Repository<GrantRow>,
@@ -69,9 +76,13 @@ export class GrantStore implements TableOwner {
     return takeBoundedPage(query, limit, BULKY);
   }
 
-  /** Newest first, in one read. For a filter that names a person or a reference, of which there are few. */
-  findMatching(realm_id: string, filter: GrantFilter, limit?: number): Promise<Grant[]> {
-    return this.matching(realm_id, filter).limit(limit).getMany();
+  /** A client's active grants of one person or one reference, newest first. Like `find`, it asks Postgres every time. */
+  findActive(realm_id: string, client_id: string, by: Name, name: string): Promise<Grant[]> {
+    return this.activeReads[by].add({ realm_id, client_id, [by]: name });
+  }
+
+  async findLatest(realm_id: string, filter: GrantFilter): Promise<Grant | undefined> {
+    return (await this.matching(realm_id, filter).limit(1).getOne()) ?? undefined;
   }
 
   /** The active grant that a plain approval would widen. */
@@ -138,6 +149,20 @@ export class GrantStore implements TableOwner {
       }
     }
     return summaries;
+  }
+
+  /** `OFFSET 0` keeps the planner to one look in an index for each key, whatever its statistics say. */
+  private async readActive(by: Name, keys: Partial<Grant>[]): Promise<Grant[][]> {
+    const { columns, table, values } = batchTable(this.grants, keys);
+    const found = await this.grants.query<Grant[]>(
+      `SELECT found.* FROM (SELECT DISTINCT ${columns} FROM ${table}) named, LATERAL (
+         SELECT * FROM grants WHERE (realm_id, client_id, ${by}) = (named.realm_id, named.client_id, named.${by})
+           AND ${isActiveAt('$4')} OFFSET 0
+       ) found ORDER BY granted_at DESC, id DESC`,
+      [...values, this.clock.now()],
+    );
+    const members = ['realm_id', 'client_id', by] as const;
+    return keys.map((key) => found.filter((grant) => members.every((name) => grant[name] === key[name])));
   }
 
   private matching(

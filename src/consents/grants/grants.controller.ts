@@ -96,14 +96,15 @@ export class GrantsController {
     { grant_id, client_id, reference, subject }: GrantCheckBody,
   ): Promise<Grant[]> {
     const filter = { client_id, reference, subject };
-    if (grant_id === undefined) {
-      const active = await this.grants.findMatching(id, { ...filter, status: 'active' });
-      return active.length > 0 ? active : this.grants.findMatching(id, filter, 1);
-    }
-    const grant = await this.grants.find(id, grant_id);
-    const matches = (['client_id', 'reference', 'subject'] as const).every(
-      (key) => (filter[key] ?? grant?.[key]) === grant?.[key],
-    );
-    return grant && matches ? [grant] : [];
+    const matches = (grant?: Grant): grant is Grant =>
+      grant !== undefined &&
+      (['client_id', 'reference', 'subject'] as const).every(
+        (key) => (filter[key] ?? grant[key]) === grant[key],
+      );
+    if (grant_id !== undefined) return [await this.grants.find(id, grant_id)].filter(matches);
+
+    const by = reference ? 'reference' : 'subject';
+    const active = (await this.grants.findActive(id, client_id ?? '', by, filter[by] ?? '')).filter(matches);
+    return active.length > 0 ? active : [await this.grants.findLatest(id, filter)].filter(matches);
   }
 }

@@ -156,6 +156,28 @@ describe("a gateway's check", () => {
     expectRefusal(await check({ client_id: 'app', reference, subject: 'another' }), 'grant.unknown');
   });
 
+  it('gives each of many checks at once its own grants', async () => {
+    const reference = newReference();
+    const issued = [];
+    for (const client_id of ['app', 'brief'])
+      issued.push((await server.issued({ client_id, authorization_details: transfer(reference) })).grant);
+    await service.admin('PUT', '/other', { issuer: 'https://other.example.com' });
+    const expectOwn = async ({ client_id, grant_id }, name) => {
+      const [here, elsewhere] = await Promise.all([
+        check({ client_id, ...name }),
+        service.api('POST', '/other/grants/check', { client_id, ...name }),
+      ]);
+      expect(here.json.grants).toMatchObject([{ id: grant_id }]);
+      expectRefusal(elsewhere, 'grant.unknown');
+    };
+    await Promise.all(
+      [...issued, ...issued].flatMap((grant) => [
+        expectOwn(grant, { reference }),
+        expectOwn(grant, { subject: grant.subject }),
+      ]),
+    );
+  });
+
   it.each([{}, { subject: 'demo' }, { client_id: 'app' }, { grant_id: 'x', resource: 'not a URI' }])(
     'is a 400 for %j',
     async (body) => {
