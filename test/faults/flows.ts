@@ -50,12 +50,12 @@ export class Flows {
     throw new Error('The service did not come back');
   }
 
-  async consent(number) {
+  /** Opens a consent page, which can then be submitted to any instance. */
+  async open(claims, isPushed = false) {
     const { ping } = this;
-    const username = `person-${number}`;
     const at = (instance) => consentAt(instance, ping, 'alpha');
-    let reference = await ping.encrypt(await ping.sign(ping.claims({ username })), this.jwks);
-    if (number % 4 === 0)
+    let reference = await ping.encrypt(await ping.sign(ping.claims(claims)), this.jwks);
+    if (isPushed)
       reference = (await this.persist((instance) => at(instance).push(reference))).answer.json
         .consent_request_uri;
 
@@ -64,20 +64,24 @@ export class Flows {
     const { answer: page, doubt } = await this.persist((instance) =>
       at(instance).open(reference, via(instance)),
     );
-    if (!page.asks) {
-      expect([doubt, page.shown]).toEqual([true, expect.stringContaining('already been used')]);
-      this.restarted++;
-      return this.consent(number);
-    }
+    if (page.asks) return { page, submit: (instance, fields = {}) => via(instance).submit(page, fields) };
+    expect([doubt, page.shown]).toEqual([true, expect.stringContaining('already been used')]);
+    this.restarted++;
+    return this.open(claims, isPushed);
+  }
+
+  async consent(number) {
+    const username = `person-${number}`;
+    const tab = await this.open({ username }, number % 4 === 0);
     // Both answers at once, one to each instance. Just one may count.
     const submit = (instance) =>
-      via(instance).submit(page, {
+      tab.submit(instance, {
         decision: instance === this.instances[0] ? 'allow' : 'deny',
         save_consent: 'on',
       });
     const { answers } = await this.persist(submit, 2);
     expect(new Set(answers.map(({ consentResponse }) => consentResponse)).size).toBe(1);
-    const { decision } = (await ping.read(answers[0].consentResponse, this.jwks)).claims;
+    const { decision } = (await this.ping.read(answers[0].consentResponse, this.jwks)).claims;
     this.decided.set(username, decision);
 
     if (decision && number % 3 === 0) {
@@ -87,7 +91,6 @@ export class Flows {
       ).toBe(204);
       this.revoked.add(username);
     }
-    return undefined;
   }
 
   /** One assertion goes to both instances at once. */

@@ -20,7 +20,7 @@ it(
     const receiver = await startReceiver();
     const fleet = await startFleet({ ...REALM, webhooks: [receiver.webhook()] }, postgres.url);
     onTestFinished(() => fleet.stop().then(() => postgres.stop()));
-    const traffic = await Traffic.to(fleet);
+    const traffic = await Traffic.to(fleet, { shortLived: true });
     const began = performance.now();
 
     const kills = { instances: 0, postgres: 0 };
@@ -51,9 +51,16 @@ it(
 
     const { decided, revoked, pushed, unanswered, restarted, issued } = traffic.flows;
     expect(Math.min(kills.instances, kills.postgres, unanswered, revoked.size)).toBeGreaterThanOrEqual(2);
+    const grants = [...traffic.grants.acknowledged.values()].flat();
+    const counts = ['active', 'expired', 'replaced', 'withdrawn'].map((status) => [
+      `grants ${status}`,
+      grants.filter((grant) => grant.status === status).length,
+    ]);
+    expect(counts.filter(([, count]) => count === 0)).toEqual([]);
     console.table({
       'consent flows': decided.size,
       revocations: revoked.size,
+      ...Object.fromEntries(counts),
       'PAR flows': pushed.length,
       'instances killed': kills.instances,
       'Postgres killed': kills.postgres,

@@ -7,10 +7,13 @@ import { sql } from '../support/database.js';
 import { keyPair } from '../support/keys.js';
 import { startPing } from '../support/ping.js';
 import { Flows } from './flows.js';
+import { GRANT_TYPES, GrantFlows } from './grants.js';
 
 const WORKERS = 12;
 /** A pushed request is redeemed this many pushes later, so that a fault falls in between. */
 const LAG = 150;
+/** One flow in this many is about a grant with a reference. */
+const GRANT_EVERY = 14;
 
 export const ping = await startPing();
 const key = keyPair();
@@ -19,6 +22,7 @@ export const REALM = ping.realm(
   'alpha',
   {},
   {
+    authorization_details_types: GRANT_TYPES,
     par: { lifetime_seconds: 1800 },
     clients: [clientNamed('app', withKeys('app', [key], { implied_consent: true }))],
   },
@@ -40,17 +44,22 @@ export class Traffic {
   followed = [];
   cursor = '';
 
-  constructor(public flows) {}
+  constructor(
+    public flows,
+    public grants,
+  ) {}
 
-  static async to({ instances }) {
-    return new Traffic(new Flows(instances, ping, await consentAt(instances[0], ping, 'alpha').jwks(), key));
+  static async to({ instances }, grantOptions = {}) {
+    const flows = new Flows(instances, ping, await consentAt(instances[0], ping, 'alpha').jwks(), key);
+    return new Traffic(flows, new GrantFlows(flows, grantOptions));
   }
 
   async run(count) {
     const { flows, done: first } = this;
     let running = true;
     const work = inParallel(count, async (index) => {
-      await (index % 2 ? flows.push() : flows.consent(first + index));
+      if (index % GRANT_EVERY === 0) await this.grants.next();
+      else await (index % 2 ? flows.push() : flows.consent(first + index));
       if (flows.pushed.length - this.redeemed > LAG) await this.redeemNext();
       this.done++;
     }).finally(() => (running = false));
@@ -78,19 +87,21 @@ export class Traffic {
   /** Every acknowledged decision and revocation is there, once, and nothing else is. The consumer saw each in order. */
   async expectNothingLost(databaseUrl) {
     const { decided, revoked, pushed } = this.flows;
+    await this.grants.expectNothingLost(databaseUrl);
     await this.readHistory();
     const events = await sql(databaseUrl, 'SELECT id, subject, type FROM consent_events ORDER BY position');
     const acknowledged = [...decided].flatMap(([subject, allowed]) => [
       `${subject} ${allowed ? 'grant' : 'denial'}`,
       ...(revoked.has(subject) ? [`${subject} revocation`] : []),
     ]);
-    expect(events.map(({ subject, type }) => `${subject} ${type}`).sort()).toEqual(acknowledged.sort());
+    const others = events.filter(({ subject }) => !this.grants.acknowledged.has(subject));
+    expect(others.map(({ subject, type }) => `${subject} ${type}`).sort()).toEqual(acknowledged.sort());
 
     const saved = await sql(databaseUrl, 'SELECT subject FROM saved_consents');
     const standing = [...decided].filter(([subject, allowed]) => allowed && !revoked.has(subject));
     expect(saved.map(({ subject }) => subject).sort()).toEqual(standing.map(([subject]) => subject).sort());
     expect(this.followed).toEqual(events.map(({ id }) => id));
-    expect(decided.size + pushed.length).toBe(this.done);
+    expect(decided.size + pushed.length + this.grants.acknowledged.size).toBe(this.done);
   }
 
   async redeemNext() {
