@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { sql } from './lab.js';
 import { CLIENT, REALM } from './parties.js';
 
@@ -55,4 +56,31 @@ export async function saveConsents(databaseUrl, consents, clients) {
   );
   for (const command of ['VACUUM ANALYZE saved_consents, connections, grants', 'CHECKPOINT'])
     await sql(databaseUrl, command);
+}
+
+const GRANT_CLIENTS = 1000;
+
+/** All that a check can name grant number n by. Its id is a hash, so ids are as scattered as random ones. */
+export const grantNumbered = (n) => ({
+  grant_id: hash('md5', `grant-${n}`).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
+  reference: `intent-${n}`,
+  ...partiesOf(n, GRANT_CLIENTS),
+});
+
+const DETAILS = [{ type: 'account_information', access: { accounts: [{ iban: 'DE02120300000000202051' }] } }];
+const CHOICES = { accounts: [{ id: 'a1', label: 'Current account' }] };
+
+/** As a bank's are: each has a reference, a detail, a chosen account, an end, and a connection. */
+export async function saveGrants(databaseUrl, grants) {
+  await sql(
+    databaseUrl,
+    `INSERT INTO grants (id, realm_id, subject, client_id, connection_id, source, event_ids, granted_at, updated_at, scopes, claims,
+       resource, authorization_details, resolved_details, choices, wording, abridged, status, reference, one_time, expires_at)
+     SELECT md5('grant-' || n)::uuid, 'bench', 'subject-' || n / ${CONSENTS_PER_SUBJECT}, 'client-' || n % ${GRANT_CLIENTS}, gen_random_uuid(),
+       'person', '[]', now() - n * interval '1 s', now(), '["openid","read"]', '[]', '[]', '${JSON.stringify(DETAILS)}', '[]',
+       '${JSON.stringify(CHOICES)}', '${JSON.stringify(WORDING)}', false, 'active', 'intent-' || n, false, now() + interval '90 days'
+     FROM generate_series(0, ${grants - 1}) n;
+     INSERT INTO connections SELECT connection_id, realm_id, subject, client_id, granted_at, updated_at FROM grants`,
+  );
+  for (const command of ['VACUUM ANALYZE connections, grants', 'CHECKPOINT']) await sql(databaseUrl, command);
 }

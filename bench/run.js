@@ -1,5 +1,5 @@
-// npm run bench -- [--json FILE] [--rounds N] [--shared-buffers SIZE]
-//                  [--only par,dpop,consent,authorization,webhooks,client-auth,policy,overload,scale,start,soak]
+// npm run bench -- [--json FILE] [--rounds N] [--shared-buffers SIZE] [--grants N]
+//                  [--only par,dpop,consent,authorization,webhooks,client-auth,policy,grant-check,overload,scale,start,soak]
 // docs/performance.md has the method.
 import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
@@ -13,6 +13,7 @@ const WORK = [
   'webhooks',
   'client-auth',
   'policy',
+  'grant-check',
   'overload',
   'scale',
   'start',
@@ -24,6 +25,7 @@ if (parseInt(process.versions.node) < 24) throw new Error('The benchmark needs N
 
 const { values: options } = parseArgs({
   options: {
+    grants: { type: 'string', default: '1000000' },
     json: { type: 'string' },
     only: { type: 'string' },
     rounds: { type: 'string', default: '11' },
@@ -35,6 +37,8 @@ const unknown = chosen.find((name) => !WORK.includes(name));
 if (unknown) throw new Error(`--only takes any of ${WORK.join(', ')}`);
 const rounds = Number(options.rounds);
 if (!Number.isInteger(rounds) || rounds < 1 || rounds > 99) throw new Error('--rounds takes 1 to 99');
+const grants = Number(options.grants);
+if (!Number.isInteger(grants) || grants < 1) throw new Error('--grants takes a whole number, at least 1');
 
 const { openLab } = await import('./lab.js');
 const lab = await openLab(rounds, options['shared-buffers']);
@@ -45,11 +49,11 @@ const machine = {
   node: process.version,
   postgres: lab.postgres,
 };
-const results = { machine, rounds, figures: {}, ratios: {} };
+const results = { machine, rounds, grants, figures: {}, ratios: {} };
 console.log(machine);
 try {
   for (const name of chosen) {
-    const { figures, ratios, rates } = await (await import(`./work/${name}.js`)).default(lab);
+    const { figures, ratios, rates } = await (await import(`./work/${name}.js`)).default(lab, { grants });
     await lab.stopServers();
     console.log(`\n${name}`);
     console.table(figures);

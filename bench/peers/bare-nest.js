@@ -3,7 +3,7 @@
 import { Body, Controller, Get, HttpCode, Module, Post, ValidationPipe } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { IsObject, IsOptional, IsString } from 'class-validator';
+import { IsArray, IsObject, IsOptional, IsString } from 'class-validator';
 import { randomUUID } from 'node:crypto';
 import { openPool } from './pool.js';
 
@@ -15,6 +15,10 @@ class Input {}
 Reflect.decorate([IsString(), IsOptional()], Input.prototype, 'client_id');
 Reflect.decorate([IsObject()], Input.prototype, 'params');
 Reflect.decorate([IsObject(), IsOptional()], Input.prototype, 'session');
+
+class Check {}
+Reflect.decorate([IsString()], Check.prototype, 'grant_id');
+Reflect.decorate([IsArray(), IsString({ each: true })], Check.prototype, 'scopes');
 
 class Routes {
   ready() {
@@ -33,6 +37,16 @@ class Routes {
     });
     return { allowed: true };
   }
+
+  /** From the service's own table, and only the columns that a gateway cannot do without. */
+  async read({ grant_id }) {
+    const { rows } = await pool.query({
+      name: 'read',
+      text: 'SELECT id, status, subject, client_id, scopes, expires_at FROM grants WHERE id = $1',
+      values: [grant_id],
+    });
+    return { allowed: rows.length > 0, grants: rows };
+  }
 }
 
 const decorate = (name, ...decorators) =>
@@ -43,13 +57,13 @@ const decorate = (name, ...decorators) =>
     Object.getOwnPropertyDescriptor(Routes.prototype, name),
   );
 decorate('ready', Get('ready'));
-for (const name of ['nothing', 'insert']) {
+for (const [name, body] of Object.entries({ nothing: Input, insert: Input, read: Check })) {
   Body()(Routes.prototype, name, 0);
   decorate(
     name,
     Post(`v1/realms/bench/${name}`),
     HttpCode(200),
-    Reflect.metadata('design:paramtypes', [Input]),
+    Reflect.metadata('design:paramtypes', [body]),
   );
 }
 Controller()(Routes);
