@@ -44,7 +44,12 @@ export function selectDetails(
   checkDetail: (detail: AuthorizationDetail) => void,
 ): Selection {
   if (view.refusal !== undefined)
-    throw new Refusal('consent_decision.refused', 'the request has a refusal, so it can only be denied');
+    throw new NotGranted(
+      'consent_decision.refused',
+      'the request has a refusal, so it can only be denied',
+      undefined,
+      { refusal: view.refusal },
+    );
   const { declined_details: declined = [], choices: picked = {} } = answer;
   const required = declined.filter((index) => !view.authorization_details[index]?.optional);
   if (required.length > 0)

@@ -65,6 +65,20 @@ describe('a one-time reference', () => {
     expect(buttonsOf(await second.reload())).toEqual(['deny']);
   });
 
+  it('tells a tab that lost why, each time that it is submitted', async () => {
+    const request = { username: newSubject(), ...transfer(newReference()) };
+    const [first, second] = [await alpha.ask(request), await alpha.ask(request)];
+    await first.submit();
+    for (const rule of ['consent.reference_used', 'consent_decision.refused']) {
+      const page = await second.submit();
+      expectRefusal(page, rule);
+      expect([page.shown, buttonsOf(page)]).toEqual([
+        expect.stringContaining('already been approved'),
+        ['deny'],
+      ]);
+    }
+  });
+
   it('holds for /authorizations, where the decision is recorded when it is relayed', async () => {
     const [session, params] = [newSession(), transfer(newReference())];
     const asked = [(await server.start(params, session)).json, (await server.start(params, session)).json];
