@@ -18,7 +18,7 @@ const OBSTACLES = { used: /already been approved/, taken: /from your account/ };
 
 /** The first choices come more often, so that steps meet each other's grants. */
 const mostly = (...choices) =>
-  fc.oneof(...choices.map((each, index) => ({ arbitrary: fc.constant(each), weight: index ? 1 : 3 })));
+  fc.oneof(...choices.map((each, index) => ({ arbitrary: fc.constant(each), weight: index ? 1 : 5 })));
 const step = (weight, kind, fields = {}) => ({
   weight,
   arbitrary: fc.record({
@@ -31,22 +31,22 @@ const step = (weight, kind, fields = {}) => ({
 });
 const asking = {
   way: mostly('authorizations', 'ping'),
-  scopes: mostly(['read'], ['write'], ['read', 'write'], ['read', 'write']),
+  scopes: fc.constantFrom(['read'], ['write'], ['read', 'write']),
   resource: mostly([], [A], [A, B]),
-  answer: mostly('allow', 'untick', 'deny'),
+  answer: mostly('allow', 'untick', 'untick', 'deny', 'deny'),
 };
 const steps = fc.array(
   fc.oneof(
-    step(12, 'ask', { ...asking, remember: mostly(true, false), insist: mostly(false, true) }),
+    step(14, 'ask', { ...asking, remember: mostly(true, false), insist: mostly(false, true) }),
     step(9, 'ask', {
       ...asking,
       type: mostly('arrangement', 'transfer'),
-      referenceIndex: mostly(0, 1, 2),
+      referenceIndex: fc.nat(2),
       days: fc.constantFrom(undefined, 2, 12),
     }),
-    step(4, 'pass', { days: fc.constantFrom(1, 2, 4, 9) }),
+    step(5, 'pass', { days: fc.constantFrom(1, 1, 2, 9) }),
     step(2, 'sweep'),
-    step(2, 'limit', { days: fc.constantFrom(undefined, 3, 6) }),
+    step(2, 'limit', { days: fc.constantFrom(undefined, 3, 20) }),
     step(3, 'withdrawGrant', { index: fc.nat(3) }),
     step(1, 'withdraw', { everyClient: fc.boolean() }),
     step(1, 'forget'),
@@ -189,12 +189,21 @@ class Run {
     expect(
       actual.map((grant) => ({ ...grant, scopes: grant.scopes.sort(), end: dayOf(grant.expires_at) })),
     ).toMatchObject(
-      expected.map(({ connection, saved: _, successor, ...grant }) => ({
-        ...grant,
-        connection_id: connection.id,
-        replaced_by: successor?.id ?? null,
-        ended_at: grant.status === 'active' ? null : expect.any(String),
-      })),
+      expected.map(
+        ({ id, status, client_id, scopes, resource, reference, one_time, end, connection, successor }) => ({
+          id,
+          status,
+          client_id,
+          scopes,
+          resource,
+          reference,
+          one_time,
+          end,
+          connection_id: connection.id,
+          replaced_by: successor?.id ?? null,
+          ended_at: status === 'active' ? null : expect.any(String),
+        }),
+      ),
     );
   }
 
@@ -247,7 +256,7 @@ class Run {
       this.statuses.set(grant, status);
       const { id, client_id, subject, reference } = grant;
       const filters = [{ id }, { client_id, subject }, ...(reference ? [{ client_id, reference }] : [])];
-      await Promise.all(filters.map((filter) => this.compareCheck(filter, probe)));
+      for (const filter of filters) await this.compareCheck(filter, probe);
       if (this.tokens.has(grant)) await this.compareRefresh(grant);
     }
   }
@@ -271,7 +280,8 @@ class Run {
     await this[step.kind](step, pair);
     for (const subject of step.kind === 'pass' ? this.subjects : [pair.subject]) {
       await this.compareGrants(subject);
-      await Promise.all([this.compareConnections(subject), this.compareSavedConsents(subject)]);
+      await this.compareConnections(subject);
+      await this.compareSavedConsents(subject);
     }
     await this.compareAccess(number, step.probe);
   }
@@ -280,7 +290,7 @@ class Run {
 it('does what a small model of grants does, in random histories', { timeout: RUNS * 60_000 }, async () => {
   const agrees = fc.asyncProperty(fc.noBias(steps), async (history) => {
     const run = new Run();
-    await run.limit({});
+    await run.limit({ days: 20 });
     for (const [number, each] of history.entries())
       await run.take(each, number).catch((cause) => {
         throw new Error(`At step ${number}: ${JSON.stringify(each)}`, { cause });

@@ -37,7 +37,7 @@ export class Model {
     if (!earlier) return [];
     return [
       ...(earlier.one_time || one_time ? ['used'] : []),
-      ...(earlier.subject === pair.subject ? [] : ['taken']),
+      ...(earlier.subject && earlier.subject !== pair.subject ? ['taken'] : []),
     ];
   }
 
@@ -72,6 +72,9 @@ export class Model {
       request,
       request.scopes.filter((scope) => !allowed.includes(scope)),
     );
+    // A saved consent is renewed only by saving all of it again, even where its grant is renewed.
+    const isSavedAnew = remember && holds(request.scopes, grant.saved);
+    grant.savedEnd = Math.min(grant.end, isSavedAnew ? Infinity : (grant.savedEnd ?? Infinity));
     if (remember) grant.saved = union(grant.saved, allowed);
     this.record('grant', pair, { grant, connection: grant.connection });
 
@@ -82,6 +85,7 @@ export class Model {
 
   pass(days) {
     this.today += days;
+    for (const grant of this.grants) if (grant.savedEnd <= this.today) grant.saved = [];
     for (const grant of this.active({})) if (grant.end <= this.today) this.end(grant, 'expired');
   }
 
@@ -109,11 +113,8 @@ export class Model {
     this.events = this.events.map((event) =>
       event.subject === subject ? { type: event.type, client_id: event.client_id } : event,
     );
-    for (const [key, reference] of this.references) {
-      if (reference.subject !== subject) continue;
-      if (reference.one_time) delete reference.subject;
-      else this.references.delete(key);
-    }
+    for (const reference of this.references.values())
+      if (reference.subject === subject) delete reference.subject;
   }
 
   private begin({ pair, resource, reference, one_time }) {
