@@ -66,10 +66,7 @@ export class PromptStore implements TableOwner {
   /** False if it has been decided or erased. */
   async replacePage({ realm_id, id, page }: OpenedPrompt): Promise<boolean> {
     const open = { realm_id, id, holder: Not(IsNull()), decided_at: IsNull() };
-    return (
-      (await this.transactions.run((tx) => tx.update(PromptRow, open, { page: page as object }))).affected ===
-      1
-    );
+    return (await this.transactions.run((tx) => tx.update(PromptRow, open, { page }))).affected === 1;
   }
 
   /** Whether each is still to be decided, and is the first in the list for its prompt. Those stay locked. */

@@ -5,8 +5,7 @@ import { consentAt } from '../../support/consent.js';
 import { newReference, newSubject, startGrantsRealm } from '../../support/grants-realm.js';
 import { expectRefusal } from '../../support/service.js';
 
-const { ping, service, bank, alpha, server, connections, api, grants, check, refresh } =
-  await startGrantsRealm();
+const { ping, service, bank, alpha, server, connections, grants, check, refresh } = await startGrantsRealm();
 const transfer = (id) => ({ authorization_details: [{ type: 'transfer', id }] });
 const buttonsOf = (page) =>
   page.html.querySelectorAll('button').map((button) => button.getAttribute('value'));
