@@ -19,11 +19,16 @@ const INTENTS = new Map([
 ]);
 
 const inSeconds = (seconds) => new Date(Date.now() + seconds * 1000).toISOString();
-const choice = (label, select) => ({ id: 'accounts', label, select, options: ACCOUNTS.map(({ id, label }) => ({ id, label })) });
+const choice = (label, select) => ({
+  id: 'accounts',
+  label,
+  select,
+  options: ACCOUNTS.map(({ id, label }) => ({ id, label })),
+});
 
 function lookUp({ client_id, claims }) {
   const reference = claims.id_token?.openbanking_intent_id?.value;
-  if (reference === undefined) return lookUpArrangement(claims);
+  if (reference === undefined && claims.sharing_duration !== undefined) return lookUpArrangement(claims);
   const intent = INTENTS.get(reference);
   if (intent?.client_id !== client_id) return { refusal: 'We do not know this request.' };
 
@@ -35,8 +40,8 @@ function lookUp({ client_id, claims }) {
   };
 }
 
-/** Australia's CDR: a year at most, and with no duration the data is shared once. */
-function lookUpArrangement({ sharing_duration = 0, cdr_arrangement_id: reference = randomUUID() }) {
+/** Australia's CDR: a year at most, and with a duration of 0 the data is shared once. */
+function lookUpArrangement({ sharing_duration, cdr_arrangement_id: reference = randomUUID() }) {
   const seconds = Math.min(Number(sharing_duration), 365 * DAY);
   return {
     choices: [choice('Which accounts?', 'many')],
@@ -58,4 +63,6 @@ const server = createServer(async (request, response) => {
     response.writeHead(400).end();
   }
 });
-server.listen(process.env.PORT ?? 8091, '127.0.0.1', () => console.log(`The bank is at http://127.0.0.1:${server.address().port}/`));
+server.listen(process.env.PORT ?? 8091, '127.0.0.1', () =>
+  console.log(`The bank is at http://127.0.0.1:${server.address().port}/`),
+);

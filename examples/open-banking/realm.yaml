@@ -8,6 +8,7 @@ realms:
         url: ${BANK_URL}
         secret: whsec_b3Blbi1iYW5raW5nLWV4YW1wbGUtc2VjcmV0LTEy
         claims: [openbanking_intent_id, sharing_duration, cdr_arrangement_id]
+        scope_prefixes: [accounts, payments]
         confirm: true
     authorization_details_types:
       account_access:

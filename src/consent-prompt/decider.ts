@@ -44,7 +44,11 @@ export class Decider {
     );
     if (isApproval(decision) && decision.details) {
       await this.consents.preview(decision, false);
-      if (prompt.lookup) await this.confirm(realm, decision);
+      if (prompt.lookup && realm.consent.lookup?.confirm) {
+        await this.confirm(realm, decision);
+        // A withdrawal while the bank was being asked comes after the decision.
+        decision.made_at = decision.decided_at;
+      }
     }
     return { outcome, decision };
   }

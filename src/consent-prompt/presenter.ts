@@ -15,7 +15,7 @@ import { questionOf } from './prompt-request.js';
 import type { Presentation } from './prompt.entity.js';
 import { grantIdOf, type OpenedPrompt, type Prompt } from './prompt.js';
 import { PromptStore } from './prompt.store.js';
-import { gatherTerms, termsAt } from './terms.js';
+import { gatherTerms, least, termsAt } from './terms.js';
 import { type Prospect, viewOf } from './view.js';
 
 /** The rules by which a grant cannot be made, whatever the person chooses, and what the page says of each. */
@@ -60,7 +60,7 @@ export class Presenter {
       at: now.getTime(),
       saved_by: realm.consent.saved_by,
       saved_lifetime_seconds: chooseSavedLifetime(realm, client),
-      period: terms.period,
+      period: { ...terms.period, ends_at: least(terms.period.ends_at, prospect.widenedUntil?.getTime()) },
       terms_version: realm.consent.terms_version,
     };
   }
@@ -101,11 +101,7 @@ export class Presenter {
         chosen: earlier?.status === 'withdrawn' ? undefined : earlier?.choices,
       };
     // A plain approval widens the earlier grant, and renews it only if it is about all of that.
-    return {
-      until:
-        earlier && !covers(question.requested, earlier)
-          ? earlierEnd(earlier.expires_at, terms.expires_at)
-          : terms.expires_at,
-    };
+    const widenedUntil = earlier && !covers(question.requested, earlier) ? earlier.expires_at : null;
+    return { until: earlierEnd(widenedUntil, terms.expires_at), widenedUntil };
   }
 }

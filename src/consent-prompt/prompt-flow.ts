@@ -84,7 +84,8 @@ export class PromptFlow implements OnModuleInit {
       if (!handoff) throw unknownPrompt();
       return handoff;
     } catch (error) {
-      if (!isObstacle(error)) throw error;
+      const wasWithdrawn = error instanceof Refusal && error.rule === 'consent.withdrawn';
+      if (!wasWithdrawn && !isObstacle(error)) throw error;
       const { page } = await this.presenter.recheck(realm, prompt);
       throw new NotGranted(error.rule, error.detail, error.description, { refusal: page.view.refusal });
     }

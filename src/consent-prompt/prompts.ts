@@ -102,7 +102,7 @@ export class Prompts {
   /** What the person decided on the requester's own page. */
   async decide(realm: Realm, prompt: OfferedPrompt, answer: Answer): Promise<[Outcome, Circumstances]> {
     const { outcome, decision } = await this.decider.decide(realm, prompt, prompt.offer, answer);
-    return [outcome, askedBy(prompt, prompt.offer, decision.decided_at)];
+    return [outcome, { ...askedBy(prompt, prompt.offer, decision.decided_at), made_at: decision.made_at }];
   }
 
   erase(tx: EntityManager, realm_id: string, ids: string[]): Promise<void> {

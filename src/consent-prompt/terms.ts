@@ -58,3 +58,11 @@ export function termsAt({ period, ...terms }: Terms, at: Date, told: Period = {}
   const end = least(period.ends_at, told.ends_at, lifetime && addSeconds(at, lifetime).getTime());
   return { ...terms, expires_at: end === undefined ? null : new Date(end) };
 }
+
+/** A grant has one reference, so a one-time reference that gave way to another could be granted again. */
+export function losesReference(realm: Realm, details: AuthorizationDetail[], lookup: Lookup): boolean {
+  const { reference } = gatherTerms(realm, undefined, details, lookup);
+  return [details, lookup.resolved_details]
+    .map((each) => readDetailTerms(realm, each))
+    .some((terms) => terms.one_time && (terms.reference ?? reference) !== reference);
+}

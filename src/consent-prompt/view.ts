@@ -21,6 +21,8 @@ export interface Prospect {
   /** Why nothing can be granted. */
   refusal?: string;
   until?: Date | null;
+  /** The end of the plain grant that it would widen without renewing it. */
+  widenedUntil?: Date | null;
   /** What was chosen in the grant that it would amend. */
   chosen?: Grant['choices'];
 }

@@ -15,12 +15,13 @@ import { LookupDocument } from '../../realms/documents/lookup.document.js';
 import { Realm } from '../../realms/realm.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 import type { PromptRequest } from '../prompt-request.js';
+import { losesReference } from '../terms.js';
 import {
   ConfirmAnswer,
   findExcess,
+  findMisplacedChoices,
   type Lookup,
   LookupAnswer,
-  findMisplacedChoices,
 } from './lookup-answer.js';
 import { needsLookup } from './triggers.js';
 
@@ -96,7 +97,14 @@ export class Lookups {
       authorization_details,
       session_properties,
     });
-    return { locale, ...this.read(realm, text, authorization_details) };
+    const answer = { locale, ...this.read(realm, text, authorization_details) };
+    if (!losesReference(realm, authorization_details, answer)) return answer;
+    return {
+      locale,
+      refusal: realm.languages.readerFor([locale]).texts.refusal_mixed,
+      resolved_details: [],
+      choices: [],
+    };
   }
 
   private async post({ url, secret = '' }: LookupDocument, question: object): Promise<string> {

@@ -15,12 +15,15 @@ import { deriveUuid } from '../../platform/uuid.js';
 import { Fault } from '../../platform/validation/fault.js';
 import type { Realm } from '../../realms/realm.js';
 import { RealmRegistry } from '../../realms/realm.registry.js';
+import { readDetailTerms } from '../../scope-policy/detail-terms.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
+import { ConnectionStore } from '../connections/connection.store.js';
 import { Consents } from '../consents.js';
 import type { Approval } from '../decision.js';
 import { partiesOf } from '../parties.js';
+import { GrantEnder } from '../revocations/grant-ender.js';
 import { earlierEnd, type Grant, hasEnded } from './grant.entity.js';
-import { newGrant, ONE_TIME_SECONDS } from './grant.js';
+import { newGrant, ONE_TIME_SECONDS, resourceKey } from './grant.js';
 import { GrantStore } from './grant.store.js';
 import type { ImportedGrant } from './import.dto.js';
 import { ReferenceStore } from './reference.store.js';
@@ -36,6 +39,8 @@ export class GrantImporter {
     private readonly consents: Consents,
     private readonly grants: GrantStore,
     private readonly references: ReferenceStore,
+    private readonly connections: ConnectionStore,
+    private readonly ender: GrantEnder,
     private readonly scopePolicy: ScopePolicy,
     private readonly realms: RealmRegistry,
     private readonly transactions: Transactions,
@@ -66,19 +71,43 @@ export class GrantImporter {
       all.filter(({ terms }) => terms.reference === null),
     );
     for (const imported of all.filter(({ terms }) => terms.reference !== null)) {
-      const claimant = { ...partiesOf(imported), id: imported.grant_id, ...imported.terms };
-      const conflict = (why: string) =>
-        new Problem(409, 'conflict', `items[${imported.index}].reference cannot be granted: ${why}`);
       try {
-        const earlier = await this.references.check(claimant, tx);
-        if (!this.isOver(imported) && earlier && earlier.granted_at > imported.decided_at)
-          throw conflict(`it has a later grant, ${earlier.id}`);
-        if (this.isOver(imported) && !earlier) await this.references.claim(tx, claimant);
-        await this.storeTogether(tx, [imported]);
+        await this.storeReferenced(tx, imported);
       } catch (error) {
-        throw error instanceof Refusal ? conflict(error.detail) : error;
+        if (!(error instanceof Refusal)) throw error;
+        throw new Problem(
+          409,
+          'conflict',
+          `items[${imported.index}].reference cannot be granted: ${error.detail}`,
+        );
       }
     }
+  }
+
+  /** Whichever grant of a reference is the latest stands, even if it is over. */
+  private async storeReferenced(tx: EntityManager, imported: Imported): Promise<void> {
+    const { grant_id: id, terms, decided_at } = imported;
+    const claimant = { ...partiesOf(imported), id, ...terms };
+    const earlier = await this.references.check(claimant, tx);
+    if (await this.references.isSpent(tx, claimant))
+      throw new Refusal(
+        'consent.reference_used',
+        'it is for one time, and its grant has been erased or has passed the retention',
+      );
+
+    if (!this.isOver(imported)) {
+      const lastWord = earlier?.status === 'withdrawn' ? earlier.ended_at : earlier?.granted_at;
+      if (lastWord && lastWord > decided_at)
+        throw new Refusal(
+          'consent.reference_used',
+          `it has a later grant, or a later withdrawal, of ${earlier?.id ?? ''}`,
+        );
+    } else if (!earlier || earlier.granted_at <= decided_at) {
+      await this.connections.lock(tx, [claimant]);
+      await this.references.claim(tx, claimant);
+      await this.ender.end(tx, earlier ? [earlier.id] : [], 'replaced', this.clock.now(), id);
+    }
+    await this.storeTogether(tx, [imported]);
   }
 
   /** One that is over already joins no connection and writes no event, since a receiver would take that for news. */
@@ -136,6 +165,9 @@ export class GrantImporter {
     if (granted_at && expires_at && expires_at < granted_at)
       throw refuse('expires_at', 'must not be before granted_at');
 
+    if (granted_at && ended_at && ended_at < granted_at)
+      throw refuse('ended_at', 'must not be before granted_at');
+
     const decided_at = granted_at ?? now;
     const granted = { scopes: [...new Set(scopes)], claims };
     const details = {
@@ -143,11 +175,18 @@ export class GrantImporter {
       resolved_details: detailsIn('resolved_details'),
       choices: Object.keys(choices).length > 0 ? choices : undefined,
     };
+    const inDetails = readDetailTerms(
+      realm,
+      details.resolved_details ?? details.granted_authorization_details,
+    );
+    const isOneTime = one_time || inDetails.one_time;
+    const end = inDetails.ends.reduce<Date | null>((sofar, each) => earlierEnd(sofar, each), expires_at);
     const content = [
       subject,
       client_id,
-      granted,
-      resource,
+      granted.scopes.toSorted(),
+      claims,
+      resourceKey(resource),
       details,
       reference,
       one_time,
@@ -169,9 +208,9 @@ export class GrantImporter {
       details,
       terms_version,
       terms: {
-        reference,
-        one_time,
-        expires_at: expires_at ?? (one_time ? addSeconds(decided_at, ONE_TIME_SECONDS) : null),
+        reference: reference ?? inDetails.reference ?? null,
+        one_time: isOneTime,
+        expires_at: end ?? (isOneTime ? addSeconds(decided_at, ONE_TIME_SECONDS) : null),
       },
       ended_at,
       index,

@@ -30,7 +30,12 @@ export class ReferenceStore {
     return row ? this.checkAgainst(row, claimant, tx) : undefined;
   }
 
-  /** The same, and takes the reference. Of transactions that race for one, each waits for the one before it. */
+  /** Whether it is a one-time reference that has been granted, by whatever grant. */
+  isSpent(tx: EntityManager, claimant: Claimant): Promise<boolean> {
+    return tx.existsBy(ReferenceRow, { ...keyOf(claimant), one_time: true });
+  }
+
+  /** The same as `check`, and takes the reference. Of transactions that race for one, each waits for the one before it. */
   async claim(tx: EntityManager, claimant: Claimant): Promise<Grant | undefined> {
     const key = keyOf(claimant);
     const [row] = await tx.query<[ReferenceRow]>(

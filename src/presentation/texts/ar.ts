@@ -31,6 +31,7 @@ export const ARABIC: Texts = {
   refusal_used: 'تمت الموافقة عليه من قبل، ولا يمكن الموافقة عليه مرة أخرى.',
   refusal_taken: 'لا يمكن الموافقة عليه من حسابك.',
   refusal_over: 'انتهت الفترة المطلوبة.',
+  refusal_mixed: 'يجمع أمورًا يجب الموافقة على كل منها على حدة.',
   confirm_unavailable: 'تعذّر إكمال ذلك الآن، لذلك لم يُسمح بأي شيء. انتظر لحظة ثم حاول مرة أخرى.',
   refusal_back: 'العودة إلى {client}',
   client_website: 'موقعه الإلكتروني',

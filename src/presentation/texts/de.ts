@@ -31,6 +31,7 @@ export const GERMAN: Texts = {
   refusal_used: 'Sie wurde bereits freigegeben und kann nicht noch einmal freigegeben werden.',
   refusal_taken: 'Sie kann mit Ihrem Konto nicht freigegeben werden.',
   refusal_over: 'Der angefragte Zeitraum ist bereits abgelaufen.',
+  refusal_mixed: 'Sie verbindet Dinge, die einzeln freigegeben werden müssen.',
   confirm_unavailable:
     'Das hat gerade nicht geklappt, daher wurde nichts erlaubt. Warten Sie einen Moment und versuchen Sie es erneut.',
   refusal_back: 'Zurück zu {client}',

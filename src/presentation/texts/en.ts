@@ -29,6 +29,7 @@ export const ENGLISH = {
   refusal_used: 'It has already been approved, and can’t be approved again.',
   refusal_taken: 'It can’t be approved from your account.',
   refusal_over: 'The period that it asks for is already over.',
+  refusal_mixed: 'It combines things that have to be approved separately.',
   confirm_unavailable:
     'We couldn’t complete this just now, so nothing has been allowed. Wait a moment, then try again.',
   refusal_back: 'Go back to {client}',

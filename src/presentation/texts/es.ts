@@ -31,6 +31,7 @@ export const SPANISH: Texts = {
   refusal_used: 'Ya se ha aprobado y no se puede aprobar de nuevo.',
   refusal_taken: 'No se puede aprobar desde su cuenta.',
   refusal_over: 'El periodo solicitado ya ha terminado.',
+  refusal_mixed: 'Reúne elementos que deben aprobarse por separado.',
   confirm_unavailable:
     'No hemos podido completarlo ahora, así que no se ha permitido nada. Espere un momento y vuelva a intentarlo.',
   refusal_back: 'Volver a {client}',

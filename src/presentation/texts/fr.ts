@@ -31,6 +31,7 @@ export const FRENCH: Texts = {
   refusal_used: 'Elle a déjà été approuvée et ne peut pas l’être de nouveau.',
   refusal_taken: 'Elle ne peut pas être approuvée depuis votre compte.',
   refusal_over: 'La période demandée est déjà terminée.',
+  refusal_mixed: 'Elle réunit des éléments qui doivent être approuvés séparément.',
   confirm_unavailable:
     'Nous n’avons pas pu aboutir pour le moment, rien n’a donc été autorisé. Patientez un instant, puis réessayez.',
   refusal_back: 'Retourner à {client}',

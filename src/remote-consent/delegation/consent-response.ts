@@ -7,6 +7,7 @@ import { isStringList, type Json, type JsonObject } from '../../platform/json.js
 import { quote } from '../../platform/quote.js';
 import { sameSecret } from '../../platform/secrets.js';
 import type { Realm } from '../../realms/realm.js';
+import { readDetailTerms } from '../../scope-policy/detail-terms.js';
 import { ScopePolicy } from '../../scope-policy/scope-policy.js';
 
 /** A prompt that has been handed to another consent service. */
@@ -127,6 +128,10 @@ function readGrantedDetails(
   }
   const added = details.find(({ type }) => !requested?.some((detail) => detail.type === type));
   if (added) throw refuse(`no detail of the type ${quote(added.type)} was requested`);
+  const { reference } = readDetailTerms(realm, requested);
+  const hasPlace = details.some(({ type }) => realm.detailTypes.get(type)?.grant?.reference_path);
+  if (reference !== undefined && hasPlace && readDetailTerms(realm, details).reference !== reference)
+    throw refuse('the details do not have the reference that was requested');
   return requested && details;
 }
 

@@ -78,6 +78,13 @@ describe.each(Object.entries(ROUTES))('the bank confirms an Allow on %s', (_, op
     expect(grant.authorization_details).toEqual([withAccounts('DE02')]);
   });
 
+  it('unless the connection is withdrawn meanwhile', async () => {
+    const subject = newSubject();
+    bankConfirms((response) => connections.withdraw(subject).then(() => sendJson(response, {})));
+    expectRefusal(await (await open(subject))(), 'consent.withdrawn');
+    expect(await grants({ subject })).toEqual([]);
+  });
+
   it('or nothing is granted, and the person can try again under the same id', async () => {
     const subject = newSubject();
     bankConfirms(

@@ -110,6 +110,19 @@ describe('the end of a grant', () => {
     expect(bank.questions.map(({ claims }) => claims)).toEqual([{ sharing_duration }, { sharing_duration }]);
   });
 
+  // These two come last, since the bank refuses a lookup that is signed by a clock that is days ahead.
+  it('is no later than the page said, though the grant that it was to widen has gone', async () => {
+    const session = newSession();
+    const first = (await server.issued({ client_id: 'brief', scope: 'read write' }, session)).grant;
+    clock.advance(8 * DAY);
+    const { json: asked } = await server.start({ client_id: 'brief', scope: 'read' }, session);
+    await api('DELETE', `/grants/${first.grant_id}`);
+    expect([asked.grant_expires_at, (await server.allow(asked, session)).json.grant.expires_at]).toEqual([
+      first.expires_at,
+      first.expires_at,
+    ]);
+  });
+
   it('moves only when the person approves all of a plain grant again', async () => {
     const session = newSession();
     const approve = async (scope) => {

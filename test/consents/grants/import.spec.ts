@@ -137,3 +137,33 @@ it('takes a thousand at once and no more, from an admin alone', async () => {
   expect((await send(...many(1001))).status).toBe(400);
   expect((await service.api('POST', '/alpha/grants/import', { items: [] })).status).toBe(403);
 });
+
+it('lets a later grant that has ended end the earlier, and undoes no withdrawal', async () => {
+  const [subject, ended, withdrawn] = [newSubject(), newReference(), newReference()];
+  await send(
+    itemFor(subject, { reference: ended }),
+    itemFor(subject, { reference: ended, granted_at: daysAgo(9), ended_at: daysAgo(2) }),
+  );
+  expectRefusal(await check({ client_id: 'myClient', reference: ended }), 'grant.withdrawn');
+
+  const item = itemFor(subject, { reference: withdrawn });
+  await api('DELETE', `/grants/${(await send(item)).json.items[0].id}`);
+  expect((await send({ ...item, terms_version: '2' })).json.code).toBe('conflict');
+});
+
+it('reads the reference and the end in a detail, and brings back no one-time grant after an erasure', async () => {
+  const [subject, id] = [newSubject(), newReference()];
+  const payment = itemFor(subject, {
+    authorization_details: [{ type: 'transfer', id }],
+    granted_at: daysAgo(0.5),
+  });
+  const over = itemFor(subject, {
+    authorization_details: [{ type: 'arrangement', access: { until: daysAgo(1) } }],
+  });
+  expect((await send(payment, over)).json.items).toMatchObject([
+    { reference: id, one_time: true, status: 'active' },
+    { status: 'expired' },
+  ]);
+  await service.admin('DELETE', `/alpha/subjects/${subject}`);
+  expect((await send(payment)).json.code).toBe('conflict');
+});

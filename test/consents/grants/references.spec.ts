@@ -1,9 +1,11 @@
+import { decodeJwt } from 'jose';
 import { describe, expect, it } from 'vitest';
-import { membersIn, newSession, visit } from '../../support/authorizations.js';
+import { clientNamed, membersIn, newSession, visit } from '../../support/authorizations.js';
 import { ACCESS, ACCOUNTS, INTENT, withAccounts } from '../../support/bank.js';
+import { signJwt } from '../../support/clients.js';
 import { consentAt } from '../../support/consent.js';
 import { newReference, newSubject, startGrantsRealm } from '../../support/grants-realm.js';
-import { expectRefusal } from '../../support/service.js';
+import { expectRefusal, SHARED_SECRET } from '../../support/service.js';
 
 const { ping, service, bank, alpha, server, connections, grants, check, refresh } = await startGrantsRealm();
 const transfer = (id) => ({ authorization_details: [{ type: 'transfer', id }] });
@@ -92,6 +94,45 @@ describe('a one-time reference', () => {
       action: 'consent',
       refusal: expect.stringContaining('already been'),
     });
+  });
+
+  it("cannot hide behind the bank's reference for something else", async () => {
+    bank.will({ grant: { reference: newReference() } });
+    const page = await alpha.ask({ claims: INTENT, ...transfer(newReference()) });
+    expect([page.shown, buttonsOf(page)]).toEqual([expect.stringContaining('approved separately'), ['deny']]);
+  });
+
+  it('cannot be dropped by another consent service', async () => {
+    const remote_consent_agent = {
+      name: 'other',
+      redirect_url: 'https://other.example.com/',
+      shared_secret: SHARED_SECRET,
+      request: { signing_alg: 'HS256', encrypt: false },
+    };
+    await service.admin(
+      'PUT',
+      '/alpha/clients/delegating',
+      clientNamed('delegating', { remote_consent_agent }),
+    );
+    const session = newSession();
+    const { json: asked } = await server.start(
+      { client_id: 'delegating', ...transfer(newReference()) },
+      session,
+    );
+    const sent = decodeJwt(membersIn(asked).consent_request);
+    const relay = async (authorization_details) => {
+      const claims = {
+        ...sent,
+        iss: sent.aud,
+        aud: sent.iss,
+        decision: true,
+        scopes: ['read'],
+        authorization_details,
+      };
+      return server.consent(asked, session, { consent_response: await signJwt(claims, SHARED_SECRET) });
+    };
+    expectRefusal(await relay([{ type: 'transfer' }]), 'consent_response.authorization_details', /reference/);
+    expect((await relay(sent.authorization_details)).json.action).toBe('issue');
   });
 
   it('is not used up by a denial, or by a detail that is left out', async () => {
