@@ -9,7 +9,9 @@ const BETWEEN_STEPS = '--- next step ---';
 
 /** A text that ends in an ellipsis stands for any that begins so. */
 const shown = (_, value) =>
-  typeof value === 'string' && value.endsWith('…') ? expect.stringMatching(new RegExp(`^${value.slice(0, -1)}.`)) : value;
+  typeof value === 'string' && value.endsWith('…')
+    ? expect.stringMatching(new RegExp(`^${value.slice(0, -1)}.`))
+    : value;
 
 it('runs the Open Banking walk-through, and gets every answer that it shows', async () => {
   const page = readFileSync('docs/open-banking.md', 'utf8');
