@@ -57,7 +57,11 @@ it('works whatever the defaults for dates, bytes, isolation and timeouts', async
   });
   await logIn(service, ping, key, 'someone');
   const alpha = consentAt(service, ping, 'alpha');
-  const answers = await Promise.all(Array.from({ length: 20 }, () => alpha.save({ username: 'busy' })));
+  // All are opened first, since a page that is opened after a save would be skipped.
+  const pages = await Promise.all(Array.from({ length: 20 }, () => alpha.ask({ username: 'busy' })));
+  const answers = await Promise.all(
+    pages.map(async (page) => alpha.answerOf(await page.submit({ save_consent: 'on' }))),
+  );
   expect(answers.filter(({ decision }) => decision)).toHaveLength(20);
 
   const params = await assertionOf('app', key, { aud: ping.issuer });
