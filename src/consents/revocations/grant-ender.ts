@@ -7,7 +7,7 @@ import { Transactions } from '../../platform/database/transactions.js';
 import type { Grant, GrantStatus } from '../grants/grant.entity.js';
 import { grantFacts } from '../grants/grant.js';
 import { EventStore, type NewEvent } from '../history/event.store.js';
-import { filterValues, type Parties, type PartiesFilter, partiesOf } from '../parties.js';
+import { filterValues, MATCHES_FILTER, type Parties, type PartiesFilter, partiesOf } from '../parties.js';
 
 type Ended = Pick<
   Grant,
@@ -33,13 +33,14 @@ export class GrantEnder {
    * connections. Without one it passes over those that are locked, so that instances can sweep together.
    */
   async expire(tx: EntityManager, now: Date, limit: number, filter?: PartiesFilter): Promise<number> {
+    const values = [...(filter ? filterValues(filter) : []), now, limit];
     const due = await tx.query<{ id: string }[]>(
       `SELECT due.id FROM (
-         SELECT id, connection_id FROM grants WHERE expires_at <= $1 AND ended_at IS NULL
-           ${filter ? `AND realm_id = $3 AND ($4::text IS NULL OR subject = $4) AND ($5::text[] IS NULL OR client_id = ANY ($5))` : ''}
+         SELECT id, connection_id FROM grants
+         WHERE expires_at <= $${values.length - 1} AND ended_at IS NULL ${filter ? `AND ${MATCHES_FILTER}` : ''}
        ) due JOIN connections ON connections.id = connection_id
-       LIMIT $2 FOR UPDATE OF connections ${filter ? '' : 'SKIP LOCKED'}`,
-      [now, limit, ...(filter ? filterValues(filter) : [])],
+       LIMIT $${values.length} FOR UPDATE OF connections ${filter ? '' : 'SKIP LOCKED'}`,
+      values,
     );
     await this.end(
       tx,
